@@ -1,0 +1,263 @@
+//! All data that passes between blocks. Each block publishes its outermost values as [`Edges`] and
+//! reads its neighbours' through its links, so blocks never touch each other's memory.
+
+use crate::{DIM, Frame, Index, IndexBox, Layout};
+
+/// What lies beyond a stretch of a block's side.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Beyond {
+    Same,
+    Coarser,
+    Finer,
+    Outside,
+}
+
+/// One stretch of one side of a block.
+#[derive(Clone, Debug)]
+struct Link {
+    beyond: Beyond,
+    axis: usize,
+    upper: bool,
+    /// The first own cell, counted along the side.
+    start: usize,
+    length: usize,
+    neighbour: usize,
+    /// Where the neighbour's matching values start in its [`Edges`].
+    source: usize,
+}
+
+/// The values along the four sides of one block.
+#[derive(Clone, Debug)]
+pub struct Edges {
+    values: Vec<f64>,
+    silent: bool,
+}
+
+/// Where a side starts in [`Edges::values`].
+fn side_start(cells: &IndexBox, axis: usize, upper: bool) -> usize {
+    let size = cells.size();
+    2 * axis * size[1] + usize::from(upper) * size[1 - axis]
+}
+
+/// The place in a field of the first own cell on a side, and the step along that side.
+fn side_cells(frame: &Frame, axis: usize, upper: bool) -> (usize, usize) {
+    let strides = frame.strides();
+    let across = usize::from(upper) * (frame.cells.size()[axis] - 1) * strides[axis];
+    (frame.span().start + across, strides[1 - axis])
+}
+
+impl Edges {
+    /// Zeros for a block of these cells.
+    pub fn new(cells: &IndexBox) -> Self {
+        Self { values: vec![0.0; 2 * cells.size().iter().sum::<usize>()], silent: true }
+    }
+
+    /// Takes the outermost cells of `field`.
+    pub fn publish(&mut self, frame: &Frame, field: &[f64]) {
+        self.copy_sides(frame, [field; DIM], 0);
+    }
+
+    /// Takes the faces on the rim, from one field per axis.
+    pub fn publish_faces(&mut self, frame: &Frame, fields: [&[f64]; DIM]) {
+        self.copy_sides(frame, fields, 1);
+    }
+
+    fn copy_sides(&mut self, frame: &Frame, fields: [&[f64]; DIM], upper_shift: usize) {
+        for (axis, field) in fields.into_iter().enumerate() {
+            for upper in [false, true] {
+                let (first, step) = side_cells(frame, axis, upper);
+                let first = first + usize::from(upper) * upper_shift * frame.strides()[axis];
+                let length = frame.cells.size()[1 - axis];
+                let side = &mut self.values[side_start(&frame.cells, axis, upper)..][..length];
+                if step == 1 {
+                    side.copy_from_slice(&field[first..first + length]);
+                } else {
+                    side.iter_mut().enumerate().for_each(|(i, value)| *value = field[first + i * step]);
+                }
+            }
+        }
+        self.silent = self.values.iter().all(|&value| value == 0.0);
+    }
+}
+
+/// One face on the rim of a block, for building a matrix.
+#[derive(Clone, Copy, Debug)]
+pub struct Contact {
+    /// The axis across the face.
+    pub axis: usize,
+    /// The own cell beside it.
+    pub cell: Index,
+    /// The cell above it, whose place it shares.
+    pub face: Index,
+    /// The block and the cell on the other side, or `None` on the outer boundary.
+    pub beyond: Option<(usize, Index)>,
+    /// The block's spacing over the distance that the gradient is taken across.
+    pub factor: f64,
+}
+
+/// The links of every block of a layout.
+#[derive(Clone, Debug)]
+pub struct Exchange {
+    ratio: usize,
+    links: Vec<Link>,
+    /// Where each block's links start, and one more for the end.
+    starts: Vec<usize>,
+}
+
+impl Exchange {
+    /// Finds what lies beyond every side of every block.
+    pub fn new(layout: &Layout) -> Self {
+        let mut exchange =
+            Self { ratio: layout.geometry().ratio() as usize, links: Vec::new(), starts: vec![0] };
+        for number in 0..layout.blocks().len() {
+            for axis in 0..DIM {
+                exchange.link_side(layout, number, axis, false);
+                exchange.link_side(layout, number, axis, true);
+            }
+            exchange.starts.push(exchange.links.len());
+        }
+        exchange
+    }
+
+    fn link_side(&mut self, layout: &Layout, number: usize, axis: usize, upper: bool) {
+        let (geometry, block, along) = (layout.geometry(), layout.blocks()[number], 1 - axis);
+        let row = if upper { block.cells.high[axis] } else { block.cells.low[axis] - 1 };
+        let ghosts = block.cells.with_range(axis, row..row + 1);
+        let mut unlinked = ghosts.count();
+        let outside = Link {
+            beyond: Beyond::Outside,
+            axis,
+            upper,
+            start: 0,
+            length: unlinked,
+            neighbour: number,
+            source: 0,
+        };
+        if !ghosts.overlaps(&geometry.domain(block.level)) {
+            return self.links.push(outside);
+        }
+        let levels = [
+            (Beyond::Same, Some(block.level)),
+            (Beyond::Coarser, block.level.checked_sub(1)),
+            (Beyond::Finer, Some(block.level + 1)),
+        ];
+        for (beyond, level) in levels {
+            let Some(level) = level.filter(|_| unlinked > 0) else { continue };
+            let wanted = geometry.convert(&ghosts, block.level, level);
+            for neighbour in layout.overlapping(level, wanted) {
+                let theirs = layout.blocks()[neighbour].cells;
+                let shared = theirs.intersect(&wanted);
+                let ours = geometry.convert(&shared, level, block.level);
+                let length = ours.size()[along];
+                let source =
+                    side_start(&theirs, axis, !upper) + (shared.low[along] - theirs.low[along]) as usize;
+                let start = (ours.low[along] - block.cells.low[along]) as usize;
+                self.links.push(Link { beyond, start, length, neighbour, source, ..outside });
+                unlinked -= length;
+            }
+        }
+        assert_eq!(unlinked, 0, "levels are properly nested");
+    }
+
+    fn links(&self, block: usize) -> &[Link] {
+        &self.links[self.starts[block]..self.starts[block + 1]]
+    }
+
+    /// Whether every neighbour of a block has published only zeros.
+    pub fn is_silent_around(&self, block: usize, edges: &[Edges]) -> bool {
+        self.links(block).iter().all(|link| edges[link.neighbour].silent)
+    }
+
+    /// Sets a block's ghosts so that plain differences give the gradient on every rim face.
+    ///
+    /// Between levels, the coarse face and its fine faces all get the one gradient from the coarse
+    /// cell to the mean of the fine cells, which keeps the Laplacian symmetric. On the outer boundary
+    /// the field is zero.
+    pub fn fill_ghosts(&self, block: usize, frame: &Frame, edges: &[Edges], field: &mut [f64]) {
+        let ratio = self.ratio;
+        let share = 1.0 / ratio as f64;
+        let fine_reach = 2.0 / (ratio + 1) as f64;
+        for link in self.links(block) {
+            let (first, step) = side_cells(frame, link.axis, link.upper);
+            let own = first + link.start * step;
+            let across = frame.strides()[link.axis];
+            let ghost = if link.upper { own + across } else { own - across };
+            let theirs = &edges[link.neighbour].values[link.source..];
+            match link.beyond {
+                Beyond::Same if step == 1 => {
+                    field[ghost..][..link.length].copy_from_slice(&theirs[..link.length])
+                }
+                Beyond::Same => (0..link.length).for_each(|i| field[ghost + i * step] = theirs[i]),
+                Beyond::Outside => {
+                    (0..link.length).for_each(|i| field[ghost + i * step] = -field[own + i * step])
+                }
+                Beyond::Coarser => {
+                    for (parent, &coarse) in theirs[..link.length / ratio].iter().enumerate() {
+                        let children = (parent * ratio..(parent + 1) * ratio).map(|i| i * step);
+                        let mean = children.clone().map(|i| field[own + i]).sum::<f64>() * share;
+                        children
+                            .for_each(|i| field[ghost + i] = field[own + i] + fine_reach * (coarse - mean));
+                    }
+                }
+                Beyond::Finer => {
+                    for (i, children) in theirs.chunks_exact(ratio).take(link.length).enumerate() {
+                        let (coarse, mean) = (field[own + i * step], children.iter().sum::<f64>() * share);
+                        field[ghost + i * step] = coarse + ratio as f64 * fine_reach * (mean - coarse);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Makes the two copies of each rim face agree: the coarser block's value holds, or else the
+    /// upper block's. Face values scale with the spacing, as undivided differences do.
+    pub fn match_faces(&self, block: usize, frame: &Frame, edges: &[Edges], fields: [&mut [f64]; DIM]) {
+        for link in self.links(block) {
+            let ratio = match link.beyond {
+                Beyond::Same if link.upper => 1,
+                Beyond::Coarser => self.ratio,
+                _ => continue,
+            };
+            let (first, step) = side_cells(frame, link.axis, link.upper);
+            let face = first + link.start * step + usize::from(link.upper) * frame.strides()[link.axis];
+            let theirs = &edges[link.neighbour].values[link.source..];
+            (0..link.length)
+                .for_each(|i| fields[link.axis][face + i * step] = theirs[i / ratio] / ratio as f64);
+        }
+    }
+
+    /// The rim faces that a block answers for. Over all blocks, each comes once.
+    pub fn contacts(&self, block: usize, frame: &Frame) -> impl Iterator<Item = Contact> + '_ {
+        let (cells, ratio) = (frame.cells, self.ratio as i64);
+        let answers =
+            |link: &&Link| link.beyond != Beyond::Finer && !(link.beyond == Beyond::Same && link.upper);
+        self.links(block).iter().filter(answers).flat_map(move |link| {
+            (link.start..link.start + link.length).map(move |along| {
+                let (axis, mut cell) = (link.axis, cells.low);
+                cell[1 - axis] += along as i64;
+                cell[axis] = if link.upper { cells.high[axis] - 1 } else { cells.low[axis] };
+                let mut ghost = cell;
+                ghost[axis] += if link.upper { 1 } else { -1 };
+                let (beyond, factor) = match link.beyond {
+                    Beyond::Outside => (None, 2.0),
+                    Beyond::Coarser => (Some(ghost.map(|i| i.div_euclid(ratio))), 2.0 / (ratio + 1) as f64),
+                    _ => (Some(ghost), 1.0),
+                };
+                let face = if link.upper { ghost } else { cell };
+                Contact { axis, cell, face, beyond: beyond.map(|cell| (link.neighbour, cell)), factor }
+            })
+        })
+    }
+
+    /// The stretches of a block's side that meet a coarser block, counted along that side.
+    pub fn seams_with_coarser(
+        &self,
+        block: usize,
+        axis: usize,
+        upper: bool,
+    ) -> impl Iterator<Item = std::ops::Range<usize>> + '_ {
+        let wanted =
+            move |link: &&Link| (link.beyond, link.axis, link.upper) == (Beyond::Coarser, axis, upper);
+        self.links(block).iter().filter(wanted).map(|link| link.start..link.start + link.length)
+    }
+}

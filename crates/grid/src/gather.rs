@@ -1,0 +1,175 @@
+//! Reading any box of any level out of the leaves.
+
+use std::array::from_fn;
+
+use crate::{DIM, Frame, Index, IndexBox, Layout, Point};
+
+/// Where a field's values sit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Centring {
+    /// At cell centres.
+    Cell,
+    /// On the faces across this axis. Such values scale with the spacing, as undivided differences do.
+    Face(usize),
+}
+
+/// The weights of four equally spaced samples for a point `fraction` of the way from the second to
+/// the third.
+pub fn cubic_weights(fraction: f64) -> [f64; 4] {
+    let [a, b, c, d] = [fraction + 1.0, fraction, fraction - 1.0, fraction - 2.0];
+    [-b * c * d / 6.0, a * c * d / 2.0, -a * b * d / 2.0, a * b * c / 6.0]
+}
+
+/// One field over a whole layout. Values are copied from leaves on the level asked for, averaged
+/// from finer leaves, and interpolated by cubics from coarser ones.
+pub struct Gather<'a> {
+    /// The blocks.
+    pub layout: &'a Layout,
+    /// Where the values sit.
+    pub centring: Centring,
+    /// A block's field, by block number; `None` stands for zeros.
+    pub field: &'a (dyn Fn(usize) -> Option<&'a [f64]> + Sync),
+}
+
+impl Gather<'_> {
+    /// The values of `wanted`, in the order of [`IndexBox::indices`].
+    pub fn values(&self, level: usize, wanted: IndexBox) -> Vec<f64> {
+        let mut out = vec![0.0; wanted.count()];
+        self.fill(level, wanted, wanted, &mut out);
+        out
+    }
+
+    /// The value at a point, by cubic interpolation on the level of the leaf there.
+    pub fn interpolate(&self, point: Point) -> f64 {
+        let level = self.layout.level_at(point);
+        let place = self.layout.geometry().locate(level, point).map(|x| x - 0.5);
+        let stencil = IndexBox::cell(place.map(|x| x.floor() as i64));
+        let stencil = IndexBox::new(stencil.grow(1).low, stencil.grow(2).high);
+        let [across, up] = place.map(|x| cubic_weights(x - x.floor()));
+        let values = self.values(level, stencil);
+        values.chunks(4).zip(up).map(|(row, weight)| weight * weighted(row, &across)).sum()
+    }
+
+    /// Writes the values of `wanted` into `out`, which holds zeros for all of `shape`.
+    pub fn fill(&self, level: usize, wanted: IndexBox, shape: IndexBox, out: &mut [f64]) {
+        let geometry = self.layout.geometry();
+        let whole = self.owned(level, geometry.domain(level));
+        let inside = wanted.intersect(&whole);
+        for other in 0..=geometry.finest() {
+            // The last face of the domain belongs to the cell below it.
+            let search = if self.centring == Centring::Cell { inside } else { inside.grow(1) };
+            for number in self.layout.overlapping(other, geometry.convert(&search, level, other)) {
+                let Some(field) = (self.field)(number) else { continue };
+                let frame = Frame { cells: self.layout.blocks()[number].cells };
+                if other <= level {
+                    let part =
+                        self.owned(level, geometry.convert(&frame.cells, other, level)).intersect(&inside);
+                    match part.is_empty() {
+                        true => {}
+                        false if other == level => copy(part, frame.padded(), field, shape, out),
+                        false => self.prolong(level, part, shape, out),
+                    }
+                } else {
+                    let part =
+                        self.owned(other, frame.cells).intersect(&geometry.convert(&inside, level, other));
+                    self.restrict(geometry.factor(other - level), part, &frame, field, shape, out);
+                }
+            }
+        }
+        if inside != wanted {
+            self.mirror(wanted, whole, shape, out);
+        }
+    }
+
+    /// The values that a box of cells answers for: each cell has the face below it.
+    fn owned(&self, level: usize, mut cells: IndexBox) -> IndexBox {
+        if let Centring::Face(axis) = self.centring {
+            cells.high[axis] +=
+                i64::from(cells.high[axis] == self.layout.geometry().domain(level).high[axis]);
+        }
+        cells
+    }
+
+    fn restrict(
+        &self,
+        factor: i64,
+        part: IndexBox,
+        frame: &Frame,
+        field: &[f64],
+        shape: IndexBox,
+        out: &mut [f64],
+    ) {
+        let shift = factor.trailing_zeros();
+        let weight = if self.centring == Centring::Cell { 1.0 / (factor * factor) as f64 } else { 1.0 };
+        let counts = |axis: usize, i: i64| self.centring != Centring::Face(axis) || i & (factor - 1) == 0;
+        for j in part.range(1).filter(|&j| counts(1, j)) {
+            let row = &mut out[shape.offset([shape.low[0], j >> shift])..];
+            for (i, value) in part.range(0).zip(&field[frame.offset([part.low[0], j])..]) {
+                if counts(0, i) {
+                    row[((i >> shift) - shape.low[0]) as usize] += weight * value;
+                }
+            }
+        }
+    }
+
+    fn prolong(&self, level: usize, part: IndexBox, shape: IndexBox, out: &mut [f64]) {
+        let ratio = self.layout.geometry().ratio();
+        let source = part.coarsen(ratio).grow(2);
+        let coarse = self.values(level - 1, source);
+        let [across, up]: [Vec<(usize, [f64; 4])>; DIM] = from_fn(|axis| {
+            let (shift, scale) =
+                if self.centring == Centring::Face(axis) { (0.0, 1.0 / ratio as f64) } else { (0.5, 1.0) };
+            let stencil = |i: i64| {
+                let place = (i as f64 + shift) / ratio as f64 - shift;
+                let first = place.floor() as i64 - 1 - source.low[axis];
+                (first as usize, cubic_weights(place - place.floor()).map(|weight| weight * scale))
+            };
+            part.range(axis).map(stencil).collect()
+        });
+        let width = across.len();
+        let mut widened = Vec::with_capacity(width * source.size()[1]);
+        for row in coarse.chunks(source.size()[0]) {
+            widened.extend(across.iter().map(|(first, weights)| weighted(&row[*first..], weights)));
+        }
+        for (j, (first, weights)) in part.range(1).zip(up) {
+            let rows: [&[f64]; 4] = from_fn(|k| &widened[(first + k) * width..][..width]);
+            for (i, value) in out[shape.offset([part.low[0], j])..][..width].iter_mut().enumerate() {
+                *value = weighted(&[rows[0][i], rows[1][i], rows[2][i], rows[3][i]], &weights);
+            }
+        }
+    }
+
+    /// Continues the field beyond the domain as one that is zero on the boundary.
+    fn mirror(&self, wanted: IndexBox, whole: IndexBox, shape: IndexBox, out: &mut [f64]) {
+        let inside = wanted.intersect(&whole);
+        for index in wanted.indices().filter(|&index| !inside.is_empty() && !inside.contains(index)) {
+            let mut sign = 1.0;
+            let image: Index = from_fn(|axis| {
+                let (i, last) = (index[axis], whole.high[axis] - 1);
+                let odd = i64::from(self.centring != Centring::Face(axis));
+                if odd == 1 && !whole.range(axis).contains(&i) {
+                    sign = -sign;
+                }
+                let image = match i {
+                    _ if i < whole.low[axis] => 2 * whole.low[axis] - odd - i,
+                    _ if i > last => 2 * last + odd - i,
+                    _ => i,
+                };
+                image.clamp(inside.low[axis], inside.high[axis] - 1)
+            });
+            out[shape.offset(index)] = sign * out[shape.offset(image)];
+        }
+    }
+}
+
+#[inline(always)]
+fn weighted(values: &[f64], weights: &[f64; 4]) -> f64 {
+    (values[0] * weights[0] + values[1] * weights[1]) + (values[2] * weights[2] + values[3] * weights[3])
+}
+
+fn copy(part: IndexBox, from_shape: IndexBox, from: &[f64], to_shape: IndexBox, to: &mut [f64]) {
+    let width = part.size()[0];
+    for start in part.range(1).map(|j| [part.low[0], j]) {
+        to[to_shape.offset(start)..][..width].copy_from_slice(&from[from_shape.offset(start)..][..width]);
+    }
+}

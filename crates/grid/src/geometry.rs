@@ -1,0 +1,166 @@
+use std::array::from_fn;
+
+use crate::{DIM, Index, IndexBox, Point};
+
+/// A rectangle in space.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    /// The corner with the smallest coordinates.
+    pub low: Point,
+    /// The opposite corner.
+    pub high: Point,
+}
+
+impl Bounds {
+    /// The rectangle that reaches `half_size` from `centre` along each axis.
+    pub fn around(centre: Point, half_size: Point) -> Self {
+        Self { low: from_fn(|a| centre[a] - half_size[a]), high: from_fn(|a| centre[a] + half_size[a]) }
+    }
+
+    /// The smallest rectangle that holds all the points.
+    pub fn of(points: impl IntoIterator<Item = Point>) -> Self {
+        let empty = Self { low: [f64::INFINITY; DIM], high: [f64::NEG_INFINITY; DIM] };
+        points.into_iter().fold(empty, |bounds, point| Self {
+            low: from_fn(|a| bounds.low[a].min(point[a])),
+            high: from_fn(|a| bounds.high[a].max(point[a])),
+        })
+    }
+
+    /// The rectangle with `margin` more on every side.
+    pub fn grow(&self, margin: f64) -> Self {
+        Self { low: self.low.map(|x| x - margin), high: self.high.map(|x| x + margin) }
+    }
+
+    /// The middle.
+    pub fn centre(&self) -> Point {
+        from_fn(|a| (self.low[a] + self.high[a]) / 2.0)
+    }
+
+    /// The length along each axis.
+    pub fn size(&self) -> Point {
+        from_fn(|a| self.high[a] - self.low[a])
+    }
+
+    /// The distance from the middle to a corner.
+    pub fn half_diagonal(&self) -> f64 {
+        self.size().iter().map(|side| side * side).sum::<f64>().sqrt() / 2.0
+    }
+
+    /// The four corners, anticlockwise.
+    pub fn corners(&self) -> [Point; 4] {
+        [self.low, [self.high[0], self.low[1]], self.high, [self.low[0], self.high[1]]]
+    }
+
+    /// The distance from `point` to the nearest side; negative outside.
+    pub fn clearance(&self, point: Point) -> f64 {
+        (0..DIM).map(|a| (point[a] - self.low[a]).min(self.high[a] - point[a])).fold(f64::INFINITY, f64::min)
+    }
+}
+
+/// Where the cells of every level lie. Index 0 is at the low corner of the physical region, so the
+/// absorbing layer on the low sides has negative indices.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Geometry {
+    origin: Point,
+    spacing: Point,
+    cells: Index,
+    layer_cells: Index,
+    ratio: i64,
+    finest: usize,
+}
+
+impl Geometry {
+    /// One level over `physical`, with a layer of at least `thickness` around it. The spacing
+    /// shrinks as far as it must for whole cells to fill the region.
+    pub fn new(physical: Bounds, spacing: Point, thickness: f64) -> Self {
+        // The allowance keeps 10 / 0.025 from becoming 401 cells.
+        let whole = |cells: f64| (cells * (1.0 - 1e-9)).ceil() as i64;
+        let size = physical.size();
+        let cells: Index = from_fn(|a| whole(size[a] / spacing[a]).max(1));
+        let spacing: Point = from_fn(|a| size[a] / cells[a] as f64);
+        let layer_cells = spacing.map(|h| whole(thickness / h));
+        Self { origin: physical.low, spacing, cells, layer_cells, ratio: 2, finest: 0 }
+    }
+
+    /// The same with `finest` levels above level 0, each `ratio` times finer than the one below.
+    pub fn with_levels(self, finest: usize, ratio: i64) -> Self {
+        Self { finest, ratio, ..self }
+    }
+
+    /// The highest level allowed.
+    pub fn finest(&self) -> usize {
+        self.finest
+    }
+
+    /// How many times finer each level is than the one below.
+    pub fn ratio(&self) -> i64 {
+        self.ratio
+    }
+
+    /// How many times finer a level is than the one `levels` below it.
+    pub fn factor(&self, levels: usize) -> i64 {
+        self.ratio.pow(levels as u32)
+    }
+
+    /// The cell size on a level.
+    pub fn spacing(&self, level: usize) -> Point {
+        self.spacing.map(|h| h / self.factor(level) as f64)
+    }
+
+    /// The longer side of a cell on a level.
+    pub fn widest_spacing(&self, level: usize) -> f64 {
+        self.spacing(level).into_iter().fold(0.0, f64::max)
+    }
+
+    /// The cells of the physical region.
+    pub fn physical(&self, level: usize) -> IndexBox {
+        IndexBox::new([0; DIM], self.cells).refine(self.factor(level))
+    }
+
+    /// All cells, the layer's included.
+    pub fn domain(&self, level: usize) -> IndexBox {
+        let high = from_fn(|a| self.cells[a] + self.layer_cells[a]);
+        IndexBox::new(self.layer_cells.map(|n| -n), high).refine(self.factor(level))
+    }
+
+    /// The thickness of the layer across each axis.
+    pub fn layer_thickness(&self) -> Point {
+        from_fn(|a| self.layer_cells[a] as f64 * self.spacing[a])
+    }
+
+    /// The coordinate at a fractional index: whole numbers are faces, halves are cell centres.
+    pub fn coordinate(&self, level: usize, axis: usize, index: f64) -> f64 {
+        self.origin[axis] + index * (self.spacing[axis] / self.factor(level) as f64)
+    }
+
+    /// The centre of a cell.
+    pub fn centre(&self, level: usize, index: Index) -> Point {
+        from_fn(|a| self.coordinate(level, a, index[a] as f64 + 0.5))
+    }
+
+    /// The fractional index of a point: the inverse of [`Self::coordinate`].
+    pub fn locate(&self, level: usize, point: Point) -> Point {
+        let spacing = self.spacing(level);
+        from_fn(|a| (point[a] - self.origin[a]) / spacing[a])
+    }
+
+    /// The area that a box of cells covers.
+    pub fn bounds(&self, level: usize, cells: &IndexBox) -> Bounds {
+        let corner = |index: Index| from_fn(|a| self.coordinate(level, a, index[a] as f64));
+        Bounds { low: corner(cells.low), high: corner(cells.high) }
+    }
+
+    /// The cells of the domain that overlap `bounds`.
+    pub fn covering(&self, level: usize, bounds: &Bounds) -> IndexBox {
+        let low = self.locate(level, bounds.low).map(|x| (x + 1e-6).floor() as i64);
+        let high = self.locate(level, bounds.high).map(|x| (x - 1e-6).ceil() as i64);
+        let domain = self.domain(level);
+        let clamp = |index: Index| from_fn(|a| index[a].clamp(domain.low[a], domain.high[a]));
+        IndexBox::new(clamp(low), clamp(high))
+    }
+
+    /// The cells on level `to` that cover `cells` on level `from`.
+    pub fn convert(&self, cells: &IndexBox, from: usize, to: usize) -> IndexBox {
+        if to >= from { cells.refine(self.factor(to - from)) } else { cells.coarsen(self.factor(from - to)) }
+    }
+}

@@ -1,0 +1,123 @@
+//! Seeded property tests of hierarchies, layouts, ghost exchange and gathering.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use soundwake_grid::*;
+
+#[derive(Debug)]
+struct Case {
+    tags: Vec<Vec<IndexBox>>,
+    layout: Layout,
+}
+
+fn cases() -> impl Strategy<Value = Case> {
+    let tag = (0..4usize, -0.3..1.3f64, -0.3..1.3f64, 0.001..0.08f64);
+    (5..70u32, 5..70u32, 0..9u32, prop_oneof![Just((4, 2)), Just((2, 4))], prop::collection::vec(tag, 0..5))
+        .prop_map(|(nx, ny, layer, (levels, ratio), spots)| {
+            let spacing = [1.0 / f64::from(nx), 1.0 / f64::from(ny)];
+            let unit = Bounds { low: [0.0; 2], high: [1.0; 2] };
+            let geometry = Geometry::new(unit, spacing, f64::from(layer) / 40.0).with_levels(levels, ratio);
+            let mut tags = vec![Vec::new(); levels];
+            for (level, x, y, size) in spots {
+                let level = level % levels;
+                tags[level].push(geometry.covering(level, &Bounds::around([x, y], [size; 2])));
+            }
+            let marks = vec![vec![Region::covering([IndexBox::new([3, 9], [30, 21])])]; levels + 1];
+            Case { layout: Layout::new(&Hierarchy::covering(&geometry, &tags), &marks), tags }
+        })
+}
+
+/// Samples a function on every block and fills the ghosts.
+fn sample(layout: &Layout, function: impl Fn(Point) -> f64) -> Vec<(Frame, Field)> {
+    let (mut fields, mut edges) = (Vec::new(), Vec::new());
+    for block in layout.blocks() {
+        let frame = Frame { cells: block.cells };
+        let mut field = Field::zeros(&frame);
+        for index in block.cells.indices() {
+            field[frame.offset(index)] = function(layout.geometry().centre(block.level, index));
+        }
+        edges.push(Edges::new(&block.cells));
+        edges.last_mut().unwrap().publish(&frame, &field);
+        fields.push((frame, field));
+    }
+    let exchange = Exchange::new(layout);
+    for (number, (frame, field)) in fields.iter_mut().enumerate() {
+        exchange.fill_ghosts(number, frame, &edges, field);
+    }
+    fields
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 96, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
+    })]
+
+    #[test]
+    fn blocks_cover_the_domain_once(Case { layout, .. } in cases()) {
+        let (geometry, finest) = (layout.geometry(), layout.geometry().finest());
+        let boxes: Vec<_> = layout.blocks().iter().map(|b| geometry.convert(&b.cells, b.level, finest)).collect();
+        for (number, cells) in boxes.iter().enumerate() {
+            prop_assert_eq!(cells.intersect(&geometry.domain(finest)), *cells);
+            prop_assert!(!boxes[..number].iter().any(|other| other.overlaps(cells)));
+            let physical = cells.intersect(&geometry.physical(finest));
+            prop_assert!(physical.is_empty() || physical == *cells);
+        }
+        prop_assert_eq!(boxes.iter().map(IndexBox::count).sum::<usize>(), geometry.domain(finest).count());
+    }
+
+    #[test]
+    fn every_tag_is_refined(Case { layout, tags } in cases()) {
+        for (level, boxes) in tags.iter().enumerate() {
+            for block in layout.blocks().iter().filter(|block| block.level <= level) {
+                let cells = layout.geometry().convert(&block.cells, block.level, level);
+                prop_assert!(!boxes.iter().any(|tag| tag.overlaps(&cells)));
+            }
+        }
+    }
+
+    #[test]
+    fn levels_nest_with_a_tile_to_spare(Case { layout, .. } in cases()) {
+        for fine in layout.blocks() {
+            for coarse in layout.blocks().iter().filter(|coarse| coarse.level + 1 < fine.level) {
+                let around = layout.geometry().convert(&fine.cells, fine.level, fine.level - 1).grow(TILE);
+                prop_assert!(!around.overlaps(&layout.geometry().convert(&coarse.cells, coarse.level, fine.level - 1)));
+            }
+        }
+    }
+
+    #[test]
+    fn summation_by_parts_holds_across_levels(Case { layout, .. } in cases()) {
+        let u = sample(&layout, |[x, y]| (900.0 * x * y).sin() + x);
+        let v = sample(&layout, |[x, y]| (700.0 * x + 310.0 * y * y).cos());
+        let (mut defect, mut scale) = (0.0, 0.0);
+        for ((block, (frame, u)), (_, v)) in layout.blocks().iter().zip(&u).zip(&v) {
+            let spacing = layout.geometry().spacing(block.level);
+            for (axis, step) in frame.strides().into_iter().enumerate() {
+                let weight = spacing[1 - axis] / spacing[axis];
+                let product = |at: usize| (u[at] - u[at - step]) * (v[at] - v[at - step]);
+                let laplacian = frame.sum_cells(|at| v[at] * (u[at + step] - 2.0 * u[at] + u[at - step]));
+                defect += weight * (laplacian + frame.sum_faces(axis, product));
+                scale += weight * frame.sum_faces(axis, |at| product(at).abs());
+            }
+        }
+        prop_assert!(defect.abs() < 1e-12 * scale, "{defect} of {scale}");
+    }
+
+    #[test]
+    fn gathering_reproduces_a_bilinear_field(Case { layout, .. } in cases(), x in 0.0..1.0, y in 0.0..1.0) {
+        // It vanishes on the two low sides, where gathering continues fields as odd ones.
+        let geometry = layout.geometry();
+        let corner = geometry.bounds(0, &geometry.domain(0)).low;
+        let exact = |point: Point| (point[0] - corner[0]) * (point[1] - corner[1]);
+        let fields = sample(&layout, exact);
+        let gather = Gather { layout: &layout, centring: Centring::Cell, field: &|number| Some(&fields[number].1) };
+        let point = [0.3 * x, 0.3 * y];
+        prop_assert!((gather.interpolate(point) - exact(point)).abs() < 1e-12);
+        for level in 0..=geometry.finest() {
+            let cells = geometry.covering(level, &Bounds::around(point, [0.04; 2]));
+            for (index, value) in cells.indices().zip(gather.values(level, cells)) {
+                prop_assert!((value - exact(geometry.centre(level, index))).abs() < 1e-12);
+            }
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Puts soundwake's bodies, sources and sensors on the grid.

@@ -1,0 +1,262 @@
+//! Cells near and inside bodies, where every coefficient of the wall equation varies.
+
+use std::array::from_fn;
+
+use multiversion::multiversion;
+use soundwake_grid::{DIM, Field, Frame, Point};
+
+use crate::forcing::{Force, force_over};
+use crate::patch::Metric;
+use crate::stencil::{Faces, Soundness, Star, Tally, pieces};
+use crate::{Method, Scheme, Work};
+
+/// Products of overlapping bodies' weights stop here, well clear of denormal numbers.
+const LEAST_WEIGHT: f64 = 1e-30;
+
+/// The coefficients of `m p_tt + d p_t + k p + s p = c² ∇·(w ∇p) + ∇·(ν ∇p_t) + m f + g`.
+///
+/// Write them in physical units between [`Band::reset`] and [`Band::scale`].
+#[derive(Debug)]
+pub struct Band {
+    /// The phase field ψ: 1 in water, 0 in bodies.
+    pub psi: Field,
+    /// m.
+    pub mass: Field,
+    /// d, scaled to τd/2.
+    pub damping: Field,
+    /// k, scaled to τ²k/4.
+    pub stiffness: Field,
+    /// s, scaled to τ²s.
+    pub penalty: Field,
+    /// g, scaled to τ²g.
+    pub source: Field,
+    /// w on the faces across each axis, scaled to (cτ/h)² w.
+    pub weight: [Field; DIM],
+    /// ν on the faces across each axis, scaled to τν/2h².
+    pub viscosity: [Field; DIM],
+    pub(crate) viscous: bool,
+}
+
+impl Band {
+    /// Unscaled coefficients of open water.
+    pub fn open_water(frame: &Frame) -> Self {
+        let (ones, zeros) = (|| Field::filled(frame, 1.0), || Field::zeros(frame));
+        Self {
+            psi: ones(),
+            mass: ones(),
+            damping: zeros(),
+            stiffness: zeros(),
+            penalty: zeros(),
+            source: zeros(),
+            weight: from_fn(|_| ones()),
+            viscosity: from_fn(|_| zeros()),
+            viscous: false,
+        }
+    }
+
+    /// Returns to unscaled open water.
+    pub fn reset(&mut self) {
+        [&mut self.psi, &mut self.mass].into_iter().chain(&mut self.weight).for_each(|field| field.fill(1.0));
+        let added = [&mut self.damping, &mut self.stiffness, &mut self.penalty, &mut self.source];
+        added.into_iter().chain(&mut self.viscosity).for_each(|field| field.fill(0.0));
+    }
+
+    /// Turns physical coefficients into those that the kernels use.
+    pub fn scale(&mut self, frame: &Frame, spacing: Point, method: &Method) {
+        let step = method.step;
+        let added = [
+            (&mut self.damping, step / 2.0),
+            (&mut self.stiffness, step * step / 4.0),
+            (&mut self.penalty, step * step),
+            (&mut self.source, step * step),
+        ];
+        for (field, factor) in added {
+            rescale(field, f64::NEG_INFINITY, factor);
+            // Sums over a whole span then skip the ghosts by themselves.
+            frame.clear_ghosts(field);
+        }
+        rescale(&mut self.mass, LEAST_WEIGHT, 1.0);
+        rescale(&mut self.psi, LEAST_WEIGHT, 1.0);
+        self.viscous =
+            self.viscosity.iter().any(|field| field.iter().fold(false, |any, &value| any | (value > 0.0)));
+        for axis in 0..DIM {
+            rescale(&mut self.weight[axis], LEAST_WEIGHT, (method.speed * step / spacing[axis]).powi(2));
+            if self.viscous {
+                rescale(&mut self.viscosity[axis], 0.0, step / (2.0 * spacing[axis].powi(2)));
+            }
+        }
+    }
+
+    /// How many times longer than the step it was scaled for an explicit step may be. This is
+    /// Gershgorin's bound on the symmetrised operator, less what the implicit penalty holds down.
+    pub fn stable_step_factor(&self, frame: &Frame) -> f64 {
+        let (mass, strides) = (&*self.mass, frame.strides());
+        let bound = |at: usize| {
+            let face =
+                |weight: f64, beyond: usize| weight / mass[at] + weight / (mass[at] * mass[beyond]).sqrt();
+            let faces = self
+                .weight
+                .iter()
+                .zip(strides)
+                .map(|(w, step)| face(w[at], at - step) + face(w[at + step], at + step));
+            faces.sum::<f64>() - self.penalty[at] / mass[at]
+        };
+        2.0 / frame.rows().flatten().map(bound).fold(0.0, f64::max).sqrt()
+    }
+
+    pub(crate) fn matrix(&self, scheme: Scheme, mass: &mut [f64], coupling: &mut [Field; DIM]) {
+        let terms = self.mass.iter().zip(&*self.damping).zip(self.stiffness.iter().zip(&*self.penalty));
+        mass.iter_mut().zip(terms).for_each(|(out, ((m, d), (k, s)))| *out = m + d + k + s);
+        let share = if scheme == Scheme::Implicit { 0.25 } else { 0.0 };
+        for (axis, coupling) in coupling.iter_mut().enumerate() {
+            let terms = self.weight[axis].iter().zip(&*self.viscosity[axis]);
+            coupling
+                .iter_mut()
+                .zip(terms)
+                .for_each(|(out, (weight, viscosity))| *out = share * weight + viscosity);
+        }
+    }
+
+    /// The dissipation and source work of a solved step; `rate` is (pⁿ⁺¹ − pⁿ⁻¹)/2, with its ghosts.
+    pub(crate) fn work(&self, metric: &Metric, rate: &[f64], force: Option<Force>) -> Work {
+        let mut work = cell_work(metric, self, rate, force);
+        for (axis, step) in metric.frame.strides().into_iter().enumerate().filter(|_| self.viscous) {
+            let viscosity: &[f64] = &self.viscosity[axis];
+            work.dissipated +=
+                2.0 * metric.frame.sum_faces(axis, |at| viscosity[at] * (rate[at] - rate[at - step]).powi(2));
+        }
+        work.scaled(metric.measure)
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn rescale(field: &mut [f64], least: f64, factor: f64) {
+    field.iter_mut().for_each(|value| *value = factor * if *value < least { least } else { *value });
+}
+
+/// The coefficients of a run of cells.
+struct Run<'a> {
+    mass: &'a [f64],
+    damping: &'a [f64],
+    stiffness: &'a [f64],
+    penalty: &'a [f64],
+    source: &'a [f64],
+    weight: Faces<'a>,
+    profile: &'a [f64],
+    strength: f64,
+}
+
+impl<'a> Run<'a> {
+    #[inline(always)]
+    fn new(band: &'a Band, force: Option<Force<'a>>, start: usize, length: usize, stride: usize) -> Self {
+        let cut = |field: &'a Field| &field[start..][..length];
+        let (profile, strength) = force_over(force, start, length);
+        Self {
+            mass: cut(&band.mass),
+            damping: cut(&band.damping),
+            stiffness: cut(&band.stiffness),
+            penalty: cut(&band.penalty),
+            source: cut(&band.source),
+            weight: Faces::new(&band.weight, start, length, stride),
+            profile,
+            strength,
+        }
+    }
+
+    #[inline(always)]
+    fn drive(&self, i: usize) -> f64 {
+        self.mass[i] * self.strength * self.profile[i] + self.source[i]
+    }
+
+    /// The right-hand side without viscosity.
+    #[inline(always)]
+    fn right_side(&self, i: usize, p: &Star, change: f64) -> f64 {
+        let restoring = 4.0 * self.stiffness[i] * p.centre[i] + self.penalty[i] * (p.centre[i] + change);
+        p.divergence(i, &self.weight) - 2.0 * self.damping[i] * change - restoring + self.drive(i)
+    }
+
+    #[inline(always)]
+    fn dissipation(&self, i: usize, rate: f64) -> f64 {
+        (2.0 * self.damping[i] + self.penalty[i]) * rate * rate
+    }
+}
+
+/// An explicit step without viscosity: overwrites `before` with the next pressure. Returns whether
+/// that is finite, and with `LEDGER` the step's work.
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn advance<const LEDGER: bool>(
+    metric: &Metric,
+    band: &Band,
+    now: &[f64],
+    before: &mut [f64],
+    force: Option<Force<'_>>,
+) -> (bool, Work) {
+    let stride = metric.frame.strides()[1];
+    let (mut soundness, mut dissipated, mut supplied) = (Soundness::new(), Tally::new(), Tally::new());
+    for piece in pieces(metric.frame.span()) {
+        let (start, length) = (piece.start, piece.len());
+        let (run, p) = (Run::new(band, force, start, length, stride), Star::new(now, start, length, stride));
+        let out = &mut before[start..][..length];
+        let (dissipated, supplied) = (&mut dissipated.0[..length], &mut supplied.0[..length]);
+        for i in 0..length {
+            let change = p.centre[i] - out[i];
+            let second = run.right_side(i, &p, change)
+                / (run.mass[i] + run.damping[i] + run.stiffness[i] + run.penalty[i]);
+            out[i] = soundness.pass(p.centre[i] + (change + second));
+            if LEDGER {
+                let rate = change + 0.5 * second;
+                dissipated[i] += run.dissipation(i, rate);
+                supplied[i] += run.drive(i) * rate;
+            }
+        }
+    }
+    let work = if LEDGER {
+        Work { dissipated: dissipated.sum(), source: supplied.sum(), layer: 0.0 }
+    } else {
+        Work::default()
+    };
+    (soundness.holds(), work.scaled(metric.measure))
+}
+
+/// The right-hand side of a step that needs a solve.
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn right_side(
+    metric: &Metric,
+    band: &Band,
+    now: &[f64],
+    before: &[f64],
+    force: Option<Force<'_>>,
+    out: &mut [f64],
+) {
+    let stride = metric.frame.strides()[1];
+    for piece in pieces(metric.frame.span()) {
+        let (start, length) = (piece.start, piece.len());
+        let (p, old) = (Star::new(now, start, length, stride), Star::new(before, start, length, stride));
+        let (run, out) = (Run::new(band, force, start, length, stride), &mut out[start..][..length]);
+        for i in 0..length {
+            out[i] = run.right_side(i, &p, p.centre[i] - old.centre[i]);
+        }
+        if band.viscous {
+            let viscosity = Faces::new(&band.viscosity, start, length, stride);
+            for i in 0..length {
+                out[i] += 2.0 * (p.divergence(i, &viscosity) - old.divergence(i, &viscosity));
+            }
+        }
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn cell_work(metric: &Metric, band: &Band, rate: &[f64], force: Option<Force<'_>>) -> Work {
+    let (mut dissipated, mut supplied) = (Tally::new(), Tally::new());
+    for piece in pieces(metric.frame.span()) {
+        let (start, length) = (piece.start, piece.len());
+        let (run, rate) =
+            (Run::new(band, force, start, length, metric.frame.strides()[1]), &rate[start..][..length]);
+        let (dissipated, supplied) = (&mut dissipated.0[..length], &mut supplied.0[..length]);
+        for i in 0..length {
+            dissipated[i] += run.dissipation(i, rate[i]);
+            supplied[i] += run.drive(i) * rate[i];
+        }
+    }
+    Work { dissipated: dissipated.sum(), source: supplied.sum(), layer: 0.0 }
+}

@@ -1,0 +1,54 @@
+use soundwake_grid::{Field, Frame};
+
+/// One emitter's share of a patch.
+#[derive(Debug)]
+pub struct Load {
+    /// The emitter's place in [`crate::Step::strengths`].
+    pub emitter: usize,
+    /// Its profile, with zeros on the ghosts.
+    pub profile: Field,
+}
+
+/// The source term f of a patch: a sum of profiles, each times a strength that changes every step.
+#[derive(Debug, Default)]
+pub struct Forcing {
+    /// The profiles, in the order of their emitters.
+    pub loads: Vec<Load>,
+    sum: Field,
+}
+
+/// τ² f, as `strength` times `profile`.
+#[derive(Clone, Copy)]
+pub(crate) struct Force<'a> {
+    pub profile: &'a [f64],
+    pub strength: f64,
+}
+
+impl Forcing {
+    pub(crate) fn force(&mut self, frame: &Frame, strengths: &[f64]) -> Option<Force<'_>> {
+        let mut active = self.loads.iter().filter(|load| strengths[load.emitter] != 0.0);
+        let first = active.next()?;
+        let (profile, strength) = (&*first.profile, strengths[first.emitter]);
+        if active.clone().next().is_none() {
+            return Some(Force { profile, strength });
+        }
+        if self.sum.is_empty() {
+            self.sum = Field::zeros(frame);
+        }
+        self.sum.iter_mut().zip(profile).for_each(|(sum, value)| *sum = strength * value);
+        for load in active {
+            let strength = strengths[load.emitter];
+            self.sum.iter_mut().zip(&*load.profile).for_each(|(sum, value)| *sum += strength * value);
+        }
+        Some(Force { profile: &self.sum, strength: 1.0 })
+    }
+}
+
+/// The profile and strength over a run of cells, with zeros where there is no force.
+#[inline(always)]
+pub(crate) fn force_over<'a>(force: Option<Force<'a>>, start: usize, length: usize) -> (&'a [f64], f64) {
+    static ZEROS: [f64; crate::stencil::WIDTH] = [0.0; crate::stencil::WIDTH];
+    let (profile, strength) =
+        force.map_or((&ZEROS[..], 0.0), |force| (&force.profile[start..], force.strength));
+    (&profile[..length], strength)
+}

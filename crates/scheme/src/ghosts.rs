@@ -1,0 +1,78 @@
+use rayon::prelude::*;
+use soundwake_grid::{Edges, Exchange, Layout};
+
+use crate::{Medium, Patch};
+
+/// The exchange plan with its buffers. A step reads `current` while it writes `next`, so that one
+/// parallel pass over the patches is enough.
+#[derive(Debug)]
+pub struct Ghosts {
+    pub(crate) exchange: Exchange,
+    pub(crate) current: Vec<Edges>,
+    pub(crate) next: Vec<Edges>,
+}
+
+impl Ghosts {
+    /// Joins patches whose values were set from outside, and brings all that lies on their rims into
+    /// agreement. They must be in the layout's order.
+    pub fn join(layout: &Layout, patches: &mut [&mut Patch]) -> Self {
+        let silence = || layout.blocks().iter().map(|block| Edges::new(&block.cells)).collect();
+        let mut ghosts = Self { exchange: Exchange::new(layout), current: silence(), next: silence() };
+        ghosts.join_layers(layout, patches);
+        ghosts.restart(patches);
+        ghosts
+    }
+
+    fn join_layers(&mut self, layout: &Layout, patches: &mut [&mut Patch]) {
+        patches.par_iter_mut().zip(&mut self.current).for_each(|(patch, edges)| {
+            if let Medium::Layer(layer) = &mut patch.medium {
+                layer.meet_coarser(layout.geometry(), &patch.block, |axis, upper| {
+                    self.exchange.seams_with_coarser(patch.number, axis, upper)
+                });
+                edges.publish_faces(&patch.metric.frame, [&layer.memory[0], &layer.memory[1]]);
+                if let Some(system) = &mut patch.system {
+                    system.matrix_stale = true;
+                }
+            }
+        });
+        patches.par_iter_mut().for_each(|patch| {
+            if let Medium::Layer(layer) = &mut patch.medium {
+                let [across_x, across_y] = &mut layer.memory;
+                self.exchange.match_faces(
+                    patch.number,
+                    &patch.metric.frame,
+                    &self.current,
+                    [across_x, across_y],
+                );
+                layer.forget_undamped_faces(&patch.metric.frame);
+            }
+        });
+    }
+
+    /// Fills the ghosts of both time levels afresh.
+    pub(crate) fn restart(&mut self, patches: &mut [&mut Patch]) {
+        patches.par_iter_mut().zip(&mut self.current).zip(&mut self.next).for_each(
+            |((patch, now), before)| {
+                now.publish(&patch.metric.frame, &patch.now);
+                before.publish(&patch.metric.frame, &patch.before);
+            },
+        );
+        patches.par_iter_mut().for_each(|patch| {
+            self.exchange.fill_ghosts(patch.number, &patch.metric.frame, &self.next, &mut patch.before);
+            patch.ghosts_stale = true;
+            self.refresh(patch);
+            patch.asleep = patch.is_all_zero();
+        });
+    }
+
+    /// Fills the ghosts of a patch's newest pressure, unless that was done since the last step.
+    pub fn refresh(&self, patch: &mut Patch) {
+        refresh(&self.exchange, &self.current, patch);
+    }
+}
+
+pub(crate) fn refresh(exchange: &Exchange, edges: &[Edges], patch: &mut Patch) {
+    if std::mem::take(&mut patch.ghosts_stale) {
+        exchange.fill_ghosts(patch.number, &patch.metric.frame, edges, &mut patch.now);
+    }
+}

@@ -1,0 +1,29 @@
+//! The two time schemes, the perfectly matched layer, the linear solver and the energy ledger.
+//!
+//! Equations are multiplied through by τ² and use undivided differences, so a Laplacian appears as
+//! (cτ/h)² times a second difference. In comments, δ = pⁿ − pⁿ⁻¹ is the last change of pressure and
+//! u = pⁿ⁺¹ − 2pⁿ + pⁿ⁻¹ is the unknown of a step.
+
+mod band;
+mod energy;
+mod forcing;
+mod ghosts;
+mod layer;
+mod layer_explicit;
+mod layer_implicit;
+mod multigrid;
+mod patch;
+mod solver;
+mod stencil;
+mod step;
+mod system;
+mod water;
+
+pub use band::Band;
+pub use energy::{Energy, Work, energy};
+pub use forcing::{Forcing, Load};
+pub use ghosts::Ghosts;
+pub use layer::Layer;
+pub use patch::{Medium, Patch};
+pub use solver::Solver;
+pub use step::{Failure, Method, Scheme, Step, Stepped};

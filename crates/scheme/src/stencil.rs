@@ -1,0 +1,143 @@
+//! Small pieces that the kernels share. All are inlined, so they take on the instruction set that
+//! their kernel was dispatched for. None uses fused multiply-add: every processor gives the same bits.
+
+use std::ops::Range;
+
+use multiversion::multiversion;
+use soundwake_grid::{DIM, Field, MAX_BLOCK};
+
+/// The most values that a kernel handles in one inner loop.
+pub const WIDTH: usize = MAX_BLOCK[0] as usize;
+
+/// Smaller values become zero. Ahead of a wave front they would otherwise decay into denormal
+/// numbers, which processors handle many times more slowly.
+const NEGLIGIBLE: f64 = 1e-100;
+
+/// Larger values count as non-finite, since their energy would be.
+const RUNAWAY: f64 = 1e150;
+
+#[inline(always)]
+pub fn flush(value: f64) -> f64 {
+    if value.abs() < NEGLIGIBLE { 0.0 } else { value }
+}
+
+#[inline(always)]
+pub fn is_sound(value: f64) -> bool {
+    value.abs() < RUNAWAY
+}
+
+/// Collects, without a branch, whether all values that a kernel wrote are sound.
+pub struct Soundness(u64);
+
+impl Soundness {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self(u64::MAX)
+    }
+
+    /// Checks a new pressure and flushes it.
+    #[inline(always)]
+    pub fn pass(&mut self, value: f64) -> f64 {
+        self.0 &= if is_sound(value) { u64::MAX } else { 0 };
+        flush(value)
+    }
+
+    #[inline(always)]
+    pub fn holds(&self) -> bool {
+        self.0 != 0
+    }
+}
+
+/// Cuts a range into pieces of at most [`WIDTH`].
+#[inline(always)]
+pub fn pieces(span: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    span.clone().step_by(WIDTH).map(move |start| start..span.end.min(start + WIDTH))
+}
+
+/// A sum kept column by column, which vectorises where a running total cannot.
+pub struct Tally(pub [f64; WIDTH]);
+
+impl Tally {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self([0.0; WIDTH])
+    }
+
+    #[inline(always)]
+    pub fn sum(&self) -> f64 {
+        let mut lanes = [0.0; 8];
+        for chunk in self.0.chunks_exact(8) {
+            (0..8).for_each(|lane| lanes[lane] += chunk[lane]);
+        }
+        lanes.iter().sum()
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    const LANES: usize = 16;
+    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let mut lanes = [0.0; LANES];
+    for (a, b) in a_chunks.iter().zip(b_chunks) {
+        for lane in 0..LANES {
+            lanes[lane] += a[lane] * b[lane];
+        }
+    }
+    lanes.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+}
+
+/// A run of cells with their four neighbours, as slices of one length.
+pub struct Star<'a> {
+    pub centre: &'a [f64],
+    pub low: [&'a [f64]; DIM],
+    pub high: [&'a [f64]; DIM],
+}
+
+impl<'a> Star<'a> {
+    #[inline(always)]
+    pub fn new(field: &'a [f64], start: usize, length: usize, stride: usize) -> Self {
+        let from = |start: usize| &field[start..][..length];
+        Self {
+            centre: from(start),
+            low: [from(start - 1), from(start - stride)],
+            high: [from(start + 1), from(start + stride)],
+        }
+    }
+
+    /// The sum over the axes of `weight` times the second difference.
+    #[inline(always)]
+    pub fn laplacian(&self, i: usize, weight: [f64; DIM]) -> f64 {
+        let twice = 2.0 * self.centre[i];
+        weight[0] * (self.low[0][i] + self.high[0][i] - twice)
+            + weight[1] * (self.low[1][i] + self.high[1][i] - twice)
+    }
+
+    /// The divergence of the gradient times a weight per face.
+    #[inline(always)]
+    pub fn divergence(&self, i: usize, faces: &Faces) -> f64 {
+        let centre = self.centre[i];
+        let along = |a: usize| {
+            faces.low[a][i] * (self.low[a][i] - centre) + faces.high[a][i] * (self.high[a][i] - centre)
+        };
+        along(0) + along(1)
+    }
+}
+
+/// The four faces of each of a run of cells.
+pub struct Faces<'a> {
+    pub low: [&'a [f64]; DIM],
+    pub high: [&'a [f64]; DIM],
+}
+
+impl<'a> Faces<'a> {
+    #[inline(always)]
+    pub fn new(fields: &'a [Field; DIM], start: usize, length: usize, stride: usize) -> Self {
+        let from = |axis: usize, start: usize| &fields[axis][start..][..length];
+        Self { low: [from(0, start), from(1, start)], high: [from(0, start + 1), from(1, start + stride)] }
+    }
+
+    #[inline(always)]
+    pub fn sum(&self, i: usize) -> f64 {
+        (self.low[0][i] + self.high[0][i]) + (self.low[1][i] + self.high[1][i])
+    }
+}

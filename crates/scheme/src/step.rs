@@ -1,0 +1,258 @@
+//! One time step of either scheme over all patches.
+
+use rayon::prelude::*;
+use soundwake_grid::{Index, total};
+
+use crate::ghosts::refresh;
+use crate::stencil::{dot, is_sound};
+use crate::system::System;
+use crate::{Ghosts, Medium, Patch, Solver, Work, band, layer_explicit, water};
+
+/// How time is discretised.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scheme {
+    /// Leapfrog, with the pointwise terms implicit.
+    Explicit,
+    /// The paper's Crank–Nicolson scheme.
+    Implicit,
+}
+
+/// The settings that hold for a whole run.
+#[derive(Clone, Copy, Debug)]
+pub struct Method {
+    /// The time scheme.
+    pub scheme: Scheme,
+    /// The speed of sound, c.
+    pub speed: f64,
+    /// The time step, τ.
+    pub step: f64,
+    /// A solve ends when its residual has fallen by this factor.
+    pub tolerance: f64,
+    /// A solve that needs more iterations fails.
+    pub max_iterations: usize,
+}
+
+/// Why a step failed.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Failure {
+    /// The pressure overflowed or is not a number.
+    NonFinite {
+        /// The level of the first such cell.
+        level: usize,
+        /// That cell.
+        cell: Index,
+    },
+    /// The linear solver ran out of iterations.
+    NotConverged {
+        /// How many it took.
+        iterations: usize,
+        /// The relative residual that it reached.
+        residual: f64,
+    },
+}
+
+/// What a step did.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Stepped {
+    /// Its entries for the ledger; zeros unless asked for.
+    pub work: Work,
+    /// Iterations of the linear solver.
+    pub iterations: usize,
+}
+
+/// The inputs of one step.
+#[derive(Clone, Copy)]
+pub struct Step<'a> {
+    /// The run's settings.
+    pub method: &'a Method,
+    /// For each emitter, the factor that turns its profile into τ² f.
+    pub strengths: &'a [f64],
+    /// Whether to compute the work terms.
+    pub ledger: bool,
+}
+
+impl Step<'_> {
+    /// Advances the patches, which must be in their layout's order.
+    pub fn take(
+        &self,
+        patches: &mut [&mut Patch],
+        ghosts: &mut Ghosts,
+        solver: &mut Solver,
+    ) -> Result<Stepped, Failure> {
+        let Ghosts { exchange, current, next } = ghosts;
+        let first_pass = patches.par_iter_mut().zip(&mut *next).map(|(patch, edges)| {
+            let solves =
+                self.method.scheme == Scheme::Implicit || patch.band().is_some_and(|band| band.viscous);
+            patch.asleep = patch.asleep
+                && !solves
+                && !self.drives(patch)
+                && exchange.is_silent_around(patch.number, current);
+            if patch.asleep {
+                return false;
+            }
+            refresh(exchange, current, patch);
+            if solves {
+                return self.assemble(patch);
+            }
+            patch.system = None;
+            self.advance(patch);
+            edges.publish(&patch.metric.frame, &patch.now);
+            false
+        });
+        let matrix_changed = first_pass.reduce(|| false, |a, b| a | b);
+
+        let mut iterations = 0;
+        if patches.iter().any(|patch| patch.system.is_some()) {
+            let solved = solver.solve(patches, exchange, self.method, matrix_changed);
+            iterations = solved.map_err(|failure| overflowed_residual(patches).unwrap_or(failure))?;
+            patches.par_iter_mut().zip(&mut *next).filter(|(patch, _)| patch.system.is_some()).for_each(
+                |(patch, edges)| {
+                    self.finish(patch);
+                    edges.publish(&patch.metric.frame, &patch.now);
+                },
+            );
+        }
+        std::mem::swap(current, next);
+        match patches.iter().filter(|patch| !patch.sound).find_map(|patch| first_unsound(patch, &patch.now)) {
+            Some(failure) => Err(failure),
+            None => Ok(Stepped { work: total(patches.iter().map(|patch| patch.work)), iterations }),
+        }
+    }
+
+    /// Makes the earlier time level of a field at rest, whose two levels both hold the initial
+    /// pressure. A step from there has second difference u, and Taylor's series asks for p + u/2.
+    pub fn start_from_rest(
+        &self,
+        patches: &mut [&mut Patch],
+        ghosts: &mut Ghosts,
+        solver: &mut Solver,
+    ) -> Result<(), Failure> {
+        start_layers(patches);
+        Step { ledger: false, ..*self }.take(patches, ghosts, solver)?;
+        for patch in patches.iter_mut() {
+            std::mem::swap(&mut patch.now, &mut patch.before);
+            patch
+                .before
+                .iter_mut()
+                .zip(&*patch.now)
+                .for_each(|(before, now)| *before = (*before + now) / 2.0);
+        }
+        ghosts.restart(patches);
+        start_layers(patches);
+        Ok(())
+    }
+
+    fn drives(&self, patch: &Patch) -> bool {
+        patch.forcing.loads.iter().any(|load| self.strengths[load.emitter] != 0.0)
+            || patch
+                .band()
+                .is_some_and(|band| band.source.iter().fold(false, |any, &value| any | (value != 0.0)))
+    }
+
+    /// A step that needs no solve.
+    fn advance(&self, patch: &mut Patch) {
+        let Patch { metric, now, before, medium, forcing, .. } = patch;
+        let force = forcing.force(&metric.frame, self.strengths);
+        // A band's kernel counts the source's work itself.
+        let counted = force.filter(|_| self.ledger && !matches!(medium, Medium::Band(_)));
+        let push = |field: &[f64]| counted.map_or(0.0, |force| force.strength * dot(force.profile, field));
+        let push_before = push(before);
+        let in_layer = |(sound, layer)| (sound, Work { layer, ..Work::default() });
+        (patch.sound, patch.work) = match (medium, self.ledger) {
+            (Medium::Water, _) => (water::advance(metric, now, before, force), Work::default()),
+            (Medium::Layer(layer), false) => {
+                in_layer(layer_explicit::advance::<false>(metric, layer, now, before, force))
+            }
+            (Medium::Layer(layer), true) => {
+                in_layer(layer_explicit::advance::<true>(metric, layer, now, before, force))
+            }
+            (Medium::Band(band), false) => band::advance::<false>(metric, band, now, before, force),
+            (Medium::Band(band), true) => band::advance::<true>(metric, band, now, before, force),
+        };
+        patch.work.source += (push(before) - push_before) / 2.0 * metric.measure;
+        swap_levels(patch);
+    }
+
+    /// Sets up the patch's part of the linear system, and says whether its matrix changed.
+    fn assemble(&self, patch: &mut Patch) -> bool {
+        let Patch { metric, now, before, medium, forcing, system, .. } = patch;
+        let force = forcing.force(&metric.frame, self.strengths);
+        let system = system.get_or_insert_with(|| Box::new(System::new(metric)));
+        let changed = system.update_matrix(metric, medium, self.method.scheme);
+        match medium {
+            Medium::Water => water::right_side(metric, now, force, &mut system.residual),
+            Medium::Band(band) => band::right_side(metric, band, now, before, force, &mut system.residual),
+            Medium::Layer(layer) => {
+                layer.right_side(metric, now, before, &mut system.scratch, &mut system.residual);
+                if let Some(force) = force {
+                    system
+                        .residual
+                        .iter_mut()
+                        .zip(force.profile)
+                        .for_each(|(out, value)| *out += force.strength * value);
+                }
+            }
+        }
+        system.start(metric);
+        changed
+    }
+
+    /// Completes a step from the solved second difference.
+    fn finish(&self, patch: &mut Patch) {
+        let Patch { metric, now, before, medium, forcing, system: Some(system), .. } = patch else { return };
+        let System { solution: second, direction: derived, scratch, .. } = &mut **system;
+        let force = forcing.force(&metric.frame, self.strengths);
+        patch.work = Work::default();
+        if self.ledger && (force.is_some() || matches!(medium, Medium::Band(_))) {
+            let levels = now.iter().zip(&**before).zip(&**second);
+            derived
+                .iter_mut()
+                .zip(levels)
+                .for_each(|(rate, ((now, before), second))| *rate = now - before + second / 2.0);
+            match (&*medium, force) {
+                (Medium::Band(band), _) => patch.work = band.work(metric, derived, force),
+                (_, Some(force)) => {
+                    patch.work.source = force.strength * dot(force.profile, derived) * metric.measure
+                }
+                _ => {}
+            }
+        }
+        if let Medium::Layer(layer) = medium {
+            derived
+                .iter_mut()
+                .zip(now.iter().zip(&**second))
+                .for_each(|(mean, (now, second))| *mean = now + second / 4.0);
+            if self.ledger {
+                patch.work = patch.work + layer.work(metric, derived, force, scratch);
+            }
+            layer.remember(metric, derived);
+        }
+        let span = metric.frame.span();
+        patch.sound =
+            water::add_second_difference(&now[span.clone()], &second[span.clone()], &mut before[span]);
+        swap_levels(patch);
+    }
+}
+
+fn swap_levels(patch: &mut Patch) {
+    std::mem::swap(&mut patch.now, &mut patch.before);
+    patch.ghosts_stale = true;
+}
+
+fn start_layers(patches: &mut [&mut Patch]) {
+    patches.par_iter_mut().filter(|patch| !patch.asleep).for_each(|patch| {
+        if let Medium::Layer(layer) = &mut patch.medium {
+            layer.start(&patch.metric.frame, &patch.now);
+        }
+    });
+}
+
+fn first_unsound(patch: &Patch, field: &[f64]) -> Option<Failure> {
+    let cell = patch.block.cells.indices().find(|&cell| !is_sound(field[patch.metric.frame.offset(cell)]))?;
+    Some(Failure::NonFinite { level: patch.block.level, cell })
+}
+
+/// A solve also fails when its right-hand side is not finite, and that is the cause to report.
+fn overflowed_residual(patches: &[&mut Patch]) -> Option<Failure> {
+    patches.iter().find_map(|patch| first_unsound(patch, &patch.system.as_ref()?.residual))
+}

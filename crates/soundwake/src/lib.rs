@@ -1,0 +1,1 @@
+//! Sound scattered by moving bodies in two dimensions.

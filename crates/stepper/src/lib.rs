@@ -1,0 +1,1 @@
+//! The bevy_ecs schedule that steps a soundwake scene.

@@ -1,0 +1,1 @@
+//! The built-in initial fields of soundwake.

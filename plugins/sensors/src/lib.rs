@@ -1,0 +1,1 @@
+//! The built-in sensors of soundwake.
