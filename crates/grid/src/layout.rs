@@ -84,6 +84,14 @@ impl Layout {
         (self.blocks[number] == *block).then_some(number)
     }
 
+    /// Boxes that cover all of one level, also where finer levels lie over it.
+    pub fn level_boxes(&self, level: usize) -> Vec<IndexBox> {
+        let over = self.blocks.iter().filter(|block| block.level >= level);
+        let region =
+            Region::covering(over.map(|block| self.geometry.convert(&block.cells, block.level, level)));
+        cluster(&region, &self.geometry, level)
+    }
+
     /// The level of the leaf cell at a point, or 0 outside the domain.
     pub fn level_at(&self, point: Point) -> usize {
         let holds = |&level: &usize| {

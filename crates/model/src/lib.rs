@@ -1,1 +1,57 @@
-//! Puts soundwake's bodies, sources and sensors on the grid.
+//! Puts a scene's plugins onto the grid: coefficients from bodies, forcing from sources, and a mesh
+//! from sensors. It also holds the checks that need both plugins and grid. No ECS, no files.
+
+mod body;
+mod distance_table;
+mod embedding;
+mod forcing;
+mod inspection;
+mod memory;
+mod mesh;
+mod phase;
+mod stability;
+mod tagging;
+mod view;
+mod wall_tiles;
+
+pub use body::Body;
+pub use forcing::Driver;
+pub use memory::{Memory, TooLarge};
+pub use mesh::Mesh;
+pub use stability::{stable_step, water_step};
+pub use tagging::{Refinement, Tagger};
+pub use view::View;
+
+use soundwake_grid::Geometry;
+use soundwake_scheme::Method;
+
+/// The settings of a run that are neither bodies nor sources.
+#[derive(Clone, Debug)]
+pub struct Setup {
+    /// The grid.
+    pub geometry: Geometry,
+    /// The scheme and its step.
+    pub method: Method,
+    /// The layer's peak damping, ξ̄.
+    pub layer_strength: f64,
+    /// The steps between two layouts of the mesh.
+    pub regrid_interval: u64,
+}
+
+/// All that a patch's coefficients and forcing are made from.
+pub struct Scenery<'a> {
+    /// The settings.
+    pub setup: &'a Setup,
+    /// The bodies, in the scene's order.
+    pub bodies: Vec<&'a Body>,
+    /// The emitters, in the scene's order.
+    pub drivers: Vec<&'a Driver>,
+}
+
+impl Scenery<'_> {
+    /// The times of the steps that one layout must serve, both ends included.
+    fn times_served(&self, from: f64) -> impl Iterator<Item = f64> + Clone + use<> {
+        let step = self.setup.method.step;
+        (0..=self.setup.regrid_interval).map(move |ahead| from + ahead as f64 * step)
+    }
+}

@@ -1,1 +1,71 @@
-//! The plugin traits and registry of soundwake.
+//! All that a plugin author needs: one trait per kind of plugin, the registry, and helpers.
+//!
+//! A plugin is a struct of parameters that implements [`Plugin`], and one [`register!`] line. Its
+//! name becomes a `type` in scenes, its fields become keys, and their comments become its help.
+
+mod boundary;
+mod cadence;
+mod context;
+mod contour;
+mod folder;
+mod formula;
+mod invalid;
+mod lenient;
+mod motion;
+mod numbers;
+mod outline;
+mod output;
+mod registry;
+mod rows;
+mod sensor;
+mod shape;
+mod source;
+mod spline;
+mod table;
+pub mod testing;
+mod text;
+
+pub use boundary::{Boundary, CellTerms, FaceTerms, WallPoint};
+pub use cadence::Cadence;
+pub use context::Context;
+pub use folder::Folder;
+pub use formula::Formula;
+pub use invalid::Invalid;
+pub use motion::{Kinematics, Motion, Placement, Pose, Track};
+pub use numbers::{NonNegative, Positive};
+pub use outline::Outline;
+pub use output::{BodyOutline, Clock, Ledger, Output, Quantity, Snapshot};
+pub use registry::{Kind, Plugin, Spec};
+pub use rows::RowFile;
+pub use sensor::{Area, Feature, Outlook, PatchView, Sensor, Zone};
+pub use shape::Shape;
+pub use soundwake_grid::{Block, Bounds, DIM, Geometry, Index, IndexBox, Point};
+pub use source::{Emitter, Footprint, Initial, Profile, Signal, Source};
+pub use spline::Spline;
+pub use table::Table;
+pub use {schemars, serde};
+
+/// What most plugins import.
+pub mod prelude {
+    pub use schemars::{self, JsonSchema};
+    pub use serde::{self, Deserialize, Serialize};
+
+    pub use crate::{
+        Boundary, Bounds, CellTerms, Context, FaceTerms, Initial, Invalid, Kinematics, Motion, NonNegative,
+        Outline, Output, Plugin, Point, Positive, Sensor, Shape, Signal, Source, Spec, WallPoint, register,
+    };
+}
+
+/// What the engine's own crates use. It is not part of the public API, and may change in any release.
+#[doc(hidden)]
+pub mod engine {
+    pub use inventory;
+
+    pub use crate::boundary::{CellFields, WallFields};
+    pub use crate::contour::contour;
+    pub use crate::folder::FolderError;
+    pub use crate::invalid::{choose_from, short};
+    pub use crate::lenient::{normalise, read};
+    pub use crate::registry::{Registration, registrations};
+    pub use crate::text::read_text;
+}

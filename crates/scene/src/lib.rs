@@ -1,1 +1,20 @@
-//! Reads and checks soundwake scenes.
+//! Reads a YAML scene and checks it. Whatever passes can be run.
+
+mod build;
+mod document;
+mod error;
+mod keys;
+mod locate;
+mod overrides;
+mod timing;
+mod yaml;
+
+pub use build::Scene;
+pub use document::Document;
+pub use error::Diagnostic;
+
+/// The JSON Schema of scenes, with every registered plugin.
+pub fn schema() -> serde_json::Value {
+    let generator = schemars::generate::SchemaSettings::draft07().into_generator();
+    generator.into_root_schema_for::<keys::SceneKeys>().to_value()
+}

@@ -5,11 +5,11 @@ use std::ops::{Add, Range};
 
 use multiversion::multiversion;
 use rayon::prelude::*;
-use soundwake_grid::{DIM, Geometry, total};
+use soundwake_grid::{DIM, Field, Geometry, total};
 
 use crate::patch::Metric;
 use crate::stencil::{Faces, Star, Tally, WIDTH};
-use crate::{Band, Ghosts, Medium, Patch, Scheme};
+use crate::{Band, Ghosts, Medium, Method, Patch, Scheme};
 
 /// What steps have added to the ledger.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -96,14 +96,22 @@ impl Patch {
         tally.sum() * self.metric.measure
     }
 
-    /// The energy per area in each cell under the coefficients `band`, row by row. The ghosts must be fresh.
-    pub fn energy_density(&self, band: &Band, scheme: Scheme, step: f64) -> Vec<f64> {
-        let mut density = Vec::with_capacity(self.block.cells.count());
-        for row in self.metric.frame.rows() {
-            let (length, mut values) = (row.len(), [0.0; WIDTH]);
-            add_row(&self.metric, Some(band), [&self.now, &self.before], scheme, row, &mut values);
-            density.extend(values[..length].iter().map(|value| value / (step * step)));
+    /// The energy per area in each cell under the coefficients `band`.
+    pub fn energy_density(&self, band: &Band, ghosts: &Ghosts, method: &Method) -> Field {
+        let (frame, mut now) = (self.metric.frame, self.now.clone());
+        ghosts.exchange.fill_ghosts(self.number, &frame, &ghosts.current, &mut now);
+        let mut density = Field::zeros(&frame);
+        for row in frame.rows() {
+            add_row(
+                &self.metric,
+                Some(band),
+                [&now, &self.before],
+                method.scheme,
+                row.clone(),
+                &mut density[row],
+            );
         }
+        density.iter_mut().for_each(|value| *value /= method.step * method.step);
         density
     }
 }

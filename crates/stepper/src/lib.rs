@@ -1,1 +1,12 @@
-//! The bevy_ecs schedule that steps a soundwake scene.
+//! The time step as a bevy_ecs schedule. This crate only wires: `schedule.rs` shows the whole step.
+
+mod entities;
+mod resources;
+mod run;
+mod schedule;
+mod systems;
+
+pub use entities::State;
+pub use resources::{Fault, Totals};
+pub use run::{Cast, Stepper};
+pub use schedule::Stage;

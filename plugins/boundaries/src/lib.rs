@@ -1,1 +1,8 @@
-//! The built-in boundaries of soundwake.
+//! Built-in wall treatments. Their defaults scale with c and ε, so they hold in any units.
+
+mod impedance;
+mod interior;
+mod rigid;
+mod sound_hard;
+mod sound_soft;
+mod zero_flux;

@@ -1,1 +1,10 @@
-//! The built-in motions of soundwake.
+//! Built-in motions. Each gives a displacement and a turn, which are added to a `position` and an angle.
+
+mod accelerating;
+mod formula;
+mod linear;
+mod orbit;
+mod oscillation;
+mod rotation;
+mod sum;
+mod waypoints;

@@ -1,1 +1,5 @@
-//! The built-in sensors of soundwake.
+//! The paper's three refinement sensors.
+
+mod interface;
+mod pml;
+mod pressure;

@@ -1,1 +1,8 @@
-//! The built-in signals of soundwake.
+//! Built-in signals.
+
+mod chirp;
+mod damped_sine;
+mod formula;
+mod ricker;
+mod samples;
+mod tone_burst;

@@ -1,0 +1,243 @@
+//! Turns bodies into the coefficients of a band.
+
+use std::cell::RefCell;
+
+use multiversion::multiversion;
+use soundwake_grid::{Block, DIM, Frame, Geometry, Point};
+use soundwake_plugin::engine::{CellFields, WallFields};
+use soundwake_plugin::{Kinematics, Pose};
+use soundwake_scheme::Band;
+
+use crate::{Body, Scenery, phase};
+
+/// The three sets of points of a block: the faces across each axis, and the cell centres.
+const CELLS: usize = DIM;
+
+/// Space for one body on one block, kept per thread so that steps allocate nothing.
+#[derive(Default)]
+struct Scratch {
+    /// The coordinates along each axis, of faces and of centres.
+    lines: [[Vec<f64>; 2]; DIM],
+    distance: [Vec<f64>; DIM + 1],
+    /// The speed of recession that the body's turning alone causes, on the faces.
+    turning: [Vec<f64>; DIM],
+    psi: Vec<f64>,
+    delta: Vec<f64>,
+    recession: Vec<f64>,
+    acceleration: Vec<f64>,
+}
+
+thread_local! {
+    static SCRATCH: RefCell<Scratch> = RefCell::default();
+}
+
+/// Where each body is at one time.
+pub struct Poses(Vec<(Pose, Kinematics)>);
+
+impl Scenery<'_> {
+    /// Places the bodies.
+    pub fn poses(&self, time: f64) -> Poses {
+        Poses(self.bodies.iter().map(|body| (body.track.pose(time), body.track.kinematics(time))).collect())
+    }
+
+    /// Fills a band with the coefficients of all bodies that reach its block.
+    pub fn embed(&self, band: &mut Band, block: &Block, poses: &Poses) {
+        let geometry = &self.setup.geometry;
+        let (frame, spacing) = (Frame { cells: block.cells }, geometry.spacing(block.level));
+        let area = geometry.bounds(block.level, &frame.padded());
+        band.reset();
+        SCRATCH.with_borrow_mut(|scratch| {
+            scratch.prepare(geometry, block);
+            for (body, (pose, moving)) in
+                self.bodies.iter().zip(&poses.0).filter(|(body, (pose, _))| body.touches(pose, &area))
+            {
+                scratch.add_body(
+                    band,
+                    body,
+                    &Lattice { stride: frame.strides()[1], spacing, origin: pose.origin() },
+                    pose,
+                    moving,
+                );
+            }
+        });
+        band.scale(&frame, spacing, &self.setup.method);
+    }
+}
+
+struct Lattice {
+    stride: usize,
+    spacing: Point,
+    origin: Point,
+}
+
+/// A rigid velocity or acceleration field.
+#[derive(Clone, Copy)]
+struct Flow {
+    linear: Point,
+    angular: f64,
+}
+
+/// The x and y coordinates of one set of points.
+fn coordinates(lines: &[[Vec<f64>; 2]; DIM], points: usize) -> [&[f64]; DIM] {
+    [0, 1].map(|axis| &lines[axis][usize::from(points != axis)][..])
+}
+
+impl Scratch {
+    fn prepare(&mut self, geometry: &Geometry, block: &Block) {
+        let padded = block.cells.grow(1);
+        for (axis, lines) in self.lines.iter_mut().enumerate() {
+            for (line, shift) in lines.iter_mut().zip([0.0, 0.5]) {
+                line.clear();
+                line.extend(
+                    padded.range(axis).map(|i| geometry.coordinate(block.level, axis, i as f64 + shift)),
+                );
+            }
+        }
+        let others = [&mut self.psi, &mut self.delta, &mut self.recession, &mut self.acceleration];
+        self.distance
+            .iter_mut()
+            .chain(&mut self.turning)
+            .chain(others)
+            .for_each(|values| values.resize(padded.count(), 0.0));
+    }
+
+    fn add_body(
+        &mut self,
+        band: &mut Band,
+        body: &Body,
+        lattice: &Lattice,
+        pose: &Pose,
+        moving: &Kinematics,
+    ) {
+        for (points, distance) in self.distance.iter_mut().enumerate() {
+            let [xs, ys] = coordinates(&self.lines, points);
+            distance
+                .chunks_mut(lattice.stride)
+                .zip(ys)
+                .for_each(|(row, &y)| body.shape.fill_row(pose, xs, y, row));
+        }
+        let feels_motion = body.track.moves() && body.boundary.feels_motion();
+        self.recession.fill(0.0);
+        self.acceleration.fill(0.0);
+        if feels_motion {
+            self.accelerate(lattice, moving);
+        }
+        for points in 0..=CELLS {
+            if feels_motion {
+                self.recession.fill(0.0);
+                let velocity = Flow { linear: moving.velocity, angular: moving.angular_velocity };
+                add_slope(
+                    lattice,
+                    coordinates(&self.lines, points),
+                    velocity,
+                    differences(&self.distance, points, lattice),
+                    &mut self.recession,
+                );
+            }
+            phase::fill(&self.distance[points], body.width, &mut self.psi, &mut self.delta);
+            let Self { psi, delta, recession, acceleration, .. } = self;
+            let wall = WallFields {
+                distance: &self.distance[points],
+                reach: body.reach(),
+                psi,
+                delta,
+                recession,
+                acceleration,
+            };
+            if points == CELLS {
+                band.psi.iter_mut().zip(&*psi).for_each(|(product, psi)| *product *= psi);
+                let Band { mass, damping, stiffness, penalty, source, .. } = band;
+                body.boundary.fill_cells(&wall, CellFields { mass, damping, stiffness, penalty, source });
+            } else {
+                body.boundary.fill_faces(&wall, &mut band.weight[points], &mut band.viscosity[points]);
+            }
+        }
+    }
+
+    /// The wall's acceleration into the water, at the cells.
+    ///
+    /// For turning this is ∂²r/∂t² at a fixed point, not the acceleration of the material: water
+    /// slips along a wall, so a spinning circle is silent.
+    fn accelerate(&mut self, lattice: &Lattice, moving: &Kinematics) {
+        let centres = coordinates(&self.lines, CELLS);
+        if moving.acceleration != [0.0; DIM] || moving.angular_acceleration != 0.0 {
+            let outward =
+                Flow { linear: moving.acceleration.map(|a| -a), angular: -moving.angular_acceleration };
+            add_slope(
+                lattice,
+                centres,
+                outward,
+                differences(&self.distance, CELLS, lattice),
+                &mut self.acceleration,
+            );
+        }
+        if moving.angular_velocity != 0.0 {
+            let spin = Flow { linear: [0.0; DIM], angular: moving.angular_velocity };
+            for (axis, turning) in self.turning.iter_mut().enumerate() {
+                turning.fill(0.0);
+                add_slope(
+                    lattice,
+                    coordinates(&self.lines, axis),
+                    spin,
+                    differences(&self.distance, axis, lattice),
+                    turning,
+                );
+            }
+            add_slope(
+                lattice,
+                centres,
+                spin,
+                differences(&self.turning, CELLS, lattice),
+                &mut self.acceleration,
+            );
+        }
+    }
+}
+
+/// A centred difference: `values[at + ahead] − values[at − behind]`, over `cells` spacings.
+#[derive(Clone, Copy)]
+struct Difference<'a> {
+    values: &'a [f64],
+    behind: usize,
+    ahead: usize,
+    cells: f64,
+}
+
+/// How to differentiate along each axis at one set of points, from the nearest samples.
+fn differences<'a>(samples: &'a [Vec<f64>], points: usize, lattice: &Lattice) -> [Difference<'a>; DIM] {
+    [(0, 1), (1, lattice.stride)].map(|(axis, step)| match points {
+        CELLS => Difference { values: &samples[axis], behind: 0, ahead: step, cells: 1.0 },
+        _ if points == axis => Difference { values: &samples[CELLS], behind: step, ahead: 0, cells: 1.0 },
+        _ => Difference { values: &samples[points], behind: step, ahead: step, cells: 2.0 },
+    })
+}
+
+/// Adds flow · gradient to `out`, wherever the differences lie within the block's ghost ring.
+#[multiversion(targets("x86_64+avx2"))]
+fn add_slope(
+    lattice: &Lattice,
+    coordinates: [&[f64]; DIM],
+    flow: Flow,
+    differences: [Difference<'_>; DIM],
+    out: &mut [f64],
+) {
+    let ([xs, ys], [across, up]) = (coordinates, differences);
+    let length = lattice.stride - 1 - across.ahead;
+    let xs = &xs[1..][..length];
+    let (per_x, per_y) = (1.0 / (across.cells * lattice.spacing[0]), 1.0 / (up.cells * lattice.spacing[1]));
+    for row in 1..ys.len() - up.ahead / lattice.stride {
+        let start = row * lattice.stride + 1;
+        let (left, right) = (
+            &across.values[start - across.behind..][..length],
+            &across.values[start + across.ahead..][..length],
+        );
+        let (below, above) =
+            (&up.values[start - up.behind..][..length], &up.values[start + up.ahead..][..length]);
+        let flow_x = (flow.linear[0] - flow.angular * (ys[row] - lattice.origin[1])) * per_x;
+        let out = &mut out[start..][..length];
+        for i in 0..length {
+            let flow_y = (flow.linear[1] + flow.angular * (xs[i] - lattice.origin[0])) * per_y;
+            out[i] += flow_x * (right[i] - left[i]) + flow_y * (above[i] - below[i]);
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! Makes patches for a layout, and carries the solution from one layout to another.
+
+use rayon::prelude::*;
+use soundwake_grid::{Block, Centring, DIM, Gather, Hierarchy, Layout, total};
+use soundwake_plugin::Initial;
+use soundwake_scheme::{Energy, Ghosts, Layer, Medium, Patch, Solver, energy};
+
+use crate::embedding::Poses;
+use crate::forcing::set_initial;
+use crate::tagging::{MOVING, lay_out};
+use crate::wall_tiles::Sweep;
+use crate::{Driver, Scenery, Setup, Tagger, TooLarge};
+
+/// A layout with all that joins its patches.
+pub struct Mesh {
+    /// The blocks.
+    pub layout: Layout,
+    /// The exchange between them.
+    pub ghosts: Ghosts,
+    /// The linear solver over them.
+    pub solver: Solver,
+}
+
+impl Mesh {
+    /// Joins patches, which may come in any order.
+    pub fn join(layout: Layout, patches: &mut [&mut Patch]) -> Self {
+        patches.sort_unstable_by_key(|patch| patch.number);
+        Self { ghosts: Ghosts::join(&layout, patches), solver: Solver::new(&layout), layout }
+    }
+
+    /// The energy of its patches.
+    pub fn energy(&self, patches: &mut [&mut Patch], setup: &Setup) -> Energy {
+        energy(patches, &self.ghosts, self.layout.geometry(), setup.method.scheme)
+    }
+}
+
+impl Setup {
+    fn is_in_layer(&self, block: &Block) -> bool {
+        !self.geometry.physical(block.level).overlaps(&block.cells)
+    }
+
+    /// Makes a patch part of the perfectly matched layer, if that is where it lies.
+    pub fn give_layer(&self, patch: &mut Patch) {
+        if self.is_in_layer(&patch.block) {
+            let layer =
+                Layer::new(&self.geometry, &patch.block, [self.layer_strength; DIM], self.method.step);
+            patch.medium = Medium::Layer(Box::new(layer));
+        }
+    }
+
+    /// Whether a moving wall may reach a patch before the next layout.
+    pub fn is_stirred(&self, patch: &Patch) -> bool {
+        patch.block.mark == Some(MOVING) && !self.is_in_layer(&patch.block)
+    }
+}
+
+impl Scenery<'_> {
+    /// The first mesh, with the initial pressure on patches that have no coefficients yet. Each
+    /// pass samples that pressure exactly, and lets the sensors see one level deeper.
+    pub fn first_mesh(
+        &self,
+        tagger: &mut Tagger,
+        initial: &[Box<dyn Initial>],
+    ) -> Result<(Mesh, Vec<Patch>), TooLarge> {
+        let Setup { geometry, method, .. } = self.setup;
+        let features = || initial.iter().filter_map(|profile| profile.feature()).collect();
+        let mut layout = tagger.plan(self, 0.0, features(), None)?;
+        let mut passes = if initial.is_empty() { 0 } else { geometry.finest() };
+        loop {
+            let sample = |(number, block): (usize, &Block)| {
+                let mut patch = Patch::new(number, *block, geometry, method);
+                set_initial(&mut patch, initial, geometry);
+                patch
+            };
+            let mut patches: Vec<Patch> = layout.blocks().par_iter().enumerate().map(sample).collect();
+            let mut borrowed: Vec<&mut Patch> = patches.iter_mut().collect();
+            let mesh = Mesh::join(layout, &mut borrowed);
+            if passes == 0 {
+                return Ok((mesh, patches));
+            }
+            layout = tagger.plan(self, 0.0, features(), Some((&mut borrowed, &mesh.ghosts)))?;
+            passes = if layout == mesh.layout { 0 } else { passes - 1 };
+        }
+    }
+
+    /// Gives a patch near a body its coefficients.
+    pub fn give_band(&self, patch: &mut Patch, poses: &Poses) {
+        if patch.block.mark.is_some() && !self.setup.is_in_layer(&patch.block) {
+            let block = patch.block;
+            self.embed(patch.band_mut(), &block, poses);
+        }
+    }
+
+    /// Moves the bodies to `time`. With `ledger`, returns the energy that this adds to the old state.
+    pub fn move_bodies(&self, patches: &mut [&mut Patch], ghosts: &Ghosts, time: f64, ledger: bool) -> f64 {
+        let (poses, scheme) = (self.poses(time), self.setup.method.scheme);
+        let update = |patch: &mut &mut Patch| {
+            let energy = |patch: &mut Patch| {
+                if ledger && !patch.is_asleep() { patch.energy(ghosts, scheme) } else { 0.0 }
+            };
+            let old = energy(patch);
+            self.give_band(patch, &poses);
+            energy(patch) - old
+        };
+        total(patches.par_iter_mut().map(update).collect::<Vec<f64>>())
+    }
+
+    /// Moves the solution to a new layout. Patches whose blocks stay are kept as they are, and the
+    /// caller drops the other old ones. Returns the new patches and, with `ledger`, the change of energy.
+    pub fn regrid(
+        &self,
+        mesh: &mut Mesh,
+        mut old: Vec<&mut Patch>,
+        layout: Layout,
+        time: f64,
+        ledger: bool,
+    ) -> (Vec<Patch>, f64) {
+        // On one level a new layout only regroups the same cells.
+        let counts = ledger && layout.geometry().finest() > 0;
+        let energy = |mesh: &Mesh, patches: &mut [&mut Patch]| {
+            if counts { mesh.energy(patches, self.setup).weighted } else { 0.0 }
+        };
+        let before = energy(mesh, &mut old);
+        let read: Vec<&Patch> = old.iter().map(|patch| &**patch).collect();
+        let mut fresh =
+            self.carry_over((&mesh.layout, &read), &layout, time, |block| mesh.layout.find(block).is_none());
+
+        let (all, points) =
+            (self.place(&layout, time, |_| true), self.place(&layout, time, Driver::is_point));
+        old.retain_mut(|patch| layout.find(&patch.block).map(|number| patch.number = number).is_some());
+        old.iter_mut().for_each(|patch| points.load(patch, layout.geometry()));
+        fresh.par_iter_mut().for_each(|patch| all.load(patch, layout.geometry()));
+        let mut patches: Vec<&mut Patch> = old.into_iter().chain(&mut fresh).collect();
+        *mesh = Mesh::join(layout, &mut patches);
+        let change = energy(mesh, &mut patches) - before;
+        (fresh, change)
+    }
+
+    /// Patches for those blocks of `layout` that `wanted` picks, with the solution of `old` and the
+    /// coefficients of `time`.
+    fn carry_over(
+        &self,
+        old: (&Layout, &[&Patch]),
+        layout: &Layout,
+        time: f64,
+        wanted: impl Fn(&Block) -> bool,
+    ) -> Vec<Patch> {
+        let (poses, (old_layout, old)) = (self.poses(time), old);
+        let awake = |number: usize| Some(old[number]).filter(|patch| !patch.is_asleep());
+        let make = |(number, block): (usize, &Block)| {
+            let mut patch = Patch::new(number, *block, &self.setup.geometry, &self.setup.method);
+            self.give_band(&mut patch, &poses);
+            self.setup.give_layer(&mut patch);
+            let (level, cells, shape) = (block.level, block.cells, patch.frame().padded());
+            let centring = Centring::Cell;
+            Gather { layout: old_layout, centring, field: &|n| Some(&awake(n)?.now) }.fill(
+                level,
+                cells,
+                shape,
+                &mut patch.now,
+            );
+            Gather { layout: old_layout, centring, field: &|n| Some(&awake(n)?.before) }.fill(
+                level,
+                cells,
+                shape,
+                &mut patch.before,
+            );
+            if let Medium::Layer(layer) = &mut patch.medium {
+                for (axis, memory) in layer.memory.iter_mut().enumerate() {
+                    let faces = cells.with_range(axis, cells.low[axis]..cells.high[axis] + 1);
+                    let field = &|number| awake(number)?.memory(axis);
+                    Gather { layout: old_layout, centring: Centring::Face(axis), field }
+                        .fill(level, faces, shape, memory);
+                }
+            }
+            patch
+        };
+        let blocks: Vec<_> = layout.blocks().iter().enumerate().filter(|(_, block)| wanted(block)).collect();
+        blocks.into_par_iter().map(make).collect()
+    }
+
+    /// The solution averaged down onto level 0 alone, with the coefficients of `time`.
+    pub fn average_down(&self, old: (&Layout, &[&Patch]), time: f64) -> (Mesh, Vec<Patch>) {
+        let geometry = self.setup.geometry.clone().with_levels(0, self.setup.geometry.ratio());
+        let sweeps: Vec<Sweep> =
+            self.bodies.iter().map(|body| Sweep::new(body, [time].into_iter())).collect();
+        let layout = lay_out(&Hierarchy::covering(&geometry, &[]), self, &sweeps);
+        let mut patches = self.carry_over(old, &layout, time, |_| true);
+        (Mesh::join(layout, &mut patches.iter_mut().collect::<Vec<_>>()), patches)
+    }
+}

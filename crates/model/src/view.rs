@@ -1,0 +1,154 @@
+//! The state of a run, as outputs see it.
+
+use std::collections::HashMap;
+
+use soundwake_grid::{Block, Centring, Field, Gather, Geometry, IndexBox, Point};
+use soundwake_plugin::{BodyOutline, Clock, Ledger, Quantity, Snapshot};
+use soundwake_scheme::{Band, Patch};
+
+use crate::phase::phase;
+use crate::{Body, Mesh, Scenery};
+
+/// A [`Snapshot`] of the patches.
+pub struct View<'a> {
+    /// The bodies and settings.
+    pub scenery: Scenery<'a>,
+    /// The mesh.
+    pub mesh: &'a Mesh,
+    /// Its patches, in order.
+    pub patches: Vec<&'a Patch>,
+    /// The step and the time.
+    pub clock: Clock,
+    /// The ledger, if it is up to date.
+    pub ledger: Option<Ledger>,
+}
+
+impl View<'_> {
+    /// `weights` times the newest pressure and the one before.
+    fn blend(&self, weights: [f64; 2], level: usize, cells: IndexBox) -> Vec<f64> {
+        let (layout, centring) = (&self.mesh.layout, Centring::Cell);
+        let mut values =
+            Gather { layout, centring, field: &|n| Some(&self.patches[n].now) }.values(level, cells);
+        let before =
+            Gather { layout, centring, field: &|n| Some(&self.patches[n].before) }.values(level, cells);
+        values
+            .iter_mut()
+            .zip(before)
+            .for_each(|(now, before)| *now = weights[0] * *now + weights[1] * before);
+        values
+    }
+
+    fn psi(&self, level: usize, cells: IndexBox, time: f64) -> Vec<f64> {
+        let (geometry, mut psi) = (self.geometry(), vec![1.0; cells.count()]);
+        for body in &self.scenery.bodies {
+            let pose = body.track.pose(time);
+            let around =
+                soundwake_grid::Bounds::around(pose.origin(), [1.01 * body.radius + body.reach(); 2]);
+            for cell in geometry.covering(level, &around).intersect(&cells).indices() {
+                let distance = body.shape.distance(pose.to_body(geometry.centre(level, cell)));
+                psi[cells.offset(cell)] *= phase(distance, 1.0 / body.width).0;
+            }
+        }
+        psi
+    }
+
+    /// The numbers of the blocks of any level that overlap `cells`, coarsest first.
+    fn blocks_under(&self, level: usize, cells: IndexBox) -> impl Iterator<Item = usize> + '_ {
+        let geometry = self.geometry();
+        (0..=geometry.finest()).flat_map(move |other| {
+            self.mesh.layout.overlapping(other, geometry.convert(&cells, level, other))
+        })
+    }
+
+    fn paint(&self, level: usize, cells: IndexBox, value: impl Fn(usize) -> usize) -> Vec<f64> {
+        let mut values = vec![0.0; cells.count()];
+        for number in self.blocks_under(level, cells) {
+            let block = self.blocks()[number];
+            let part = self.geometry().convert(&block.cells, block.level, level).intersect(&cells);
+            for j in part.range(1) {
+                values[cells.offset([part.low[0], j])..][..part.size()[0]].fill(value(number) as f64);
+            }
+        }
+        values
+    }
+
+    /// The rate at which the next move of the bodies changes the energy density.
+    fn motion_power(&self, level: usize, cells: IndexBox) -> Vec<f64> {
+        let (method, ghosts) = (&self.scenery.setup.method, &self.mesh.ghosts);
+        let poses = [self.clock.time(), (self.clock.time() - method.step).max(0.0)]
+            .map(|time| self.scenery.poses(time));
+        let power = |patch: &Patch| {
+            let mut band = Band::open_water(&patch.frame());
+            let [mut new, old] = poses.each_ref().map(|poses| {
+                self.scenery.embed(&mut band, &patch.block, poses);
+                patch.energy_density(&band, ghosts, method)
+            });
+            new.iter_mut().zip(&*old).for_each(|(new, old)| *new = (*new - old) / method.step);
+            new
+        };
+        let stirred = self
+            .blocks_under(level, cells)
+            .filter(|&number| self.scenery.setup.is_stirred(self.patches[number]));
+        let fields: HashMap<usize, Field> =
+            stirred.map(|number| (number, power(self.patches[number]))).collect();
+        Gather {
+            layout: &self.mesh.layout,
+            centring: Centring::Cell,
+            field: &|number| Some(fields.get(&number)?),
+        }
+        .values(level, cells)
+    }
+}
+
+impl Snapshot for View<'_> {
+    fn clock(&self) -> Clock {
+        self.clock
+    }
+
+    fn geometry(&self) -> &Geometry {
+        self.mesh.layout.geometry()
+    }
+
+    fn blocks(&self) -> &[Block] {
+        self.mesh.layout.blocks()
+    }
+
+    fn level_boxes(&self, level: usize) -> Vec<IndexBox> {
+        self.mesh.layout.level_boxes(level)
+    }
+
+    fn values(&self, quantity: Quantity, level: usize, cells: IndexBox, time: f64) -> Vec<f64> {
+        let step = self.clock.time_step;
+        let behind = (self.clock.time() - time) / step;
+        match quantity {
+            Quantity::Psi => self.psi(level, cells, time),
+            Quantity::Level => self.paint(level, cells, |number| self.blocks()[number].level),
+            Quantity::Patch => self.paint(level, cells, |number| number),
+            Quantity::PressureRate => self.blend([1.0 / step, -1.0 / step], level, cells),
+            Quantity::MotionPower => self.motion_power(level, cells),
+            _ => self.blend([1.0 - behind, behind], level, cells),
+        }
+    }
+
+    fn pressure_at(&self, point: Point) -> f64 {
+        Gather { layout: &self.mesh.layout, centring: Centring::Cell, field: &|n| Some(&self.patches[n].now) }
+            .interpolate(point)
+    }
+
+    fn outlines(&self, time: f64) -> Vec<BodyOutline> {
+        self.scenery.bodies.iter().map(|body| body.outline_at(time)).collect()
+    }
+
+    fn ledger(&self) -> Option<Ledger> {
+        self.ledger
+    }
+}
+
+impl Body {
+    /// Its wall in the scene at a time.
+    pub fn outline_at(&self, time: f64) -> BodyOutline {
+        let pose = self.track.pose(time);
+        let placed = |points: &Vec<Point>| points.iter().map(|&point| pose.to_scene(point)).collect();
+        BodyOutline::new(self.name.clone(), self.outline.iter().map(placed).collect())
+    }
+}

@@ -1,0 +1,53 @@
+use crate::invalid::short;
+use crate::{Clock, Context, Invalid, Positive};
+
+/// The exact multiples of an interval, from 0 to the end of the run.
+#[derive(Clone, Copy, Debug)]
+pub struct Cadence {
+    every: f64,
+    taken: u64,
+    count: u64,
+}
+
+impl Cadence {
+    /// The times for the key `every`, refused if there are more than `limit`.
+    pub fn new(every: Positive, limit: u64, context: &Context) -> Result<Self, Invalid> {
+        let count = (context.end / every.0 * (1.0 + 1e-12) + 1e-9).floor() + 1.0;
+        if count > limit as f64 {
+            let cause =
+                format!("this asks for {} records, and the limit is {}", short(count), short(limit as f64));
+            return Err(Invalid::new(
+                cause,
+                format!("make `every` at least {}", short(2.0 * context.end / limit as f64)),
+            )
+            .at("every"));
+        }
+        Ok(Self { every: every.0, taken: 0, count: count as u64 })
+    }
+
+    /// How many times there are.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// How many have been taken.
+    pub fn taken(&self) -> u64 {
+        self.taken
+    }
+
+    /// Whether the next time is no later than `time`.
+    pub fn is_due(&self, time: f64) -> bool {
+        self.taken < self.count && self.taken as f64 * self.every <= time
+    }
+
+    /// Takes the next time if it is no later than `time`, or if the run is over.
+    pub fn take(&mut self, time: f64, clock: &Clock) -> Option<f64> {
+        if !self.is_due(if clock.is_done() { f64::INFINITY } else { time }) {
+            return None;
+        }
+        let time = self.taken as f64 * self.every;
+        self.taken += 1;
+        // 3 × 0.1 should read 0.3.
+        Some(format!("{time:.14e}").parse().unwrap_or(time))
+    }
+}

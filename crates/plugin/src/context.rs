@@ -1,0 +1,106 @@
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use crate::{Bounds, Geometry, Invalid, Kind, Point, Spec, Track};
+
+/// What a plugin may know about the scene while it is built.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Context {
+    /// The speed of sound, c.
+    pub speed: f64,
+    /// The density of the medium, ρ.
+    pub density: f64,
+    /// The grid.
+    pub geometry: Geometry,
+    /// The physical region.
+    pub domain: Bounds,
+    /// The spacing of the finest level; the larger one if the axes differ.
+    pub spacing: f64,
+    /// The time at which the run ends.
+    pub end: f64,
+    /// The interface width ε of the body being built.
+    pub interface_width: f64,
+    /// The position of the body, source or probe that a motion is being built for.
+    pub start: Point,
+    /// The folder that paths in the scene are relative to.
+    pub folder: PathBuf,
+    /// The name and the track of each body built so far.
+    pub bodies: Rc<Vec<(String, Track)>>,
+    path: Vec<String>,
+    warnings: Rc<RefCell<Vec<Invalid>>>,
+}
+
+impl Context {
+    /// The context of a scene, or of a plugin's test.
+    pub fn new(speed: f64, geometry: Geometry, end: f64) -> Self {
+        let spacing = geometry.widest_spacing(geometry.finest());
+        Self {
+            speed,
+            density: 1.0,
+            domain: geometry.bounds(0, &geometry.physical(0)),
+            geometry,
+            spacing,
+            end,
+            interface_width: 3.0 * spacing,
+            start: [0.0; 2],
+            folder: PathBuf::new(),
+            bodies: Rc::default(),
+            path: Vec::new(),
+            warnings: Rc::default(),
+        }
+    }
+
+    /// Makes the plugin that is given under `key`, and fills in its defaults.
+    pub fn build<K: Kind + ?Sized>(&self, key: impl ToString, spec: &mut Spec<K>) -> Result<Box<K>, Invalid> {
+        self.within(key, |context| spec.build(context))
+    }
+
+    /// Makes each plugin of the list under `key`.
+    pub fn build_all<K: Kind + ?Sized>(
+        &self,
+        key: &str,
+        specs: &mut [Spec<K>],
+    ) -> Result<Vec<Box<K>>, Invalid> {
+        self.within(key, |context| {
+            specs.iter_mut().enumerate().map(|(index, spec)| context.build(index, spec)).collect()
+        })
+    }
+
+    /// Runs `work` on what lies under `key`, so that its errors and warnings name that place.
+    pub fn within<T>(
+        &self,
+        key: impl ToString,
+        work: impl FnOnce(&mut Context) -> Result<T, Invalid>,
+    ) -> Result<T, Invalid> {
+        let mut inner = self.clone();
+        inner.path.push(key.to_string());
+        work(&mut inner).map_err(|invalid| invalid.at(key))
+    }
+
+    /// Tells the user of something that is allowed but likely to spoil the results.
+    pub fn warn(&self, mut warning: Invalid) {
+        warning.path.splice(0..0, self.path.iter().cloned());
+        self.warnings.borrow_mut().push(warning);
+    }
+
+    /// The warnings so far.
+    pub fn warnings(&self) -> Vec<Invalid> {
+        self.warnings.borrow().clone()
+    }
+
+    /// Makes a path in the scene absolute, so that the copy of the scene among the results finds the file too.
+    pub fn locate<'a>(&self, file: &'a mut PathBuf) -> &'a Path {
+        let joined = self.folder.join(&*file);
+        *file = std::path::absolute(&joined).unwrap_or(joined);
+        file
+    }
+
+    /// Times that cover the run so closely that nothing slower than sound moves over half a cell
+    /// between two of them. A very long run is sampled 200,000 times.
+    pub fn path_times(&self) -> impl Iterator<Item = f64> + use<> {
+        let (end, count) = (self.end, (2.0 * self.end * self.speed / self.spacing).clamp(64.0, 2e5) as u32);
+        (0..=count).map(move |sample| end * (f64::from(sample) / f64::from(count)))
+    }
+}

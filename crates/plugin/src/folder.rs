@@ -1,0 +1,158 @@
+//! The results folder. A list of what soundwake wrote there keeps it from touching anything else.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File, OpenOptions, TryLockError};
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+/// The list of files written, one per line. A run holds a lock on it.
+const MANIFEST: &str = ".soundwake";
+
+/// The ending of a file that is still being written.
+const PARTIAL: &str = ".partial";
+
+/// Why a folder cannot take results.
+#[derive(Debug)]
+pub enum FolderError {
+    /// It holds earlier results.
+    HasResults,
+    /// Something that soundwake did not write has the name of a result.
+    Taken(PathBuf),
+    /// Another run is writing to it.
+    Busy,
+    /// The system refused.
+    Io(io::Error),
+}
+
+impl From<io::Error> for FolderError {
+    fn from(error: io::Error) -> Self {
+        Self::Io(error)
+    }
+}
+
+/// The folder that a run's results go to.
+#[derive(Debug)]
+pub struct Folder {
+    path: PathBuf,
+    manifest: Mutex<(File, BTreeSet<String>)>,
+}
+
+fn is_inside(name: &str) -> bool {
+    !name.is_empty()
+        && !name.contains(['\n', '\r'])
+        && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
+}
+
+/// The path of `name`, if something that is not among `ours` is in the way there.
+fn foreign(root: &Path, name: &str, ours: &BTreeSet<String>) -> Option<PathBuf> {
+    let path = root.join(name);
+    // A folder of frames may be shared: each file in it is checked when it is made.
+    let is_shared = fs::symlink_metadata(&path).ok()?.is_dir() && path.extension().is_none();
+    (!ours.contains(name) && !is_shared).then_some(path)
+}
+
+impl Folder {
+    /// Makes or reuses a folder for the results `names`.
+    #[doc(hidden)]
+    pub fn open(path: &Path, names: &[String], overwrite: bool) -> Result<Self, FolderError> {
+        let manifest_path = path.join(MANIFEST);
+        let taken = |ours: &BTreeSet<String>| names.iter().find_map(|name| foreign(path, name, ours));
+        if !manifest_path.exists() {
+            if let Some(file) = taken(&BTreeSet::new()) {
+                return Err(FolderError::Taken(file));
+            }
+            fs::create_dir_all(path)?;
+        }
+        let mut manifest = OpenOptions::new().read(true).append(true).create(true).open(manifest_path)?;
+        // Some network file systems have no locks, and that is no reason to refuse a run.
+        if let Err(TryLockError::WouldBlock) = manifest.try_lock() {
+            return Err(FolderError::Busy);
+        }
+        let mut listed = String::new();
+        manifest.read_to_string(&mut listed)?;
+        let ours: BTreeSet<String> =
+            listed.lines().filter(|name| is_inside(name)).map(String::from).collect();
+        if !overwrite && ours.iter().any(|name| path.join(name).exists()) {
+            return Err(FolderError::HasResults);
+        }
+        if let Some(file) = taken(&ours) {
+            return Err(FolderError::Taken(file));
+        }
+        for name in &ours {
+            remove(path, name)?;
+        }
+        manifest.set_len(0)?;
+        Ok(Self { path: path.into(), manifest: Mutex::new((manifest, BTreeSet::new())) })
+    }
+
+    /// Where the folder is.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Writes a whole file. Readers see the old content or the new, never a part.
+    pub fn write(&self, name: &str, content: &[u8]) -> io::Result<()> {
+        let path = self.claim(name)?;
+        let partial = self.path.join(format!("{name}{PARTIAL}"));
+        let written = fs::write(&partial, content).and_then(|()| fs::rename(&partial, &path));
+        written.map_err(|error| {
+            let _ = fs::remove_file(&partial);
+            naming(&path, &error)
+        })
+    }
+
+    /// Adds to the end of a file that [`Self::write`] made. If that fails, the file is left as it was.
+    pub fn append(&self, name: &str, content: &[u8]) -> io::Result<()> {
+        let path = self.claim(name)?;
+        let append = || {
+            let mut file = OpenOptions::new().append(true).open(&path)?;
+            let length = file.metadata()?.len();
+            file.write_all(content).inspect_err(|_| drop(file.set_len(length)))
+        };
+        append().map_err(|error| naming(&path, &error))
+    }
+
+    /// Lists a file as ours before it is made.
+    fn claim(&self, name: &str) -> io::Result<PathBuf> {
+        let path = self.path.join(name);
+        let (manifest, ours) = &mut *self.manifest.lock().unwrap_or_else(PoisonError::into_inner);
+        if ours.contains(name) {
+            return Ok(path);
+        }
+        let mut list = || {
+            if !is_inside(name) {
+                return Err(io::Error::new(ErrorKind::InvalidInput, "it lies outside the results folder"));
+            }
+            if fs::symlink_metadata(&path).is_ok() {
+                return Err(io::Error::new(
+                    ErrorKind::AlreadyExists,
+                    "a file that soundwake did not write is there",
+                ));
+            }
+            fs::create_dir_all(path.parent().unwrap_or(&self.path))?;
+            manifest.write_all(format!("{name}\n").as_bytes())
+        };
+        list().map_err(|error| naming(&path, &error))?;
+        ours.insert(name.into());
+        Ok(path)
+    }
+}
+
+fn naming(path: &Path, error: &io::Error) -> io::Error {
+    io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display()))
+}
+
+/// Removes one of our files, and the folders that this leaves empty.
+fn remove(root: &Path, name: &str) -> io::Result<()> {
+    for name in [name.to_string(), format!("{name}{PARTIAL}")] {
+        match fs::remove_file(root.join(name)) {
+            Err(error) if error.kind() != ErrorKind::NotFound => return Err(error),
+            _ => {}
+        }
+    }
+    for folder in Path::new(name).ancestors().skip(1).filter(|folder| !folder.as_os_str().is_empty()) {
+        let _ = fs::remove_dir(root.join(folder));
+    }
+    Ok(())
+}

@@ -1,0 +1,169 @@
+use std::io;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{Block, Folder, Geometry, IndexBox, Point};
+
+/// Writes results.
+pub trait Output: Send + Sync {
+    /// The files and folders that it makes at the top of the results folder. A run is refused if
+    /// one is taken.
+    fn files(&self) -> Vec<String>;
+
+    /// Called before the first step and after every step.
+    fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()>;
+
+    /// Called once when the run ends, however it ends, to write what is still held back.
+    fn close(&mut self, folder: &Folder) -> io::Result<()> {
+        let _ = folder;
+        Ok(())
+    }
+
+    /// Whether it ever reads [`Snapshot::ledger`]. Keeping the ledger slows every step a little.
+    fn uses_ledger(&self) -> bool {
+        false
+    }
+
+    /// Whether it reads [`Snapshot::ledger`] at this step.
+    fn wants_ledger(&self, clock: &Clock) -> bool {
+        let _ = clock;
+        self.uses_ledger()
+    }
+
+    /// What to do with its first file, such as "in ParaView", if that is a good place to start.
+    fn viewer(&self) -> Option<&'static str> {
+        None
+    }
+}
+
+/// Where a run stands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Clock {
+    /// The steps taken.
+    pub step: u64,
+    /// The steps of the whole run. The last one reaches or just passes the scene's end.
+    pub steps: u64,
+    /// The time step, τ.
+    pub time_step: f64,
+}
+
+impl Clock {
+    /// The clock before the first step.
+    pub fn new(steps: u64, time_step: f64) -> Self {
+        Self { step: 0, steps, time_step }
+    }
+
+    /// The time of the newest pressure.
+    pub fn time(&self) -> f64 {
+        self.step as f64 * self.time_step
+    }
+
+    /// Whether the last step has been taken.
+    pub fn is_done(&self) -> bool {
+        self.step >= self.steps
+    }
+}
+
+/// A field that outputs can ask for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Quantity {
+    /// The pressure, p.
+    Pressure,
+    /// The phase field ψ: 1 in water, 0 in bodies.
+    Psi,
+    /// The refinement level of the data.
+    Level,
+    /// The number of the patch that holds the data.
+    Patch,
+    /// The time derivative of the pressure.
+    PressureRate,
+    /// The power per area that moving walls put in: the density of the paper's remainder R.
+    MotionPower,
+}
+
+impl Quantity {
+    /// Its name in scenes and result files.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Pressure => "pressure",
+            Self::Psi => "psi",
+            Self::Level => "level",
+            Self::Patch => "patch",
+            Self::PressureRate => "pressure_rate",
+            Self::MotionPower => "motion_power",
+        }
+    }
+}
+
+/// The energies half a step before the clock's time, and the work done up to then.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Ledger {
+    /// The scheme's energy on all leaf cells.
+    pub energy: f64,
+    /// ½∫(p_t² + c²|∇p|²) over the water of the physical region.
+    pub physical_energy: f64,
+    /// `energy` of the field averaged down to level 0.
+    pub energy_level0: f64,
+    /// `physical_energy` of the field averaged down to level 0.
+    pub physical_energy_level0: f64,
+    /// What damping removed.
+    pub dissipated: f64,
+    /// What sources and radiating walls put in.
+    pub source_work: f64,
+    /// What the change of coefficients under moving bodies put in.
+    pub motion_work: f64,
+    /// What the remaining terms of the layer put in.
+    pub pml_work: f64,
+    /// What regrids changed.
+    pub regrid_change: f64,
+}
+
+/// A body's wall at one time.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BodyOutline {
+    /// The body's name, which is the user's text.
+    pub name: String,
+    /// Closed loops, each without a repeat of its first point.
+    pub loops: Vec<Vec<Point>>,
+}
+
+impl BodyOutline {
+    /// An outline of these parts.
+    pub fn new(name: String, loops: Vec<Vec<Point>>) -> Self {
+        Self { name, loops }
+    }
+}
+
+/// The state of a run, as outputs see it. Only soundwake implements this, and it may gain methods.
+pub trait Snapshot: Sync {
+    /// The step and the time.
+    fn clock(&self) -> Clock;
+
+    /// Where the cells lie.
+    fn geometry(&self) -> &Geometry;
+
+    /// The patches of leaf cells, coarsest first. They cover the domain once.
+    fn blocks(&self) -> &[Block];
+
+    /// Boxes that cover all of one level, also where finer levels lie over it.
+    fn level_boxes(&self, level: usize) -> Vec<IndexBox>;
+
+    /// A quantity on any box of any level, row by row, at a time within the last step. Finer data
+    /// is averaged and coarser data interpolated.
+    fn values(&self, quantity: Quantity, level: usize, cells: IndexBox, time: f64) -> Vec<f64>;
+
+    /// The newest pressure at a point, by cubic interpolation of the finest data there.
+    fn pressure_at(&self, point: Point) -> f64;
+
+    /// The walls at a time.
+    fn outlines(&self, time: f64) -> Vec<BodyOutline>;
+
+    /// The ledger, if an output wanted it at this step.
+    fn ledger(&self) -> Option<Ledger>;
+}

@@ -1,0 +1,203 @@
+//! How a `type` in a scene finds its code.
+
+use std::any::Any;
+use std::borrow::Cow;
+use std::fmt;
+use std::marker::PhantomData;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::{Map, Value};
+
+use crate::invalid::choose_from;
+use crate::lenient::{normalise, read};
+use crate::{Boundary, Context, Initial, Invalid, Motion, Output, Sensor, Shape, Signal, Source};
+
+/// A kind of plugin: `dyn Shape`, `dyn Motion`, and so on.
+pub trait Kind: 'static {
+    /// The kind's name in messages.
+    const NAME: &'static str;
+}
+
+macro_rules! kinds {
+    ($($kind:ident $name:literal),*) => {$(
+        impl Kind for dyn $kind {
+            const NAME: &'static str = $name;
+        }
+    )*};
+}
+
+kinds!(Shape "shape", Motion "motion", Boundary "boundary", Source "source", Signal "signal");
+kinds!(Initial "initial", Sensor "sensor", Output "output");
+
+/// The parameters of a plugin, and how to make it from them.
+pub trait Plugin: DeserializeOwned + Serialize + JsonSchema + 'static {
+    /// What it makes, such as `dyn Shape`.
+    type Kind: Kind + ?Sized;
+
+    /// Its `type` in scenes.
+    const NAME: &'static str;
+
+    /// Whether scenes that list no plugins of this kind get this one. Only sensors use this.
+    #[doc(hidden)]
+    const BY_DEFAULT: bool = false;
+
+    /// Checks the parameters and makes the plugin. Defaults that depend on the scene should be
+    /// stored in `self`, so that they appear in the `scene.yaml` of the results.
+    fn build(&mut self, context: &Context) -> Result<Box<Self::Kind>, Invalid>;
+}
+
+/// Makes a [`Plugin`] available to scenes.
+#[macro_export]
+macro_rules! register {
+    ($plugin:ty) => {
+        $crate::engine::inventory::submit!($crate::engine::Registration::of::<$plugin>());
+    };
+}
+
+type Build = fn(&mut Value, &Context) -> Result<Box<dyn Any>, Invalid>;
+
+/// One entry of the registry.
+pub struct Registration {
+    /// The name of its kind.
+    pub kind: &'static str,
+    /// Its `type` in scenes.
+    pub name: &'static str,
+    /// Describes its parameters.
+    pub schema: fn(&mut SchemaGenerator) -> Schema,
+    by_default: bool,
+    rust_name: fn() -> &'static str,
+    build: Build,
+}
+
+inventory::collect!(Registration);
+
+impl Registration {
+    /// The entry for a plugin.
+    pub const fn of<P: Plugin>() -> Self {
+        Self {
+            kind: P::Kind::NAME,
+            name: P::NAME,
+            schema: P::json_schema,
+            by_default: P::BY_DEFAULT,
+            rust_name: std::any::type_name::<P>,
+            build: build::<P>,
+        }
+    }
+}
+
+fn build<P: Plugin>(parameters: &mut Value, context: &Context) -> Result<Box<dyn Any>, Invalid> {
+    let mut plugin: P = read(parameters)?;
+    let built = plugin.build(context)?;
+    *parameters = serde_json::to_value(&plugin).map_err(|error| {
+        Invalid::new(format!("cannot record the parameters: {error}"), "use plain text and numbers")
+    })?;
+    Ok(Box::new(built))
+}
+
+/// All plugins, by kind and name. Two of one kind with one name are an error.
+pub fn registrations() -> Result<Vec<&'static Registration>, Invalid> {
+    let key = |entry: &Registration| (entry.kind, normalise(entry.name));
+    let mut all: Vec<_> = inventory::iter::<Registration>.into_iter().collect();
+    all.sort_by_cached_key(|entry| (key(entry), (entry.rust_name)()));
+    match all.windows(2).find(|pair| key(pair[0]) == key(pair[1])) {
+        Some([a, b]) => Err(Invalid::new(
+            format!(
+                "two {} plugins are named `{}`: {} and {}",
+                a.kind,
+                a.name,
+                (a.rust_name)(),
+                (b.rust_name)()
+            ),
+            "give one of them another NAME, and build again",
+        )),
+        _ => Ok(all),
+    }
+}
+
+/// A plugin as a scene gives it: its `type` and its parameters. [`Context::build`] makes it.
+pub struct Spec<K: ?Sized>(Value, PhantomData<fn(&K)>);
+
+impl<K: Kind + ?Sized> Spec<K> {
+    /// The plugins of this kind that are on unless a scene lists others.
+    #[doc(hidden)]
+    pub fn defaults() -> Vec<Self> {
+        let entries = registrations().unwrap_or_default().into_iter();
+        let wanted = entries.filter(|entry| entry.kind == K::NAME && entry.by_default);
+        wanted.map(|entry| Self(entry.name.into(), PhantomData)).collect()
+    }
+
+    pub(crate) fn build(&mut self, context: &Context) -> Result<Box<K>, Invalid> {
+        let entries: Vec<_> = registrations()?.into_iter().filter(|entry| entry.kind == K::NAME).collect();
+        let names: Vec<_> = entries.iter().map(|entry| entry.name).collect();
+        let mut parameters = self.0.as_object().cloned().unwrap_or_default();
+        let type_key = parameters.keys().find(|key| normalise(key) == "type").cloned().unwrap_or_default();
+        // A plugin that needs no parameters may be given by its name alone.
+        let given = parameters.shift_remove(&type_key).unwrap_or_else(|| self.0.clone());
+        let Some(given) = given.as_str() else {
+            let cure = format!("add `type`, with one of: {}", names.join(", "));
+            return Err(Invalid::new(format!("this {} has no `type` that names a plugin", K::NAME), cure));
+        };
+        let Some(entry) = entries.iter().find(|entry| normalise(entry.name) == normalise(given)) else {
+            let unknown =
+                Invalid::new(format!("unknown {} type `{given}`", K::NAME), choose_from(given, &names));
+            return Err(if self.0.is_object() { unknown.at(type_key) } else { unknown });
+        };
+        let mut parameters = Value::Object(parameters);
+        let built = (entry.build)(&mut parameters, context)?;
+        let mut filled = Map::from_iter([("type".into(), entry.name.into())]);
+        filled.extend(
+            parameters.as_object().cloned().into_iter().flatten().filter(|(_, value)| !value.is_null()),
+        );
+        self.0 = Value::Object(filled);
+        Ok(*built.downcast::<Box<K>>().expect("an entry builds the kind that it names"))
+    }
+}
+
+impl<K: ?Sized> Clone for Spec<K> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone(), PhantomData)
+    }
+}
+
+impl<K: ?Sized> fmt::Debug for Spec<K> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(formatter)
+    }
+}
+
+impl<K: ?Sized> Serialize for Spec<K> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.serialize(serializer)
+    }
+}
+
+impl<'de, K: ?Sized> Deserialize<'de> for Spec<K> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Value::deserialize(deserializer).map(|value| Self(value, PhantomData))
+    }
+}
+
+impl<K: Kind + ?Sized> JsonSchema for Spec<K> {
+    fn schema_name() -> Cow<'static, str> {
+        K::NAME.into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        let mut choices = Vec::new();
+        for entry in registrations().unwrap_or_default().into_iter().filter(|entry| entry.kind == K::NAME) {
+            let mut schema = (entry.schema)(generator).to_value();
+            let mut required = schema["required"].as_array().cloned().unwrap_or_default();
+            if required.is_empty() {
+                choices.push(serde_json::json!({"const": entry.name}));
+            }
+            required.push("type".into());
+            schema["properties"]["type"] = serde_json::json!({"const": entry.name});
+            schema["required"] = required.into();
+            schema["additionalProperties"] = false.into();
+            choices.push(schema);
+        }
+        json_schema!({"anyOf": choices})
+    }
+}

@@ -1,0 +1,176 @@
+//! Tables of numbers, given inline or as CSV files in the forms that spreadsheets save.
+
+use std::path::{Path, PathBuf};
+
+use crate::lenient::normalise;
+use crate::text::read_text;
+use crate::{Context, Invalid};
+
+const LIMIT_MB: u64 = 200;
+
+/// Rows of equally many finite numbers, which remember where they were written.
+#[derive(Clone, Debug)]
+pub struct Table {
+    rows: Vec<Vec<f64>>,
+    origin: Origin,
+}
+
+#[derive(Clone, Debug)]
+enum Origin {
+    Inline(&'static str),
+    File(PathBuf, Vec<usize>),
+}
+
+impl Table {
+    /// The table of a plugin that takes either rows under `key`, or a `file`. It has the `columns`,
+    /// of which those after the first `required` may be left out.
+    pub fn from_either(
+        (key, inline): (&'static str, &Option<Vec<Vec<f64>>>),
+        file: &mut Option<PathBuf>,
+        (columns, required): (&[&str], usize),
+        context: &Context,
+    ) -> Result<Self, Invalid> {
+        let table = match (inline, file) {
+            (Some(rows), None) => Self { rows: rows.clone(), origin: Origin::Inline(key) },
+            (None, Some(file)) => {
+                Self::read(context.locate(file), columns).map_err(|invalid| invalid.at("file"))?
+            }
+            (None, None) => return Err(Invalid::new("it has no data", format!("add `{key}` or `file`"))),
+            (Some(_), Some(_)) => {
+                return Err(Invalid::new(format!("it has both `{key}` and `file`"), "keep one of them"));
+            }
+        };
+        let width = table.rows.first().map_or(required, Vec::len).clamp(required, columns.len());
+        match table.rows.iter().position(|row| row.len() != width) {
+            None => Ok(table),
+            Some(row) => Err(table.fault(
+                row,
+                format!(
+                    "expected {width} values ({}), found {}",
+                    columns[..width].join(", "),
+                    table.rows[row].len()
+                ),
+                "give every row the same columns; with decimal commas, separate the columns by semicolons",
+            )),
+        }
+    }
+
+    /// The rows.
+    pub fn rows(&self) -> &[Vec<f64>] {
+        &self.rows
+    }
+
+    /// How to refer to a row in a message: by its line in the file, or its place in the list.
+    pub fn name_row(&self, row: usize) -> String {
+        match &self.origin {
+            Origin::Inline(key) => format!("`{key}.{row}`"),
+            Origin::File(_, lines) => format!("line {}", lines.get(row).or(lines.last()).unwrap_or(&1)),
+        }
+    }
+
+    /// An error about one row.
+    pub fn fault(&self, row: usize, cause: impl Into<String>, cure: impl Into<String>) -> Invalid {
+        match &self.origin {
+            Origin::Inline(key) if row < self.rows.len() => Invalid::new(cause, cure).at(row).at(key),
+            Origin::Inline(key) => Invalid::new(cause, cure).at(key),
+            Origin::File(path, _) => {
+                Invalid::new(format!("{}, {}: {}", path.display(), self.name_row(row), cause.into()), cure)
+                    .at("file")
+            }
+        }
+    }
+
+    /// Checks that there are two rows or more, and that the first column is a time that rises.
+    pub fn check_times(&self) -> Result<(), Invalid> {
+        if self.rows.len() < 2 {
+            return Err(self.fault(0, "the table has fewer than two rows", "give at least two times"));
+        }
+        match (1..self.rows.len()).find(|&row| self.rows[row][0] <= self.rows[row - 1][0]) {
+            None => Ok(()),
+            Some(row) => Err(self.fault(
+                row,
+                format!("the time {} does not come after {}", self.rows[row][0], self.rows[row - 1][0]),
+                "sort the rows by time, and give each time once",
+            )),
+        }
+    }
+
+    fn read(path: &Path, columns: &[&str]) -> Result<Self, Invalid> {
+        let text = read_text(path, LIMIT_MB)?;
+        let is_content = |line: &str| {
+            !line.trim_matches([' ', '\t', ',', ';', '"']).is_empty() && !line.trim_start().starts_with('#')
+        };
+        let content = || (1..).zip(text.lines()).filter(|(_, line)| is_content(line));
+        // Titles may hold any punctuation, so the last line decides.
+        let last = content().last().map_or("", |(_, line)| line.trim());
+        let separator =
+            [b';', b'\t', b','].into_iter().find(|&separator| last.contains(char::from(separator)));
+        let (mut rows, mut lines, mut order) = (Vec::new(), Vec::new(), None);
+        for (line, record) in content() {
+            let cells = split(record, separator);
+            let numbers: Vec<Option<f64>> = cells.iter().map(|cell| number(cell)).collect();
+            let fault = |cause: String, cure: &str| {
+                Invalid::new(format!("{}, line {line}: {cause}", path.display()), cure)
+            };
+            if rows.is_empty() && numbers.first().is_some_and(Option::is_none) && !looks_like_data(&cells) {
+                order = column_order(&cells, columns);
+            } else if let Some(bad) = numbers.iter().position(|number| !number.is_some_and(f64::is_finite)) {
+                return Err(fault(
+                    format!("column {} holds `{}`, which is not a finite number", bad + 1, cells[bad]),
+                    "correct it, or remove the row",
+                ));
+            } else {
+                let row: Vec<f64> = numbers.into_iter().flatten().collect();
+                let order = order.as_ref().filter(|order| order.len() == row.len());
+                rows.push(
+                    order.map(|order| order.iter().map(|&column| row[column]).collect()).unwrap_or(row),
+                );
+                lines.push(line);
+            }
+        }
+        Ok(Self { rows, origin: Origin::File(path.into(), lines) })
+    }
+}
+
+fn split(line: &str, separator: Option<u8>) -> Vec<String> {
+    let Some(separator) = separator else { return line.split_whitespace().map(String::from).collect() };
+    let mut builder = csv::ReaderBuilder::new();
+    builder.has_headers(false).delimiter(separator).buffer_capacity(line.len() + 1);
+    let plain = || line.split(char::from(separator)).map(|cell| cell.trim().to_string()).collect();
+    let quoted = line
+        .contains('"')
+        .then(|| builder.from_reader(line.as_bytes()).into_records().next()?.ok())
+        .flatten();
+    let mut cells: Vec<String> =
+        quoted.map_or_else(plain, |record| record.iter().map(|cell| cell.trim().into()).collect());
+    while cells.last().is_some_and(String::is_empty) {
+        cells.pop();
+    }
+    cells
+}
+
+/// A comma that is left inside a cell is a decimal comma.
+fn number(cell: &str) -> Option<f64> {
+    cell.replace(',', ".").replace('−', "-").parse().ok()
+}
+
+/// Whether a line above the first good row is a damaged row, which must not pass for a title.
+fn looks_like_data(cells: &[String]) -> bool {
+    let starts_like_number =
+        |cell: &String| cell.starts_with(|first: char| first.is_ascii_digit() || "+-.".contains(first));
+    cells.len() > 1
+        && (cells[1..].iter().all(|cell| number(cell).is_some()) || cells.iter().all(starts_like_number))
+}
+
+/// If the titles are the expected ones in some order, where each expected column is.
+fn column_order(titles: &[String], columns: &[&str]) -> Option<Vec<usize>> {
+    let name = |title: &String| match normalise(title.split(['(', '[']).next().unwrap_or("")) {
+        short if short == "t" => "time".into(),
+        name => name,
+    };
+    columns
+        .get(..titles.len())?
+        .iter()
+        .map(|column| titles.iter().position(|title| name(title) == *column))
+        .collect()
+}

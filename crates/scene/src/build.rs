@@ -1,0 +1,264 @@
+//! Checks a scene's keys against each other, and makes its plugins.
+
+use std::rc::Rc;
+
+use soundwake_grid::{Bounds, Geometry};
+use soundwake_model::{Body, Driver, Memory, Refinement, Setup};
+use soundwake_plugin::engine::{read, short};
+use soundwake_plugin::{Area, Context, Initial, Invalid, NonNegative, Output, Positive, Track, Zone};
+
+use crate::keys::{self, Obstacle, SceneKeys, SchemeName, Spacing};
+use crate::{Diagnostic, Document, timing};
+
+/// The finest level is at most this many times finer than level 0.
+const MOST_REFINEMENT: f64 = 4096.0;
+
+/// By default the mesh is laid out anew when sound has crossed this many of the finest cells.
+const CELLS_BETWEEN_REGRIDS: f64 = 20.0;
+
+/// Files that the run itself writes.
+const RESERVED: [&str; 2] = ["summary.json", "scene.yaml"];
+
+/// A scene that has passed every check.
+pub struct Scene {
+    /// The grid and the scheme.
+    pub setup: Setup,
+    /// The number of steps.
+    pub steps: u64,
+    /// The obstacles.
+    pub bodies: Vec<Body>,
+    /// The emitters of all sources.
+    pub drivers: Vec<Driver>,
+    /// The initial pressures.
+    pub initial: Vec<Box<dyn Initial>>,
+    /// How the mesh follows the solution.
+    pub refinement: Refinement,
+    /// What writes results.
+    pub outputs: Vec<Box<dyn Output>>,
+    /// The names that the results take in their folder.
+    pub files: Vec<String>,
+    /// The scene with every default filled in.
+    pub yaml: String,
+    /// What is allowed but likely to spoil the results.
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Scene {
+    /// Checks a document.
+    pub fn check(document: &Document) -> Result<Self, Diagnostic> {
+        build(document).map_err(|invalid| document.diagnose(invalid))
+    }
+}
+
+fn build(document: &Document) -> Result<Scene, Invalid> {
+    // The version comes first, because a later format may have keys that this one lacks.
+    if let Some(version) = document.tree.get("version").filter(|version| read::<u32>(version) != Ok(1)) {
+        let cause = format!("this release reads scenes of version 1, not {version}");
+        return Err(Invalid::new(cause, "write `version: 1`, or upgrade soundwake").at("version"));
+    }
+    let mut keys: SceneKeys = read(&document.tree)?;
+    let physical = rectangle(keys.domain.x, keys.domain.y).map_err(|invalid| invalid.at("domain"))?;
+    let geometry = geometry(&keys, physical)?;
+    let speed = keys.medium.speed.0;
+    let method = timing::method(&keys.time, &geometry, speed).map_err(|invalid| invalid.at("time"))?;
+    let mut context = Context::new(speed, geometry.clone(), keys.time.end.0);
+    (context.density, context.folder) = (keys.medium.density.0, document.folder.clone());
+
+    let layer_strength = layer_strength(&mut keys.domain.pml, &geometry, &context);
+    let mut setup = Setup { geometry, method, layer_strength, regrid_interval: 1 };
+    let bodies = context.within("obstacles", |context| bodies(&mut keys.obstacles, context))?;
+    context.bodies = Rc::new(bodies.iter().map(|body| (body.name.clone(), body.track.clone())).collect());
+    let drivers = drivers(&mut keys, &context)?;
+    let initial = context.build_all("initial", &mut keys.initial)?;
+    let outputs = context.build_all("outputs", &mut keys.outputs)?;
+    let files = files(&outputs)?;
+
+    let steps =
+        timing::settle_step(&mut keys.time, &mut setup, &bodies).map_err(|invalid| invalid.at("time"))?;
+    let cells_per_step = speed * setup.method.step / context.spacing;
+    setup.regrid_interval = (CELLS_BETWEEN_REGRIDS / cells_per_step).round().clamp(1.0, 1000.0) as u64;
+    let refinement = match &mut keys.grid.refinement {
+        Some(keys) => context.within("grid", |grid| {
+            grid.within("refinement", |context| refinement(keys, &mut setup, context))
+        })?,
+        None => Refinement::default(),
+    };
+    if outputs.is_empty() {
+        context.warn(Invalid::new(
+            "the scene has no outputs",
+            "add one, such as `outputs: [{type: vtk, every: 0.1}]`",
+        ));
+    }
+    let yaml = serde_yaml::to_string(&keys)
+        .map_err(|error| Invalid::new(error.to_string(), "simplify the scene"))?;
+    let warnings = context.warnings().into_iter().map(|warning| document.diagnose(warning)).collect();
+    Ok(Scene { setup, steps, bodies, drivers, initial, refinement, outputs, files, yaml, warnings })
+}
+
+fn rectangle(x: [f64; 2], y: [f64; 2]) -> Result<Bounds, Invalid> {
+    for (key, [low, high]) in [("x", x), ("y", y)] {
+        if high <= low {
+            return Err(Invalid::new(
+                format!("[{low}, {high}] has no positive length"),
+                "give the lower end first, then a higher one",
+            )
+            .at(key));
+        }
+    }
+    Ok(Bounds { low: [x[0], y[0]], high: [x[1], y[1]] })
+}
+
+fn geometry(keys: &SceneKeys, physical: Bounds) -> Result<Geometry, Invalid> {
+    let spacing = match keys.grid.spacing {
+        Spacing::Square(spacing) => [spacing.0; 2],
+        Spacing::PerAxis(spacing) => spacing.map(|spacing| spacing.0),
+    };
+    let (size, thickness) = (physical.size(), keys.domain.pml.thickness.0);
+    let at_spacing = |invalid: Invalid| invalid.under("grid.spacing");
+    if (0..2).any(|axis| size[axis] < 2.0 * spacing[axis] * (1.0 - 1e-9)) {
+        return Err(at_spacing(Invalid::new(
+            "the domain is less than 2 cells wide",
+            "lower the spacing, or check its units",
+        )));
+    }
+    let (levels, ratio) =
+        keys.grid.refinement.as_ref().map_or((0, 2), |refinement| (refinement.levels, refinement.ratio));
+    let scheme = match keys.time.scheme {
+        SchemeName::Explicit => soundwake_scheme::Scheme::Explicit,
+        SchemeName::Implicit => soundwake_scheme::Scheme::Implicit,
+    };
+    let cells: f64 = (0..2).map(|axis| (size[axis] + 2.0 * thickness) / spacing[axis] + 2.0).product();
+    Memory::of(scheme, levels > 0).check(cells).map_err(|too_large| at_spacing(too_large.into_invalid()))?;
+    if ![2, 4].contains(&ratio) {
+        return Err(Invalid::new(format!("a ratio of {ratio} is not supported"), "use 2 or 4")
+            .under("grid.refinement.ratio"));
+    }
+    let factor = f64::from(ratio).powf(f64::from(levels));
+    if factor > MOST_REFINEMENT {
+        let cause = format!(
+            "{levels} levels would refine {} times, far more than fits in memory; the limit is {MOST_REFINEMENT} times",
+            short(factor)
+        );
+        return Err(Invalid::new(cause, "use fewer levels").under("grid.refinement.levels"));
+    }
+    let farthest = physical.low.iter().chain(&physical.high).fold(0.0, |farthest, x| x.abs().max(farthest));
+    if spacing[0].min(spacing[1]) / factor < (1e-10 * farthest).max(1e-40) {
+        return Err(at_spacing(Invalid::new(
+            "the cells are too small for their coordinates",
+            "move the domain nearer to the origin, or change units",
+        )));
+    }
+    Ok(Geometry::new(physical, spacing, thickness).with_levels(levels as usize, i64::from(ratio)))
+}
+
+fn layer_strength(pml: &mut keys::Pml, geometry: &Geometry, context: &Context) -> f64 {
+    let thickness = geometry.layer_thickness().into_iter().fold(f64::INFINITY, f64::min);
+    if thickness == 0.0 {
+        return 0.0;
+    }
+    let cells = geometry.domain(0).low.map(|low| -low).into_iter().min().unwrap_or(0);
+    if cells < 6 {
+        let cause = format!("the PML is only {cells} cells thick, so it will echo");
+        context.warn(Invalid::new(cause, "make it 10 cells or more").under("domain.pml.thickness"));
+    }
+    pml.strength.get_or_insert(NonNegative(context.speed / thickness * 1e6_f64.ln())).0
+}
+
+fn bodies(obstacles: &mut [Obstacle], context: &Context) -> Result<Vec<Body>, Invalid> {
+    let mut bodies: Vec<Body> = Vec::new();
+    for (number, obstacle) in obstacles.iter_mut().enumerate() {
+        let body = context.within(number, |context| {
+            let name = obstacle.name.get_or_insert_with(|| number.to_string()).clone();
+            if bodies.iter().any(|body| body.name == name) {
+                return Err(
+                    Invalid::new(format!("two obstacles are named `{name}`"), "rename one").at("name")
+                );
+            }
+            let width = obstacle.interface_width.get_or_insert(Positive(3.0 * context.spacing)).0;
+            let cure = format!("make it {} or more, or refine the grid", short(2.0 * context.spacing));
+            let too_thin = Invalid::new(
+                format!("the interface is only {} cells wide", short(width / context.spacing)),
+                cure,
+            )
+            .at("interface_width");
+            match width / context.spacing {
+                ..1e-3 => return Err(too_thin),
+                ..1.999 => context.warn(too_thin),
+                _ => {}
+            }
+            (context.interface_width, context.start) = (width, obstacle.position);
+            let shape = context.build("shape", &mut obstacle.shape)?;
+            let motion =
+                obstacle.motion.as_mut().map(|motion| context.build("motion", motion)).transpose()?;
+            let track = Track::new(obstacle.position, obstacle.angle_degrees.to_radians(), motion);
+            Body::new(name, shape, track, context.build("boundary", &mut obstacle.boundary)?, context)
+        });
+        bodies.push(body?);
+    }
+    Ok(bodies)
+}
+
+fn drivers(keys: &mut SceneKeys, context: &Context) -> Result<Vec<Driver>, Invalid> {
+    let mut drivers = Vec::new();
+    for (number, source) in context.build_all("sources", &mut keys.sources)?.iter().enumerate() {
+        for emitter in source.emitters() {
+            drivers.push(Driver::new(emitter, context.path_times()).map_err(|time| {
+                let cause = format!("the signal is not finite at t = {}", short(time));
+                Invalid::new(cause, "check its parameters").at("signal").at(number).at("sources")
+            })?);
+        }
+    }
+    Ok(drivers)
+}
+
+fn files(outputs: &[Box<dyn Output>]) -> Result<Vec<String>, Invalid> {
+    let mut files = RESERVED.map(String::from).to_vec();
+    for (number, output) in outputs.iter().enumerate() {
+        for file in output.files() {
+            if files.contains(&file) {
+                let cure = "remove one of them, or give it another `name` if it takes one";
+                return Err(Invalid::new(format!("two outputs would write `{file}`"), cure)
+                    .at(number)
+                    .at("outputs"));
+            }
+            files.push(file);
+        }
+    }
+    Ok(files)
+}
+
+fn refinement(
+    keys: &mut keys::Refinement,
+    setup: &mut Setup,
+    context: &Context,
+) -> Result<Refinement, Invalid> {
+    let interval = *keys.interval.get_or_insert(setup.regrid_interval as u32);
+    if !(1..=100_000).contains(&interval) {
+        return Err(
+            Invalid::new(format!("{interval} steps is out of range"), "give 1 to 100,000").at("interval")
+        );
+    }
+    if keys.smoothing > 100 {
+        return Err(Invalid::new(format!("{} passes is too many", keys.smoothing), "give 100 or fewer")
+            .at("smoothing"));
+    }
+    setup.regrid_interval = u64::from(interval);
+    let crossed = context.speed * setup.method.step * f64::from(interval) / context.spacing;
+    let buffer = f64::from(*keys.buffer.get_or_insert(crossed.ceil().min(1e9) as u32)) * context.spacing;
+    let mut zones = Vec::new();
+    for (number, pinned) in keys.boxes.iter_mut().enumerate() {
+        let at_box = |invalid: Invalid| invalid.at(number).at("boxes");
+        let (bounds, level) =
+            (rectangle(pinned.x, pinned.y).map_err(at_box)?, *pinned.level.get_or_insert(keys.levels));
+        if level > keys.levels {
+            let cause = format!("there is no level {level}: the finest is {}", keys.levels);
+            return Err(at_box(Invalid::new(cause, "lower it, or raise `levels`").at("level")));
+        }
+        if setup.geometry.covering(0, &bounds).is_empty() {
+            return Err(at_box(Invalid::new("the box lies outside the domain", "move it, or remove it")));
+        }
+        zones.push(Zone::new(Area::Fixed(bounds), level as usize));
+    }
+    let sensors = context.build_all("sensors", &mut keys.sensors)?;
+    Ok(Refinement { sensors, zones, buffer, smoothing: keys.smoothing as usize })
+}

@@ -1,0 +1,243 @@
+//! The keys of a scene. Their comments are the help that editors show.
+
+use schemars::JsonSchema;
+use serde::de::value::SeqAccessDeserializer;
+use serde::de::{Error, IntoDeserializer, SeqAccess, Unexpected, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
+use soundwake_plugin::{
+    Boundary, Initial, Motion, NonNegative, Output, Point, Positive, Sensor, Shape, Source, Spec,
+};
+
+/// A soundwake scene. Any consistent units will do.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[schemars(title = "Scene", deny_unknown_fields)]
+pub struct SceneKeys {
+    /// The version of the scene format: 1.
+    #[serde(default = "count::<1>")]
+    pub version: u32,
+    pub medium: Medium,
+    pub domain: Domain,
+    pub grid: Grid,
+    pub time: Time,
+    /// The bodies that scatter sound.
+    #[serde(default)]
+    pub obstacles: Vec<Obstacle>,
+    /// What emits sound during the run.
+    #[serde(default)]
+    pub sources: Vec<Spec<dyn Source>>,
+    /// Pressure that is present, at rest, at time 0.
+    #[serde(default)]
+    pub initial: Vec<Spec<dyn Initial>>,
+    /// What to write.
+    #[serde(default)]
+    pub outputs: Vec<Spec<dyn Output>>,
+    /// Ignored: a place for YAML anchors.
+    #[serde(default, skip_serializing, rename = "definitions")]
+    pub _definitions: serde_json::Value,
+}
+
+fn count<const N: u32>() -> u32 {
+    N
+}
+
+/// The water.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct Medium {
+    /// The speed of sound, c.
+    pub speed: Positive,
+    /// The density, ρ. It scales only what accelerating hard walls radiate.
+    #[serde(default = "unit_density")]
+    pub density: Positive,
+}
+
+fn unit_density() -> Positive {
+    Positive(1.0)
+}
+
+/// The physical region, and the absorbing layer outside it.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct Domain {
+    /// The lowest and highest x.
+    pub x: [f64; 2],
+    /// The lowest and highest y.
+    pub y: [f64; 2],
+    pub pml: Pml,
+}
+
+/// The perfectly matched layer.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct Pml {
+    /// Rounded up to whole cells. 0 gives a closed box with zero pressure on its sides.
+    pub thickness: NonNegative,
+    /// The peak damping rate. Default: c ln(1e6) / thickness.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub strength: Option<NonNegative>,
+}
+
+/// The grid.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct Grid {
+    /// The cell size on level 0, or one for each axis. It shrinks until whole cells fill the domain.
+    pub spacing: Spacing,
+    /// Adaptive refinement. Default: none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub refinement: Option<Refinement>,
+}
+
+#[derive(Clone, Copy, Serialize, JsonSchema)]
+#[serde(untagged)]
+pub enum Spacing {
+    Square(Positive),
+    PerAxis([Positive; 2]),
+}
+
+// A derived untagged enum would lose both the cause and the place of an error.
+impl<'de> Deserialize<'de> for Spacing {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Either;
+
+        impl<'de> Visitor<'de> for Either {
+            type Value = Spacing;
+
+            fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+                formatter.write_str("a finite number above 0 with a decimal point, or a list of two")
+            }
+
+            fn visit_f64<E: Error>(self, value: f64) -> Result<Spacing, E> {
+                Positive::deserialize(value.into_deserializer()).map(Spacing::Square)
+            }
+
+            fn visit_i64<E: Error>(self, value: i64) -> Result<Spacing, E> {
+                self.visit_f64(value as f64)
+            }
+
+            fn visit_str<E: Error>(self, text: &str) -> Result<Spacing, E> {
+                match text.trim().parse::<f64>() {
+                    Ok(value) if value.is_finite() => self.visit_f64(value),
+                    _ => Err(E::invalid_value(Unexpected::Other(&format!("`{text}`")), &self)),
+                }
+            }
+
+            fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Spacing, A::Error> {
+                let values = Vec::<Positive>::deserialize(SeqAccessDeserializer::new(items))?;
+                let found = format!("a list of {}", values.len());
+                values
+                    .try_into()
+                    .map(Spacing::PerAxis)
+                    .map_err(|_| Error::invalid_value(Unexpected::Other(&found), &self))
+            }
+        }
+
+        deserializer.deserialize_any(Either)
+    }
+}
+
+/// Levels of finer cells that follow bodies and waves.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct Refinement {
+    /// The number of levels above level 0.
+    pub levels: u32,
+    /// How many times finer each level is than the one below: 2 or 4.
+    #[serde(default = "count::<2>")]
+    pub ratio: u32,
+    /// The steps between regrids. Default: as many as sound needs to cross 20 of the finest cells.
+    pub interval: Option<u32>,
+    /// The finest cells added around what the pressure sensor tags. Default: as many as sound crosses between regrids.
+    pub buffer: Option<u32>,
+    /// Passes of averaging over each sensor's indicator before it meets its threshold.
+    #[serde(default)]
+    pub smoothing: u32,
+    /// What asks for refinement. Interfaces always lie on the finest level.
+    #[serde(default = "usual_sensors")]
+    pub sensors: Vec<Spec<dyn Sensor>>,
+    /// Rectangles that are pinned to a level or finer.
+    #[serde(default)]
+    pub boxes: Vec<PinnedBox>,
+}
+
+fn usual_sensors() -> Vec<Spec<dyn Sensor>> {
+    Spec::defaults()
+}
+
+/// A rectangle that is always refined.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct PinnedBox {
+    /// The lowest and highest x.
+    pub x: [f64; 2],
+    /// The lowest and highest y.
+    pub y: [f64; 2],
+    /// Its lowest level. Default: the finest.
+    pub level: Option<u32>,
+}
+
+/// The span of the run, and its steps.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct Time {
+    /// The run goes from 0 to this time.
+    pub end: Positive,
+    /// The time scheme.
+    #[serde(default)]
+    pub scheme: SchemeName,
+    /// The time step of all levels. Default: just below the explicit limit, or 0.6 h/c if implicit.
+    pub step: Option<Positive>,
+    /// The linear solver of the implicit scheme, and of moving hard walls.
+    #[serde(default)]
+    pub solver: SolverKeys,
+}
+
+#[derive(Clone, Copy, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum SchemeName {
+    /// Leapfrog: faster, and more accurate at the same step.
+    #[default]
+    Explicit,
+    /// The paper's Crank–Nicolson scheme: stable at any step.
+    Implicit,
+}
+
+/// When the linear solver stops.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+#[schemars(deny_unknown_fields)]
+pub struct SolverKeys {
+    /// The factor by which the residual must fall.
+    pub tolerance: Positive,
+    /// A solve that needs more iterations stops the run.
+    pub max_iterations: u32,
+}
+
+impl Default for SolverKeys {
+    fn default() -> Self {
+        Self { tolerance: Positive(1e-11), max_iterations: 2000 }
+    }
+}
+
+/// A body.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct Obstacle {
+    /// What sources and probes call it to ride on it. Default: its number, from 0.
+    pub name: Option<String>,
+    /// Its form, about its own origin.
+    pub shape: Spec<dyn Shape>,
+    /// Where its origin is at time 0.
+    #[serde(default)]
+    pub position: Point,
+    /// How far it is turned at time 0, anticlockwise.
+    #[serde(default)]
+    pub angle_degrees: f64,
+    /// How it moves. Default: it rests.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub motion: Option<Spec<dyn Motion>>,
+    /// What its wall does to sound.
+    pub boundary: Spec<dyn Boundary>,
+    /// The width ε of its diffuse wall. Default: 3 cells of the finest level.
+    pub interface_width: Option<Positive>,
+}

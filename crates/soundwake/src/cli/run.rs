@@ -1,0 +1,87 @@
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use clap::Args;
+
+use super::progress::Progress;
+use super::{SceneArguments, check, say};
+use crate::simulation::thread_pool;
+use crate::{Error, Scene, Simulation};
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    scene: SceneArguments,
+    /// The folder for the results [default: out/<scene name>]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Threads to use; the results do not depend on it [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Replace earlier results; other files in the folder stay
+    #[arg(long)]
+    overwrite: bool,
+    /// Print only warnings and errors
+    #[arg(long)]
+    quiet: bool,
+}
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+pub fn run(arguments: &Arguments) -> Result<(), Error> {
+    // The first signal lets the step finish and the files close. A second one does not wait.
+    let _ = ctrlc::set_handler(|| {
+        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+            std::process::exit(130);
+        }
+    });
+    thread_pool(arguments.threads.map_or(0, usize::from))?
+        .install(|| run_scene(arguments, arguments.scene.load()?))
+}
+
+fn run_scene(arguments: &Arguments, scene: Scene) -> Result<(), Error> {
+    let name = arguments
+        .scene
+        .scene
+        .file_stem()
+        .filter(|stem| *stem != "." && *stem != "..")
+        .unwrap_or("scene".as_ref());
+    let folder = arguments.out.clone().unwrap_or_else(|| Path::new("out").join(name));
+    let advice = what_to_open(&scene, &folder);
+    let mut progress = (!arguments.quiet).then(|| Progress::new(check::headline(&scene), scene.steps()));
+    let simulation = Simulation::new(scene).overwrite(arguments.overwrite).on_step(move |clock| {
+        progress.iter_mut().for_each(|progress| progress.show(clock));
+        if INTERRUPTED.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    });
+    let summary = simulation.run(&folder)?;
+    if !arguments.quiet {
+        let seconds = summary.seconds("total").unwrap_or(0.0);
+        say(format_args!(
+            "Done in {seconds:.2} s, at {:.0} million cell updates a second.",
+            summary.cell_updates as f64 / seconds / 1e6
+        ));
+        say(advice);
+    }
+    Ok(())
+}
+
+fn what_to_open(scene: &Scene, folder: &Path) -> String {
+    let first_files = || {
+        scene
+            .checked
+            .outputs
+            .iter()
+            .filter_map(|output| Some((folder.join(output.files().first()?), output.viewer())))
+    };
+    let viewable: Vec<String> =
+        first_files().filter_map(|(file, viewer)| Some(format!("{} {}", file.display(), viewer?))).collect();
+    if viewable.is_empty() {
+        format!(
+            "Open {}",
+            first_files().next().map_or(folder.join("summary.json"), |(file, _)| file).display()
+        )
+    } else {
+        format!("Open {}", viewable.join(", or "))
+    }
+}

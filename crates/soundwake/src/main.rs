@@ -1,0 +1,5 @@
+//! The `soundwake` command.
+
+fn main() -> std::process::ExitCode {
+    soundwake::main()
+}

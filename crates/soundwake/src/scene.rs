@@ -1,0 +1,70 @@
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use soundwake_scene::Document;
+
+use crate::Diagnostic;
+
+/// A scene that has passed every check.
+pub struct Scene {
+    pub(crate) checked: soundwake_scene::Scene,
+    pub(crate) document: Document,
+    /// Checking makes tables and finds the step, so it counts towards a run's time.
+    pub(crate) preparation: Duration,
+}
+
+impl Scene {
+    /// Reads and checks a YAML file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Diagnostic> {
+        Self::load_with(path, [""; 0])
+    }
+
+    /// As [`Self::load`], after assignments such as `grid.spacing=0.05`.
+    pub fn load_with(
+        path: impl AsRef<Path>,
+        assignments: impl IntoIterator<Item: AsRef<str>>,
+    ) -> Result<Self, Diagnostic> {
+        Self::check(Instant::now(), Document::open(path.as_ref())?, assignments)
+    }
+
+    /// Checks YAML text, after any assignments. Paths in it are relative to the working folder.
+    pub fn from_yaml(
+        text: &str,
+        assignments: impl IntoIterator<Item: AsRef<str>>,
+    ) -> Result<Self, Diagnostic> {
+        Self::check(Instant::now(), Document::parse("scene", text.into(), Path::new(""))?, assignments)
+    }
+
+    fn check(
+        start: Instant,
+        mut document: Document,
+        assignments: impl IntoIterator<Item: AsRef<str>>,
+    ) -> Result<Self, Diagnostic> {
+        assignments.into_iter().try_for_each(|assignment| document.set(assignment.as_ref()))?;
+        Ok(Self {
+            checked: soundwake_scene::Scene::check(&document)?,
+            document,
+            preparation: start.elapsed(),
+        })
+    }
+
+    /// What is allowed but likely to spoil the results.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.checked.warnings
+    }
+
+    /// The scene with every default filled in.
+    pub fn to_yaml(&self) -> &str {
+        &self.checked.yaml
+    }
+
+    /// The time step.
+    pub fn time_step(&self) -> f64 {
+        self.checked.setup.method.step
+    }
+
+    /// The number of steps.
+    pub fn steps(&self) -> u64 {
+        self.checked.steps
+    }
+}

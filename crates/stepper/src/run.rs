@@ -1,0 +1,101 @@
+use bevy_ecs::prelude::*;
+use bevy_ecs::system::ScheduleSystem;
+use soundwake_model::{Body, Driver, Refinement, Scenery, Setup, Tagger, TooLarge};
+use soundwake_plugin::{Clock, Folder, Initial, Output};
+
+use crate::entities::{Cells, Listed, Recorder, outputs_mut};
+use crate::resources::{Averaged, Books, CurrentMesh, Halt, Results, Sensors, Settings, Time};
+use crate::{Fault, Stage, Totals, schedule};
+
+/// All that takes part in a run.
+#[allow(missing_docs)]
+pub struct Cast {
+    pub setup: Setup,
+    pub steps: u64,
+    pub bodies: Vec<Body>,
+    pub drivers: Vec<Driver>,
+    pub initial: Vec<Box<dyn Initial>>,
+    pub refinement: Refinement,
+    pub outputs: Vec<Box<dyn Output>>,
+}
+
+/// A world and the schedule that steps it.
+pub struct Stepper {
+    world: World,
+    schedule: Schedule,
+}
+
+fn spawn_listed<T: Send + Sync + 'static>(world: &mut World, items: Vec<T>) {
+    world.spawn_batch(items.into_iter().enumerate().map(|(number, item)| Listed(number, item)));
+}
+
+impl Stepper {
+    /// Makes the first mesh. Nothing is written yet.
+    pub fn new(cast: Cast) -> Result<Self, TooLarge> {
+        let Cast { setup, steps, bodies, drivers, initial, refinement, outputs } = cast;
+        let (mut world, mut tagger) = (World::new(), Tagger::new(refinement));
+        let scenery =
+            Scenery { setup: &setup, bodies: bodies.iter().collect(), drivers: drivers.iter().collect() };
+        let (mesh, patches) = scenery.first_mesh(&mut tagger, &initial)?;
+        world.insert_resource(Time { clock: Clock::new(steps, setup.method.step), started: false });
+        world.insert_resource(Books {
+            kept: outputs.iter().any(|output| output.uses_ledger()),
+            ..Books::default()
+        });
+        world.insert_resource(Settings(setup));
+        world.insert_resource(CurrentMesh(mesh));
+        world.insert_resource(Sensors(tagger));
+        world.insert_resource(Totals::new());
+        world.init_resource::<Averaged>();
+        world.init_resource::<Halt>();
+        world.spawn_batch(patches.into_iter().map(Cells));
+        spawn_listed(&mut world, bodies);
+        spawn_listed(&mut world, drivers);
+        spawn_listed(&mut world, outputs);
+        Ok(Self { world, schedule: schedule::step() })
+    }
+
+    /// Adds a user's systems at the end of a stage.
+    pub fn add_systems<M>(&mut self, stage: Stage, systems: impl IntoScheduleConfigs<ScheduleSystem, M>) {
+        schedule::extend(&mut self.schedule, stage, systems);
+    }
+
+    /// Says where outputs write. It must come before the first pass.
+    pub fn write_to(&mut self, folder: Folder) {
+        self.world.insert_resource(Results(folder));
+    }
+
+    /// Runs the schedule once. The first pass sets up time 0, and each later one takes a step.
+    pub fn pass(&mut self) -> Result<Clock, Fault> {
+        self.world.resource_mut::<Totals>().restart_lap();
+        self.schedule.run(&mut self.world);
+        self.world.resource_mut::<Halt>().0.take().map_or(Ok(self.clock()), Err)
+    }
+
+    /// The step and the time.
+    pub fn clock(&self) -> Clock {
+        self.world.resource::<Time>().clock
+    }
+
+    /// The counts and timings so far.
+    pub fn totals(&self) -> &Totals {
+        self.world.resource()
+    }
+
+    /// Where outputs write.
+    pub fn folder(&self) -> &Folder {
+        &self.world.resource::<Results>().0
+    }
+
+    /// Lets every output finish, and returns the first fault.
+    pub fn close(&mut self) -> Result<(), Fault> {
+        self.world.resource_scope(|world, results: Mut<Results>| {
+            let mut query = world.query::<&mut Recorder>();
+            let closed: Vec<_> = outputs_mut(query.iter_mut(world))
+                .into_iter()
+                .map(|output| output.close(&results.0))
+                .collect();
+            Ok(closed.into_iter().collect::<Result<(), _>>()?)
+        })
+    }
+}

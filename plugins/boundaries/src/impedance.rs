@@ -1,0 +1,35 @@
+use soundwake_plugin::prelude::*;
+
+use crate::interior::Interior;
+use crate::rigid::Rigid;
+
+/// A locally reacting wall that absorbs. In motion it behaves as `sound_hard` does.
+#[derive(Deserialize, Serialize, JsonSchema)]
+struct Impedance {
+    /// Its impedance over that of the water, ζ = Z/ρc. With 1 it takes up all that meets it head on.
+    impedance: Positive,
+    /// The damping α inside the body. Default: 0.1 c/ε.
+    damping: Option<NonNegative>,
+    /// The penalty β inside the body. Default: 0.001 c²/ε².
+    penalty: Option<NonNegative>,
+    /// The value ψ̂ of the phase field below which those two act. Default: 1e-8.
+    cutoff: Option<Positive>,
+    /// Scales the damping that keeps a receding wall stable. Default: 1.
+    stabilisation: Option<NonNegative>,
+    /// Whether the wall radiates when it accelerates, in proportion to `medium.density`. Default: true.
+    radiates: Option<bool>,
+}
+
+impl Plugin for Impedance {
+    type Kind = dyn Boundary;
+    const NAME: &'static str = "impedance";
+
+    fn build(&mut self, context: &Context) -> Result<Box<dyn Boundary>, Invalid> {
+        let interior = Interior::new(&mut self.damping, &mut self.penalty, context);
+        let wall =
+            Rigid::new(interior, &mut self.cutoff, &mut self.stabilisation, &mut self.radiates, context)?;
+        Ok(Box::new(Rigid { admittance: context.speed / self.impedance.0, ..wall }))
+    }
+}
+
+register!(Impedance);

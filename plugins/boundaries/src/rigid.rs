@@ -1,0 +1,76 @@
+//! What hard and impedance walls share.
+
+use soundwake_plugin::prelude::*;
+
+use crate::interior::Interior;
+
+/// Below about this ψ, a receding wall's anti-damping is cancelled twice over.
+const FAINT: f64 = 1e-3;
+
+pub struct Rigid {
+    pub interior: Interior,
+    pub cutoff: f64,
+    /// c/ζ.
+    pub admittance: f64,
+    pub stabilisation: f64,
+    /// ν over W u⁺.
+    pub viscosity: f64,
+    /// c²ρ, or 0 for a wall that does not radiate.
+    pub radiation: f64,
+}
+
+/// Fills in the default of ψ̂, and checks it.
+pub fn cutoff(given: &mut Option<Positive>) -> Result<f64, Invalid> {
+    match given.get_or_insert(Positive(1e-8)).0 {
+        cutoff @ 1e-10..=0.5 => Ok(cutoff),
+        _ => Err(Invalid::new(
+            "the phase field never crosses this value inside the body",
+            "keep it between 1e-10 and 0.5",
+        )
+        .at("cutoff")),
+    }
+}
+
+impl Rigid {
+    pub fn new(
+        interior: Interior,
+        given_cutoff: &mut Option<Positive>,
+        stabilisation: &mut Option<NonNegative>,
+        radiates: &mut Option<bool>,
+        context: &Context,
+    ) -> Result<Self, Invalid> {
+        let stabilisation = stabilisation.get_or_insert(NonNegative(1.0)).0;
+        let radiation =
+            if *radiates.get_or_insert(true) { context.speed.powi(2) * context.density } else { 0.0 };
+        let viscosity = stabilisation * context.interface_width.powi(2) / 12.0;
+        Ok(Self {
+            interior,
+            cutoff: cutoff(given_cutoff)?,
+            admittance: 0.0,
+            stabilisation,
+            viscosity,
+            radiation,
+        })
+    }
+}
+
+/// ψ_t where the wall recedes. There the term ψ p_tt hides an anti-damping ψ_t p_t.
+#[inline(always)]
+fn uncovering(wall: &WallPoint) -> f64 {
+    if wall.recession > 0.0 { wall.delta * wall.recession } else { 0.0 }
+}
+
+impl Boundary for Rigid {
+    #[inline]
+    fn cell(&self, wall: &WallPoint, terms: &mut CellTerms) {
+        terms.damping = self.admittance * wall.delta
+            + self.stabilisation * uncovering(wall) * 2.0 * FAINT / (FAINT + wall.psi);
+        terms.source = self.radiation * wall.delta * wall.acceleration;
+        self.interior.add(f64::from(wall.psi < self.cutoff), terms);
+    }
+
+    #[inline]
+    fn face(&self, wall: &WallPoint, terms: &mut FaceTerms) {
+        terms.viscosity = self.viscosity * uncovering(wall);
+    }
+}

@@ -1,0 +1,47 @@
+use soundwake_plugin::prelude::*;
+
+use crate::interior::Interior;
+
+/// A pressure-release wall, p = 0: air or a bubble, seen from water.
+#[derive(Deserialize, Serialize, JsonSchema)]
+struct SoundSoft {
+    /// The paper's η_d, which decides where the wall seems to be. Default: 0.2108 ε/c², the true place.
+    relaxation: Option<Positive>,
+    /// The damping α inside the body. Default: 0.1 c/ε.
+    damping: Option<NonNegative>,
+    /// The penalty β inside the body. Default: 0.001 c²/ε².
+    penalty: Option<NonNegative>,
+}
+
+struct Wall {
+    stiffness: f64,
+    interior: Interior,
+}
+
+impl Boundary for Wall {
+    #[inline]
+    fn cell(&self, wall: &WallPoint, terms: &mut CellTerms) {
+        terms.stiffness = self.stiffness * wall.delta;
+        self.interior.add(1.0 - wall.psi, terms);
+    }
+
+    fn feels_motion(&self) -> bool {
+        false
+    }
+}
+
+impl Plugin for SoundSoft {
+    type Kind = dyn Boundary;
+    const NAME: &'static str = "sound_soft";
+
+    fn build(&mut self, context: &Context) -> Result<Box<dyn Boundary>, Invalid> {
+        let relaxation =
+            self.relaxation.get_or_insert(Positive(0.2108 * context.interface_width / context.speed.powi(2)));
+        Ok(Box::new(Wall {
+            stiffness: 1.0 / relaxation.0,
+            interior: Interior::new(&mut self.damping, &mut self.penalty, context),
+        }))
+    }
+}
+
+register!(SoundSoft);

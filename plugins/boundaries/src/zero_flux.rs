@@ -1,0 +1,41 @@
+use soundwake_plugin::prelude::*;
+
+use crate::interior::Interior;
+use crate::rigid::cutoff;
+
+/// The rigid wall that conserves energy in its own frame: ∂p/∂n + (v·n) p_t/c² = 0. At rest it is
+/// `sound_hard`.
+#[derive(Deserialize, Serialize, JsonSchema)]
+struct ZeroFlux {
+    /// The damping α inside the body. Default: 0.1 c/ε.
+    damping: Option<NonNegative>,
+    /// The penalty β inside the body. Default: 0.001 c²/ε².
+    penalty: Option<NonNegative>,
+    /// The value ψ̂ of the phase field below which those two act. Default: 1e-8.
+    cutoff: Option<Positive>,
+}
+
+struct Wall {
+    interior: Interior,
+    cutoff: f64,
+}
+
+impl Boundary for Wall {
+    #[inline]
+    fn cell(&self, wall: &WallPoint, terms: &mut CellTerms) {
+        terms.damping = wall.delta * wall.recession;
+        self.interior.add(f64::from(wall.psi < self.cutoff), terms);
+    }
+}
+
+impl Plugin for ZeroFlux {
+    type Kind = dyn Boundary;
+    const NAME: &'static str = "zero_flux";
+
+    fn build(&mut self, context: &Context) -> Result<Box<dyn Boundary>, Invalid> {
+        let interior = Interior::new(&mut self.damping, &mut self.penalty, context);
+        Ok(Box::new(Wall { interior, cutoff: cutoff(&mut self.cutoff)? }))
+    }
+}
+
+register!(ZeroFlux);

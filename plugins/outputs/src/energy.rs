@@ -1,0 +1,104 @@
+use std::io;
+
+use soundwake_plugin::prelude::*;
+use soundwake_plugin::{Cadence, Clock, Folder, Ledger, RowFile, Snapshot};
+
+/// The energy ledger, in `energy.csv`.
+#[derive(Deserialize, Serialize, JsonSchema)]
+struct Energy {
+    /// The time between rows.
+    every: Positive,
+}
+
+const COLUMNS: [&str; 11] = [
+    "time",
+    "energy",
+    "physical_energy",
+    "energy_level0",
+    "physical_energy_level0",
+    "dissipated",
+    "source_work",
+    "motion_work",
+    "pml_work",
+    "regrid_change",
+    "residual",
+];
+
+/// The ledger's columns, between `time` and `residual`. The first four are energies, the others sums.
+type Row = [f64; 9];
+
+fn row(ledger: &Ledger) -> Row {
+    [
+        ledger.energy,
+        ledger.physical_energy,
+        ledger.energy_level0,
+        ledger.physical_energy_level0,
+        ledger.dissipated,
+        ledger.source_work,
+        ledger.motion_work,
+        ledger.pml_work,
+        ledger.regrid_change,
+    ]
+}
+
+/// The ledger lives on half steps. Rows are linear between two of them, which keeps the balance exact.
+struct Writer {
+    cadence: Cadence,
+    file: RowFile,
+    previous: Option<Row>,
+    first: Option<Row>,
+}
+
+impl Output for Writer {
+    fn files(&self) -> Vec<String> {
+        vec![self.file.name().into()]
+    }
+
+    fn uses_ledger(&self) -> bool {
+        true
+    }
+
+    fn wants_ledger(&self, clock: &Clock) -> bool {
+        clock.step + 1 >= clock.steps || self.cadence.is_due(clock.time() + 0.501 * clock.time_step)
+    }
+
+    fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
+        let (clock, newest) = (snapshot.clock(), snapshot.ledger().as_ref().map(row));
+        let (Some(old), Some(new)) = (std::mem::replace(&mut self.previous, newest), newest) else {
+            return Ok(());
+        };
+        let half_step = clock.time() - clock.time_step / 2.0;
+        while let Some(time) = self.cadence.take(half_step, &clock) {
+            let behind = (half_step - time) / clock.time_step;
+            let mut values: Row =
+                std::array::from_fn(|column| new[column] + behind * (old[column] - new[column]));
+            let first = *self.first.get_or_insert(values);
+            (4..values.len()).for_each(|column| values[column] -= first[column]);
+            let [energy, .., dissipated, source, motion, layer, regrid] = values;
+            let residual = energy - first[0] + dissipated - source - motion - layer - regrid;
+            self.file.push(time, values.into_iter().chain([residual]), folder)?;
+        }
+        Ok(())
+    }
+
+    fn close(&mut self, folder: &Folder) -> io::Result<()> {
+        self.file.flush(folder)
+    }
+}
+
+impl Plugin for Energy {
+    type Kind = dyn Output;
+    const NAME: &'static str = "energy";
+
+    fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
+        let cadence = Cadence::new(self.every, crate::MOST_ROWS, context)?;
+        Ok(Box::new(Writer {
+            cadence,
+            file: RowFile::new("energy.csv", COLUMNS),
+            previous: None,
+            first: None,
+        }))
+    }
+}
+
+register!(Energy);

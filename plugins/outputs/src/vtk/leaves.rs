@@ -1,0 +1,79 @@
+//! The leaf cells of all levels as one `.vtu` mesh without gaps: patches share their points, and a
+//! cell beside finer ones is a polygon through their corners.
+
+use std::collections::HashMap;
+use std::io;
+
+use soundwake_plugin::{Geometry, Index, IndexBox};
+use vtkio::model::{CellType, Cells, DataSet, UnstructuredGridPiece, VertexNumbers};
+
+use super::arrays::{View, encode};
+
+/// The points so far. Only those on the rims of patches can be shared, so only they are looked up.
+struct Points<'a> {
+    geometry: &'a Geometry,
+    coordinates: Vec<f64>,
+    /// By their index on the finest level.
+    on_rims: HashMap<Index, u64>,
+}
+
+fn corners(cells: &IndexBox) -> IndexBox {
+    IndexBox::new(cells.low, cells.high.map(|i| i + 1))
+}
+
+impl Points<'_> {
+    /// The number of each corner of a patch's cells.
+    fn number(&mut self, level: usize, cells: &IndexBox) -> Vec<u64> {
+        let (nodes, factor) = (corners(cells), self.geometry.factor(self.geometry.finest() - level));
+        let number = |node: Index| {
+            let next = self.coordinates.len() as u64 / 3;
+            let number = if nodes.grow(-1).contains(node) {
+                next
+            } else {
+                *self.on_rims.entry(node.map(|i| i * factor)).or_insert(next)
+            };
+            if number == next {
+                let [x, y] = [0, 1].map(|axis| self.geometry.coordinate(level, axis, node[axis] as f64));
+                self.coordinates.extend([x, y, 0.0]);
+            }
+            number
+        };
+        nodes.indices().map(number).collect()
+    }
+
+    /// The corners of finer cells that lie along an edge.
+    fn hanging(&self, level: usize, from: Index, to: Index) -> impl Iterator<Item = u64> {
+        let (ratio, factor) = (self.geometry.ratio(), self.geometry.factor(self.geometry.finest() - level));
+        let node = move |step: i64| {
+            [0, 1].map(|axis| from[axis] * factor + (to[axis] - from[axis]) * step * (factor / ratio))
+        };
+        (1..ratio.min(factor)).filter_map(move |step| self.on_rims.get(&node(step)).copied())
+    }
+}
+
+pub fn file(view: &View) -> io::Result<Vec<u8>> {
+    let patches = view.patches();
+    let mut points =
+        Points { geometry: view.snapshot.geometry(), coordinates: Vec::new(), on_rims: HashMap::new() };
+    let numbers: Vec<Vec<u64>> = patches.iter().map(|(level, cells)| points.number(*level, cells)).collect();
+    let (mut connectivity, mut offsets, mut types) = (Vec::new(), Vec::new(), Vec::new());
+    for (&(level, cells), numbers) in patches.iter().zip(&numbers) {
+        for [i, j] in cells.indices() {
+            let (first, around) = (connectivity.len(), [[i, j], [i + 1, j], [i + 1, j + 1], [i, j + 1]]);
+            for (side, &corner) in around.iter().enumerate() {
+                connectivity.push(numbers[corners(&cells).offset(corner)]);
+                if !cells.grow(-1).contains([i, j]) {
+                    connectivity.extend(points.hanging(level, corner, around[(side + 1) % 4]));
+                }
+            }
+            offsets.push(connectivity.len() as u64);
+            types.push(if connectivity.len() - first == 4 { CellType::Quad } else { CellType::Polygon });
+        }
+    }
+    let cells = Cells { cell_verts: VertexNumbers::XML { connectivity, offsets }, types };
+    encode(DataSet::inline(UnstructuredGridPiece {
+        points: points.coordinates.into(),
+        cells,
+        data: view.cell_arrays(&patches),
+    }))
+}

@@ -1,0 +1,140 @@
+//! Fields for ParaView.
+
+mod arrays;
+mod hierarchy;
+mod image;
+mod leaves;
+mod lines;
+mod series;
+
+use std::io;
+
+use soundwake_plugin::prelude::*;
+use soundwake_plugin::{Cadence, Folder, Quantity, Snapshot};
+
+use self::arrays::{Precision, View};
+use self::series::{Index, Series};
+
+const MOST_FRAMES: u64 = 100_000;
+
+/// The most cells of a uniform resample.
+const MOST_RESAMPLED: f64 = 5e8;
+
+/// Frames of the finest data everywhere, in `fields.pvd`, and the walls, in `fields_bodies.pvd`.
+#[derive(Deserialize, Serialize, JsonSchema)]
+struct Vtk {
+    /// The time between frames.
+    every: Positive,
+    /// Arrays besides pressure, psi and level: patch, pressure_rate, motion_power.
+    #[serde(default)]
+    fields: Vec<Quantity>,
+    /// Whether to include the PML.
+    #[serde(default)]
+    pml: bool,
+    /// Of the values: single or double.
+    #[serde(default)]
+    precision: Precision,
+    /// Whether to write the outlines of the patches too, in `fields_patches.pvd`.
+    #[serde(default)]
+    patches: bool,
+    /// Whether to write VTK's own format for levels too, in `fields.vthb.series`.
+    #[serde(default)]
+    native: bool,
+    /// A level to resample everything to as well, in `fields_uniform.pvd`. Default: none.
+    resample: Option<u32>,
+    /// What the file names start with. Default: fields.
+    name: Option<String>,
+}
+
+/// What one series shows.
+#[derive(Clone, Copy)]
+enum Content {
+    Finest,
+    Bodies,
+    Patches,
+    Native,
+    Uniform(usize),
+}
+
+struct Writer {
+    cadence: Cadence,
+    quantities: Vec<Quantity>,
+    with_layer: bool,
+    precision: Precision,
+    series: Vec<(Content, Series)>,
+}
+
+impl Output for Writer {
+    fn files(&self) -> Vec<String> {
+        self.series.iter().flat_map(|(_, series)| series.names()).collect()
+    }
+
+    fn viewer(&self) -> Option<&'static str> {
+        Some("in ParaView")
+    }
+
+    fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
+        let clock = snapshot.clock();
+        while let Some(time) = self.cadence.take(clock.time(), &clock) {
+            let view = View {
+                snapshot,
+                time,
+                quantities: &self.quantities,
+                with_layer: self.with_layer,
+                precision: self.precision,
+            };
+            for (content, series) in &mut self.series {
+                let stem = series.next_stem();
+                let (ending, bytes) = match *content {
+                    Content::Finest if snapshot.geometry().finest() > 0 => ("vtu", leaves::file(&view)?),
+                    Content::Finest => ("vti", image::file(&view, 0, view.region(0))?),
+                    Content::Uniform(level) => ("vti", image::file(&view, level, view.region(level))?),
+                    Content::Bodies => ("vtp", lines::bodies(&view)?),
+                    Content::Patches => ("vtp", lines::patches(&view)?),
+                    Content::Native => ("vthb", hierarchy::write_pieces(&view, &stem, folder)?),
+                };
+                series.add(time, format!("{stem}.{ending}"), &bytes, folder)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn close(&mut self, folder: &Folder) -> io::Result<()> {
+        self.series.iter_mut().try_for_each(|(_, series)| series.write_index(folder))
+    }
+}
+
+impl Plugin for Vtk {
+    type Kind = dyn Output;
+    const NAME: &'static str = "vtk";
+
+    fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
+        let name = crate::file_stem(&mut self.name, "fields")?;
+        let mut quantities = vec![Quantity::Pressure, Quantity::Psi, Quantity::Level];
+        for quantity in &self.fields {
+            quantities.extend((!quantities.contains(quantity)).then_some(quantity));
+        }
+        let resample = self.resample.map(|level| level as usize);
+        let grid = &context.geometry;
+        if let Some(level) = resample
+            .filter(|&level| level > grid.finest() || grid.physical(level).count() as f64 > MOST_RESAMPLED)
+        {
+            let cause = format!("level {level} does not exist, or has more than {MOST_RESAMPLED:e} cells");
+            return Err(Invalid::new(cause, format!("give a lower level; the finest is {}", grid.finest()))
+                .at("resample"));
+        }
+        let collection = |suffix: &str| Series::new(format!("{name}{suffix}"), Index::Collection);
+        let series = [
+            Some((Content::Finest, collection(""))),
+            (!context.bodies.is_empty()).then(|| (Content::Bodies, collection("_bodies"))),
+            self.patches.then(|| (Content::Patches, collection("_patches"))),
+            self.native.then(|| (Content::Native, Series::new(name.clone(), Index::Hierarchies))),
+            resample.map(|level| (Content::Uniform(level), collection("_uniform"))),
+        ];
+        let (cadence, series) =
+            (Cadence::new(self.every, MOST_FRAMES, context)?, series.into_iter().flatten().collect());
+        Ok(Box::new(Writer { cadence, quantities, with_layer: self.pml, precision: self.precision, series }))
+    }
+}
+
+register!(Vtk);

@@ -1,0 +1,32 @@
+use soundwake_plugin::prelude::*;
+use soundwake_plugin::{Area, Outlook, Zone};
+
+/// Puts the water near walls on the finest level.
+#[derive(Deserialize, Serialize, JsonSchema)]
+struct Interface {
+    /// It tags where |∇ψ| is above this share of its peak. The four interface widths on each side of a
+    /// wall are always tagged, so only values below the default, 1e-9, add anything.
+    threshold: Option<Positive>,
+}
+
+struct NearWalls(f64);
+
+impl Sensor for NearWalls {
+    fn zones(&self, outlook: &Outlook) -> Vec<Zone> {
+        vec![Zone::new(Area::Walls(self.0), outlook.geometry.finest())]
+    }
+}
+
+impl Plugin for Interface {
+    type Kind = dyn Sensor;
+    const NAME: &'static str = "interface";
+    const BY_DEFAULT: bool = true;
+
+    fn build(&mut self, _: &Context) -> Result<Box<dyn Sensor>, Invalid> {
+        // |∇ψ| falls off as 4 exp(−6|r|/ε) times its peak.
+        let widths = (4.0 / self.threshold.get_or_insert(Positive(1e-9)).0).ln() / 6.0;
+        Ok(Box::new(NearWalls(widths.max(4.0))))
+    }
+}
+
+register!(Interface);

@@ -1,0 +1,46 @@
+use soundwake_plugin::prelude::*;
+use soundwake_plugin::{Area, Outlook, Zone};
+
+/// Refines the PML at all times. The pressure sensor follows waves into it anyway, so this is off
+/// unless listed.
+#[derive(Deserialize, Serialize, JsonSchema)]
+struct Pml {
+    /// The level that it asks for. Default: 1.
+    level: Option<u32>,
+    /// It tags from this share of the PML's thickness outward.
+    #[serde(default)]
+    threshold: NonNegative,
+}
+
+struct Mask {
+    level: usize,
+    depth: f64,
+}
+
+impl Sensor for Mask {
+    fn zones(&self, outlook: &Outlook) -> Vec<Zone> {
+        let whole = outlook.geometry.bounds(0, &outlook.geometry.domain(0));
+        let mut zones = Vec::new();
+        for (axis, thickness) in outlook.geometry.layer_thickness().into_iter().enumerate() {
+            let (mut below, mut above) = (whole, whole);
+            below.high[axis] = whole.low[axis] + (1.0 - self.depth) * thickness;
+            above.low[axis] = whole.high[axis] - (1.0 - self.depth) * thickness;
+            zones.extend([below, above].map(|strip| Zone::new(Area::Fixed(strip), self.level)));
+        }
+        zones
+    }
+}
+
+impl Plugin for Pml {
+    type Kind = dyn Sensor;
+    const NAME: &'static str = "pml";
+
+    fn build(&mut self, _: &Context) -> Result<Box<dyn Sensor>, Invalid> {
+        if self.threshold.0 >= 1.0 {
+            return Err(Invalid::new("this would tag nothing", "keep it below 1").at("threshold"));
+        }
+        Ok(Box::new(Mask { level: *self.level.get_or_insert(1) as usize, depth: self.threshold.0 }))
+    }
+}
+
+register!(Pml);
