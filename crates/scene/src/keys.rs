@@ -215,7 +215,7 @@ pub struct SolverKeys {
 
 impl Default for SolverKeys {
     fn default() -> Self {
-        Self { tolerance: Positive(1e-11), max_iterations: 2000 }
+        Self { tolerance: Positive(1e-6), max_iterations: 2000 }
     }
 }
 

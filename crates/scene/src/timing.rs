@@ -19,7 +19,7 @@ const IMPLICIT_SHARE: f64 = 0.6 * std::f64::consts::SQRT_2;
 /// The method, with a step that is fit for open water. [`settle_step`] then takes the bodies into account.
 pub fn method(time: &Time, geometry: &Geometry, speed: f64) -> Result<Method, Invalid> {
     if !(1e-16..1.0).contains(&time.solver.tolerance.0) {
-        return Err(Invalid::new("the tolerance is not between 1e-16 and 1", "use about 1e-11")
+        return Err(Invalid::new("the tolerance is not between 1e-16 and 1", "use about 1e-6")
             .under("solver.tolerance"));
     }
     let scheme = match time.scheme {

@@ -9,7 +9,7 @@ use soundwake_grid::{DIM, Field, Geometry, total};
 
 use crate::patch::Metric;
 use crate::stencil::{Faces, Star, Tally, WIDTH};
-use crate::{Band, Ghosts, Medium, Method, Patch, Scheme};
+use crate::{Band, Ghosts, Medium, Method, Patch, Scheme, layer_implicit};
 
 /// What steps have added to the ledger.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -81,10 +81,13 @@ pub fn energy(patches: &mut [&mut Patch], ghosts: &Ghosts, geometry: &Geometry, 
 impl Patch {
     /// This patch's share of the scheme's energy.
     pub fn energy(&mut self, ghosts: &Ghosts, scheme: Scheme) -> f64 {
+        if self.asleep {
+            return 0.0;
+        }
         ghosts.refresh(self);
         let band = match &self.medium {
             Medium::Layer(layer) if scheme == Scheme::Implicit => {
-                return layer.energy(&self.metric, &self.now, &self.before);
+                return layer_implicit::energy(&self.metric, layer, &self.now, &self.before);
             }
             Medium::Band(band) => Some(&**band),
             _ => None,
@@ -139,14 +142,12 @@ fn add_row(
     let (p, old) = (Star::new(levels[0], start, length, stride), Star::new(levels[1], start, length, stride));
     // The implicit scheme squares the mean gradient: ((a + b)/2)² = ab + (a − b)²/4.
     let spread = if scheme == Scheme::Implicit { 0.25 } else { 0.0 };
-    let strain = |new: f64, old: f64| new * old + spread * (new - old) * (new - old);
-    let low = |a: usize, i: usize| strain(p.low[a][i] - p.centre[i], old.low[a][i] - old.centre[i]);
-    let high = |a: usize, i: usize| strain(p.high[a][i] - p.centre[i], old.high[a][i] - old.centre[i]);
     let out = &mut out[..length];
     let Some(band) = band else {
         let weight: [f64; DIM] = metric.courant_squared;
         for i in 0..length {
-            let faces = weight[0] * (low(0, i) + high(0, i)) + weight[1] * (low(1, i) + high(1, i));
+            let [west, east, south, north] = strains(&p, &old, spread, i);
+            let faces = weight[0] * (west + east) + weight[1] * (south + north);
             out[i] += 0.5 * (p.centre[i] - old.centre[i]).powi(2) + 0.25 * faces;
         }
         return;
@@ -155,10 +156,26 @@ fn add_row(
     let (mass, stiffness) = (&band.mass[start..][..length], &band.stiffness[start..][..length]);
     let penalty = &band.penalty[start..][..length];
     for i in 0..length {
+        let [west, east, south, north] = strains(&p, &old, spread, i);
+        let faces = (w.low[0][i] * west + w.high[0][i] * east) + (w.low[1][i] * south + w.high[1][i] * north);
         let (new, old) = (p.centre[i], old.centre[i]);
-        let faces = (w.low[0][i] * low(0, i) + w.high[0][i] * high(0, i))
-            + (w.low[1][i] * low(1, i) + w.high[1][i] * high(1, i));
         let cell = mass[i] * (new - old).powi(2) + stiffness[i] * (new + old).powi(2);
         out[i] += 0.5 * cell + 0.25 * (faces + penalty[i] * (new * new + old * old));
     }
+}
+
+/// The product of the two time levels' gradients on each face of a cell, plus `spread` times their squared difference.
+#[inline(always)]
+fn strains(p: &Star, old: &Star, spread: f64, i: usize) -> [f64; 4] {
+    #[inline(always)]
+    fn strain(new: f64, old: f64, spread: f64) -> f64 {
+        new * old + spread * (new - old) * (new - old)
+    }
+    let (centre, old_centre) = (p.centre[i], old.centre[i]);
+    [
+        strain(p.low[0][i] - centre, old.low[0][i] - old_centre, spread),
+        strain(p.high[0][i] - centre, old.high[0][i] - old_centre, spread),
+        strain(p.low[1][i] - centre, old.low[1][i] - old_centre, spread),
+        strain(p.high[1][i] - centre, old.high[1][i] - old_centre, spread),
+    ]
 }

@@ -62,6 +62,9 @@ impl Ghosts {
             patch.ghosts_stale = true;
             self.refresh(patch);
             patch.asleep = patch.is_all_zero();
+            if patch.asleep {
+                patch.system = None;
+            }
         });
     }
 

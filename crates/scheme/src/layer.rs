@@ -6,6 +6,8 @@ use std::ops::Range;
 
 use soundwake_grid::{Block, DIM, Field, Frame, Geometry};
 
+use crate::stencil::WIDTH;
+
 /// The damping τξ/2 along one axis of a patch, with 1/(1 + τξ/2) beside it.
 #[derive(Debug)]
 pub(crate) struct Profile {
@@ -70,64 +72,13 @@ impl Layer {
         }
     }
 
-    /// The damping across (`own`) and along (`other`) the face in `column` and `row`.
-    #[inline(always)]
-    pub(crate) fn face_damping(&self, axis: usize, [column, row]: [usize; DIM]) -> (f64, f64) {
-        let (across, along) = if axis == 0 { (column, row) } else { (row, column) };
-        (self.profiles[axis].face[across], self.along_faces(axis, across)[along])
-    }
-
-    /// The damping along one line of faces across `axis`.
-    #[inline(always)]
-    pub(crate) fn along_faces(&self, axis: usize, line: usize) -> &[f64] {
-        let profile = &self.profiles[1 - axis];
-        match line {
-            0 => &profile.rim[0],
-            _ if line == self.profiles[axis].cell.len() => &profile.rim[1],
-            _ => &profile.cell,
-        }
-    }
-
-    /// Calls `visit(place, own, other, share)` for each face across `axis`; `share` is ½ on the rim.
-    #[inline(always)]
-    pub(crate) fn for_each_face(
-        &self,
-        frame: &Frame,
-        axis: usize,
-        mut visit: impl FnMut(usize, f64, f64, f64),
-    ) {
-        let ([width, height], stride, first) = (frame.cells.size(), frame.strides()[1], frame.span().start);
-        for row in 0..height + axis {
-            for column in 0..width + 1 - axis {
-                let (own, other) = self.face_damping(axis, [column, row]);
-                let on_rim =
-                    if axis == 0 { column == 0 || column == width } else { row == 0 || row == height };
-                visit(first + row * stride + column, own, other, if on_rim { 0.5 } else { 1.0 });
-            }
-        }
-    }
-
-    /// Rewrites the memory from `value(place, memory, own, other)`.
-    #[inline(always)]
-    pub(crate) fn update_memory(
-        &mut self,
-        frame: &Frame,
-        axis: usize,
-        mut value: impl FnMut(usize, f64, f64, f64) -> f64,
-    ) {
-        let mut memory = std::mem::take(&mut self.memory[axis]);
-        let values = &mut *memory;
-        self.for_each_face(frame, axis, |at, own, other, _| values[at] = value(at, values[at], own, other));
-        self.memory[axis] = memory;
-    }
-
     /// Open water has no memory, so a face shared with it must have none; interpolation may leave some.
     pub(crate) fn forget_undamped_faces(&mut self, frame: &Frame) {
         let (size, strides, first) = (frame.cells.size(), frame.strides(), frame.span().start);
         for axis in 0..DIM {
             for line in [0, size[axis]].into_iter().filter(|&line| self.profiles[axis].face[line] == 0.0) {
                 for along in 0..size[1 - axis] {
-                    if self.along_faces(axis, line)[along] == 0.0 {
+                    if self.profiles[1 - axis].rim[usize::from(line > 0)][along] == 0.0 {
                         self.memory[axis][first + line * strides[axis] + along * strides[1 - axis]] = 0.0;
                     }
                 }
@@ -137,10 +88,86 @@ impl Layer {
 
     /// Sets the memory that makes λ zero at the time of the pressure `now`.
     pub(crate) fn start(&mut self, frame: &Frame, now: &[f64]) {
-        for (axis, step) in frame.strides().into_iter().enumerate() {
-            self.update_memory(frame, axis, |at, _, own, other| {
-                (own - other) / (1.0 + own) * (now[at] - now[at - step])
+        for (axis, memory) in self.memory.iter_mut().enumerate() {
+            face_rows(&self.profiles, frame, axis, |row| {
+                let [below, above] = row.beside(now);
+                for i in 0..row.own.len() {
+                    memory[row.start + i] =
+                        (row.own[i] - row.other[i]) * row.inverse[i] * (above[i] - below[i]);
+                }
             });
         }
     }
+}
+
+/// One row of faces, with the damping across (`own`) and along (`other`) each.
+pub(crate) struct FaceRow<'a> {
+    /// The place of the first face.
+    pub start: usize,
+    /// From a face's place back to the cell below it.
+    step: usize,
+    pub own: &'a [f64],
+    /// 1/(1 + own).
+    pub inverse: &'a [f64],
+    pub other: &'a [f64],
+    /// ½ on the rim, whose other half the neighbour counts, and 1 elsewhere.
+    pub share: &'a [f64],
+}
+
+impl FaceRow<'_> {
+    #[inline(always)]
+    pub fn of<'f>(&self, field: &'f [f64]) -> &'f [f64] {
+        &field[self.start..][..self.own.len()]
+    }
+
+    /// The cells below and above the faces.
+    #[inline(always)]
+    pub fn beside<'f>(&self, field: &'f [f64]) -> [&'f [f64]; 2] {
+        [&field[self.start - self.step..][..self.own.len()], self.of(field)]
+    }
+}
+
+/// Visits the faces across `axis`, row by row.
+#[inline(always)]
+pub(crate) fn face_rows(
+    [x, y]: &[Profile; DIM],
+    frame: &Frame,
+    axis: usize,
+    mut visit: impl FnMut(&FaceRow),
+) {
+    let ([width, height], strides, first) = (frame.cells.size(), frame.strides(), frame.span().start);
+    let length = width + 1 - axis;
+    let (mut damping, mut inverse, mut share) = ([0.0; WIDTH + 1], [0.0; WIDTH + 1], [1.0; WIDTH + 1]);
+    let (damping, inverse, share) = (&mut damping[..length], &mut inverse[..length], &mut share[..length]);
+    for row in 0..height + axis {
+        let (start, step) = (first + row * strides[1], strides[axis]);
+        let row = if axis == 0 {
+            damping.fill(y.cell[row]);
+            (damping[0], damping[width], share[0], share[width]) = (y.rim[0][row], y.rim[1][row], 0.5, 0.5);
+            FaceRow { start, step, own: &x.face, inverse: &x.face_inverse, other: damping, share }
+        } else {
+            let rim = [0, height].iter().position(|&end| end == row);
+            damping.fill(y.face[row]);
+            inverse.fill(y.face_inverse[row]);
+            share.fill(if rim.is_some() { 0.5 } else { 1.0 });
+            FaceRow {
+                start,
+                step,
+                own: damping,
+                inverse,
+                other: rim.map_or(&x.cell, |side| &x.rim[side]),
+                share,
+            }
+        };
+        visit(&row);
+    }
+}
+
+/// Each row of cells: its places, the damping along x, and the damping along y.
+#[inline(always)]
+pub(crate) fn cell_rows<'a>(
+    [x, y]: &'a [Profile; DIM],
+    frame: &Frame,
+) -> impl Iterator<Item = (Range<usize>, &'a [f64], f64)> + use<'a> {
+    frame.rows().zip(&y.cell).map(|(row, &y)| (row, &x.cell[..], y))
 }

@@ -3,113 +3,183 @@
 //! With p̄ = (pⁿ⁺¹ + 2pⁿ + pⁿ⁻¹)/4 and Λ the memory at the last half step, the trapezoid rule gives
 //! λ̄ = (Λ + (other − own) ∇p̄)/(1 + own), so λ drops out of the linear system. χ = ∇p̄ + λ̄ is the flux.
 
+use multiversion::multiversion;
 use soundwake_grid::{DIM, Field};
 
-use crate::forcing::Force;
+use crate::forcing::{Force, force_over};
+use crate::layer::{FaceRow, cell_rows, face_rows};
 use crate::patch::Metric;
-use crate::stencil::flush;
+use crate::stencil::{Tally, flush};
 use crate::{Layer, Work};
 
-impl Layer {
-    /// Calls `visit(place, τa/2, τ²b/4)` for each cell.
-    #[inline(always)]
-    fn for_each_cell(&self, metric: &Metric, mut visit: impl FnMut(usize, f64, f64)) {
-        for (row, y) in metric.frame.rows().zip(&self.profiles[1].cell) {
-            row.zip(&self.profiles[0].cell).for_each(|(at, x)| visit(at, x + y, x * y));
-        }
+#[multiversion(targets("x86_64+avx2"))]
+pub fn matrix(metric: &Metric, layer: &Layer, mass: &mut [f64], coupling: &mut [Field; DIM]) {
+    for (row, xs, y) in cell_rows(&layer.profiles, &metric.frame) {
+        mass[row].iter_mut().zip(xs).for_each(|(mass, x)| *mass = (1.0 + x) * (1.0 + y));
     }
-
-    pub(crate) fn matrix(&self, metric: &Metric, mass: &mut [f64], coupling: &mut [Field; DIM]) {
-        self.for_each_cell(metric, |at, sum, product| mass[at] = 1.0 + sum + product);
-        for (axis, coupling) in coupling.iter_mut().enumerate() {
-            let weight = metric.courant_squared[axis] / 4.0;
-            self.for_each_face(&metric.frame, axis, |at, own, other, _| {
-                coupling[at] = weight * (1.0 + other) / (1.0 + own)
-            });
-        }
-    }
-
-    /// Writes the right-hand side to `out`. `flux` is scratch space.
-    pub(crate) fn right_side(
-        &self,
-        metric: &Metric,
-        now: &[f64],
-        before: &[f64],
-        flux: &mut [f64],
-        out: &mut [f64],
-    ) {
-        self.for_each_cell(metric, |at, sum, product| {
-            out[at] = -2.0 * sum * (now[at] - before[at]) - 4.0 * product * now[at]
+    for (axis, coupling) in coupling.iter_mut().enumerate() {
+        let weight = metric.courant_squared[axis] / 4.0;
+        face_rows(&layer.profiles, &metric.frame, axis, |row| {
+            let terms = row.other.iter().zip(row.inverse);
+            coupling[row.start..]
+                .iter_mut()
+                .zip(terms)
+                .for_each(|(out, (other, inverse))| *out = weight * (1.0 + other) * inverse);
         });
-        for (axis, step) in metric.frame.strides().into_iter().enumerate() {
-            let (memory, weight): (&[f64], _) = (&self.memory[axis], metric.courant_squared[axis]);
-            self.for_each_face(&metric.frame, axis, |at, own, other, _| {
-                flux[at] = weight * ((now[at] - now[at - step]) * (1.0 + other) + memory[at]) / (1.0 + own);
-            });
-            let span = metric.frame.span();
-            let faces = flux[span.start..].iter().zip(&flux[span.start + step..]);
-            out[span].iter_mut().zip(faces).for_each(|(out, (low, high))| *out += high - low);
+    }
+}
+
+/// Writes χ for the pressure `p` to the faces of one row.
+#[inline(always)]
+fn flux_row(row: &FaceRow, p: &[f64], memory: &[f64], flux: &mut [f64]) {
+    let ([below, above], length) = (row.beside(p), row.own.len());
+    let (memory, flux, other, inverse) =
+        (row.of(memory), &mut flux[row.start..][..length], &row.other[..length], &row.inverse[..length]);
+    for i in 0..length {
+        flux[i] = ((above[i] - below[i]) * (1.0 + other[i]) + memory[i]) * inverse[i];
+    }
+}
+
+/// Writes the right-hand side to `out`. `flux` is scratch space.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn right_side(
+    metric: &Metric,
+    layer: &Layer,
+    levels: [&[f64]; 2],
+    force: Option<Force<'_>>,
+    flux: &mut [f64],
+    out: &mut [f64],
+) {
+    for (row, xs, y) in cell_rows(&layer.profiles, &metric.frame) {
+        let (start, length) = (row.start, xs.len());
+        let (now, before, out) =
+            (&levels[0][start..][..length], &levels[1][start..][..length], &mut out[start..][..length]);
+        let (profile, strength) = force_over(force, start, length);
+        for i in 0..length {
+            out[i] =
+                strength * profile[i] - 2.0 * (xs[i] + y) * (now[i] - before[i]) - 4.0 * xs[i] * y * now[i];
         }
     }
-
-    /// Advances the memory, given `mean` = p̄ with its ghosts.
-    pub(crate) fn remember(&mut self, metric: &Metric, mean: &[f64]) {
-        for (axis, step) in metric.frame.strides().into_iter().enumerate() {
-            self.update_memory(&metric.frame, axis, |at, memory, own, other| {
-                flush(2.0 * (memory + (other - own) * (mean[at] - mean[at - step])) / (1.0 + own) - memory)
-            });
-        }
-    }
-
-    /// The step's dissipation, the layer's share of the source's work, and the term that the varying
-    /// damping adds to the energy law. Call it before [`Self::remember`]; `flux` is scratch space.
-    pub(crate) fn work(&self, metric: &Metric, mean: &[f64], force: Option<Force>, flux: &mut [f64]) -> Work {
-        let mut work = Work::default();
-        self.for_each_cell(metric, |at, sum, product| {
-            work.dissipated += 8.0 * sum * product * mean[at] * mean[at]
+    for (axis, step) in metric.frame.strides().into_iter().enumerate() {
+        face_rows(&layer.profiles, &metric.frame, axis, |row| {
+            flux_row(row, levels[0], &layer.memory[axis], flux)
         });
-        if let Some(Force { profile, strength }) = force {
-            self.for_each_cell(metric, |at, sum, _| {
-                work.source += strength * profile[at] * 2.0 * sum * mean[at]
-            });
-        }
-        for (axis, step) in metric.frame.strides().into_iter().enumerate() {
-            let memory: &[f64] = &self.memory[axis];
-            let (mut dissipated, mut exchanged) = (0.0, 0.0);
-            self.for_each_face(&metric.frame, axis, |at, own, other, share| {
-                let gradient = mean[at] - mean[at - step];
-                let chi = (gradient * (1.0 + other) + memory[at]) / (1.0 + own);
-                let part = own_part(own, other);
-                flux[at] = chi;
-                dissipated +=
-                    2.0 * share * (own * (1.0 + part) * chi * chi + other * part * gradient * gradient);
-                exchanged += 2.0 * share * (own + other) * chi * gradient;
-            });
-            self.for_each_cell(metric, |at, sum, _| {
-                exchanged += 2.0 * sum * mean[at] * (flux[at + step] - flux[at])
-            });
-            work.dissipated += metric.courant_squared[axis] * dissipated;
-            work.layer += metric.courant_squared[axis] * exchanged;
-        }
-        work.scaled(metric.measure)
+        let (span, weight) = (metric.frame.span(), metric.courant_squared[axis]);
+        let faces = flux[span.start..].iter().zip(&flux[span.start + step..]);
+        out[span].iter_mut().zip(faces).for_each(|(out, (low, high))| *out += weight * (high - low));
     }
+}
 
-    /// The implicit scheme's energy at the half step between `before` and `now`.
-    pub(crate) fn energy(&self, metric: &Metric, now: &[f64], before: &[f64]) -> f64 {
-        let mean = |at: usize| (now[at] + before[at]) / 2.0;
-        let mut twice = 0.0;
-        self.for_each_cell(metric, |at, sum, product| {
-            twice += (now[at] - before[at] + 2.0 * sum * mean(at)).powi(2) + 4.0 * product * mean(at).powi(2);
-        });
-        for (axis, step) in metric.frame.strides().into_iter().enumerate() {
-            let (memory, weight): (&[f64], _) = (&self.memory[axis], metric.courant_squared[axis]);
-            self.for_each_face(&metric.frame, axis, |at, own, other, share| {
-                let chi = mean(at) - mean(at - step) + memory[at];
-                twice += weight * share * (chi * chi + own_part(own, other) * memory[at] * memory[at]);
-            });
-        }
-        twice / 2.0 * metric.measure
+/// Adds τa p̄ to the rate in `out`. That is what the energy law multiplies the scheme by.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn add_to_multiplier(metric: &Metric, layer: &Layer, now: &[f64], second: &[f64], out: &mut [f64]) {
+    for (row, xs, y) in cell_rows(&layer.profiles, &metric.frame) {
+        let terms = xs.iter().zip(now[row.clone()].iter().zip(&second[row.clone()]));
+        out[row]
+            .iter_mut()
+            .zip(terms)
+            .for_each(|(out, (x, (now, second)))| *out += 2.0 * (x + y) * (now + second / 4.0));
     }
+}
+
+/// Advances the memory, given `mean` = p̄ with its ghosts.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn remember(metric: &Metric, layer: &mut Layer, mean: &[f64]) {
+    for (axis, memory) in layer.memory.iter_mut().enumerate() {
+        face_rows(&layer.profiles, &metric.frame, axis, |row| {
+            let ([below, above], length) = (row.beside(mean), row.own.len());
+            let (memory, other, inverse) =
+                (&mut memory[row.start..][..length], &row.other[..length], &row.inverse[..length]);
+            for i in 0..length {
+                memory[i] = flush(
+                    2.0 * (memory[i] + (other[i] - row.own[i]) * (above[i] - below[i])) * inverse[i]
+                        - memory[i],
+                );
+            }
+        });
+    }
+}
+
+/// The step's dissipation, the layer's share of the source's work, and the term that the varying
+/// damping adds to the energy law. Call it before [`remember`]; `flux` is scratch space.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn work(
+    metric: &Metric,
+    layer: &Layer,
+    mean: &[f64],
+    force: Option<Force<'_>>,
+    flux: &mut [f64],
+) -> Work {
+    let (mut dissipated, mut supplied, mut exchanged) = (Tally::new(), Tally::new(), Tally::new());
+    for (row, xs, y) in cell_rows(&layer.profiles, &metric.frame) {
+        let length = xs.len();
+        let (mean, (profile, strength)) =
+            (&mean[row.start..][..length], force_over(force, row.start, length));
+        let (dissipated, supplied) = (&mut dissipated.0[..length], &mut supplied.0[..length]);
+        for i in 0..length {
+            let damped = 2.0 * (xs[i] + y) * mean[i];
+            dissipated[i] += 4.0 * xs[i] * y * damped * mean[i];
+            supplied[i] += strength * profile[i] * damped;
+        }
+    }
+    for (axis, step) in metric.frame.strides().into_iter().enumerate() {
+        let weight = 2.0 * metric.courant_squared[axis];
+        face_rows(&layer.profiles, &metric.frame, axis, |row| {
+            flux_row(row, mean, &layer.memory[axis], flux);
+            let ([below, above], length) = (row.beside(mean), row.own.len());
+            let (chi, own, other, share) =
+                (row.of(flux), row.own, &row.other[..length], &row.share[..length]);
+            let (dissipated, exchanged) = (&mut dissipated.0[..length], &mut exchanged.0[..length]);
+            for i in 0..length {
+                let (gradient, part, weight) =
+                    (above[i] - below[i], own_part(own[i], other[i]), weight * share[i]);
+                dissipated[i] += weight
+                    * (own[i] * (1.0 + part) * chi[i] * chi[i] + other[i] * part * gradient * gradient);
+                exchanged[i] += weight * (own[i] + other[i]) * chi[i] * gradient;
+            }
+        });
+        for (row, xs, y) in cell_rows(&layer.profiles, &metric.frame) {
+            let (start, length) = (row.start, xs.len());
+            let (mean, low, high) =
+                (&mean[start..][..length], &flux[start..][..length], &flux[start + step..][..length]);
+            let exchanged = &mut exchanged.0[..length];
+            for i in 0..length {
+                exchanged[i] += weight * (xs[i] + y) * mean[i] * (high[i] - low[i]);
+            }
+        }
+    }
+    Work { dissipated: dissipated.sum(), source: supplied.sum(), layer: exchanged.sum() }
+        .scaled(metric.measure)
+}
+
+/// The energy at the half step between `before` and `now`.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn energy(metric: &Metric, layer: &Layer, now: &[f64], before: &[f64]) -> f64 {
+    let mut twice = Tally::new();
+    for (row, xs, y) in cell_rows(&layer.profiles, &metric.frame) {
+        let length = xs.len();
+        let (now, before, twice) =
+            (&now[row.start..][..length], &before[row.start..][..length], &mut twice.0[..length]);
+        for i in 0..length {
+            let sum = now[i] + before[i];
+            twice[i] += (now[i] - before[i] + (xs[i] + y) * sum).powi(2) + xs[i] * y * sum * sum;
+        }
+    }
+    for (axis, weight) in metric.courant_squared.into_iter().enumerate() {
+        face_rows(&layer.profiles, &metric.frame, axis, |row| {
+            let ([below, above], [old_below, old_above], length) =
+                (row.beside(now), row.beside(before), row.own.len());
+            let (memory, other, share) =
+                (row.of(&layer.memory[axis]), &row.other[..length], &row.share[..length]);
+            let twice = &mut twice.0[..length];
+            for i in 0..length {
+                let chi = ((above[i] - below[i]) + (old_above[i] - old_below[i])) / 2.0 + memory[i];
+                twice[i] +=
+                    weight * share[i] * (chi * chi + own_part(row.own[i], other[i]) * memory[i] * memory[i]);
+            }
+        });
+    }
+    twice.sum() / 2.0 * metric.measure
 }
 
 /// ξ_own / (ξ_own + ξ_other), and zero on an undamped face.

@@ -180,7 +180,7 @@ impl Multigrid {
         exchange: &Exchange,
         method: &Method,
     ) -> Option<Self> {
-        let courant = |part: &Part| part.metric.courant_squared.into_iter().fold(0.0, f64::max).sqrt();
+        let courant = |part: &Part| part.patch.metric.courant_squared.into_iter().fold(0.0, f64::max).sqrt();
         let highest = parts.iter().map(courant).fold(0.0, f64::max);
         if method.scheme == Scheme::Explicit || highest < WORTHWHILE {
             return None;
@@ -188,9 +188,9 @@ impl Multigrid {
         let finest = layout.blocks().last()?.level;
         let (mut graph, mut nodes) = (Graph::default(), vec![None; layout.blocks().len()]);
         for part in parts.iter().filter(|part| courant(part) > WELL_CONDITIONED) {
-            let cells = part.metric.frame.cells.coarsen(2);
-            let side = 2 * layout.geometry().factor(finest - layout.blocks()[part.number].level);
-            nodes[part.number] = Some(Nodes { first: graph.places.len(), cells });
+            let cells = part.patch.metric.frame.cells.coarsen(2);
+            let side = 2 * layout.geometry().factor(finest - layout.blocks()[part.patch.number].level);
+            nodes[part.patch.number] = Some(Nodes { first: graph.places.len(), cells });
             graph.places.extend(cells.indices().map(|node| (node.map(|i| i * side), side)));
         }
         graph.mass = vec![0.0; graph.places.len()];
@@ -211,23 +211,23 @@ impl Multigrid {
     /// Runs `prepare` on every part, and sums its residual into the merged cells.
     pub fn restrict(&mut self, parts: &mut [Part], prepare: impl Fn(&mut Part) + Sync) {
         let mut rest = &mut self.levels[0].right_side[..];
-        let count = |part: &Part| self.nodes[part.number].map_or(0, |nodes| nodes.cells.count());
+        let count = |part: &Part| self.nodes[part.patch.number].map_or(0, |nodes| nodes.cells.count());
         let shares: Vec<&mut [f64]> =
             parts.iter().filter_map(|part| rest.split_off_mut(..count(part))).collect();
         parts.par_iter_mut().zip(shares).for_each(|(part, share)| {
             prepare(part);
-            let Some(nodes) = self.nodes[part.number] else { return };
-            let cells = part.metric.frame.cells;
+            let Some(nodes) = self.nodes[part.patch.number] else { return };
+            let cells = part.patch.metric.frame.cells;
             let odd = (cells.low[0] & 1) as usize;
             share.fill(0.0);
-            for (row, j) in part.metric.frame.rows().zip(cells.range(1)) {
+            for (row, j) in part.patch.metric.frame.rows().zip(cells.range(1)) {
                 let out = &mut share[nodes.of([cells.low[0], j]) - nodes.first..];
                 part.system.residual[row]
                     .iter()
                     .enumerate()
                     .for_each(|(i, value)| out[(i + odd) / 2] += value);
             }
-            share.iter_mut().for_each(|value| *value *= part.metric.measure);
+            share.iter_mut().for_each(|value| *value *= part.patch.metric.measure);
         });
     }
 
@@ -239,10 +239,10 @@ impl Multigrid {
 
     /// Adds the correction to a part's preconditioned residual.
     pub fn correct(&self, part: &mut Part) {
-        let Some(nodes) = self.nodes[part.number] else { return };
-        let cells = part.metric.frame.cells;
+        let Some(nodes) = self.nodes[part.patch.number] else { return };
+        let cells = part.patch.metric.frame.cells;
         let odd = (cells.low[0] & 1) as usize;
-        for (row, j) in part.metric.frame.rows().zip(cells.range(1)) {
+        for (row, j) in part.patch.metric.frame.rows().zip(cells.range(1)) {
             let correction = &self.levels[0].solution[nodes.of([cells.low[0], j])..];
             part.system.scratch[row]
                 .iter_mut()
@@ -254,9 +254,9 @@ impl Multigrid {
 
 /// Adds one patch's masses and faces to the first merged grid, whose centres lie twice as far apart.
 fn connect(graph: &mut Graph, part: &Part, nodes: &[Option<Nodes>], exchange: &Exchange) {
-    let Some(own) = nodes[part.number] else { return };
-    let (frame, measure) = (part.metric.frame, part.metric.measure);
-    let (matrix, water) = (part.system.matrix.as_ref(), water_coupling(&part.metric));
+    let Some(own) = nodes[part.patch.number] else { return };
+    let (frame, measure) = (part.patch.metric.frame, part.patch.metric.measure);
+    let (matrix, water) = (part.system.matrix.as_ref(), water_coupling(&part.patch.metric));
     let conductance = |axis: usize, face: Index| {
         measure / 2.0 * matrix.map_or(water[axis], |matrix| matrix.coupling[axis][frame.offset(face)])
     };
@@ -269,7 +269,7 @@ fn connect(graph: &mut Graph, part: &Part, nodes: &[Option<Nodes>], exchange: &E
             graph.edges.push((own.of(below) as u32, own.of(cell) as u32, conductance(axis, cell)));
         }
     }
-    for contact in exchange.contacts(part.number, &frame) {
+    for contact in exchange.contacts(part.patch.number, &frame) {
         let (node, conductance) =
             (own.of(contact.cell), contact.factor * conductance(contact.axis, contact.face));
         match contact.beyond.and_then(|(block, cell)| Some(nodes[block]?.of(cell))) {

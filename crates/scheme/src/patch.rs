@@ -41,7 +41,7 @@ pub struct Patch {
     pub forcing: Forcing,
     pub(crate) metric: Metric,
     pub(crate) system: Option<Box<System>>,
-    /// No sound has reached it yet, so explicit steps skip it.
+    /// No sound has reached it yet, so steps skip it.
     pub(crate) asleep: bool,
     pub(crate) ghosts_stale: bool,
     /// Whether the last step left only finite values.

@@ -32,19 +32,20 @@ pub struct Soundness(u64);
 impl Soundness {
     #[inline(always)]
     pub fn new() -> Self {
-        Self(u64::MAX)
+        Self(0)
     }
 
     /// Checks a new pressure and flushes it.
     #[inline(always)]
     pub fn pass(&mut self, value: f64) -> f64 {
-        self.0 &= if is_sound(value) { u64::MAX } else { 0 };
+        // Magnitudes order as their bits do, so the sum reaches the top bit just when the value is too large.
+        self.0 |= value.abs().to_bits() + ((1 << 63) - RUNAWAY.to_bits());
         flush(value)
     }
 
     #[inline(always)]
     pub fn holds(&self) -> bool {
-        self.0 != 0
+        self.0 >> 63 == 0
     }
 }
 
@@ -54,13 +55,14 @@ pub fn pieces(span: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     span.clone().step_by(WIDTH).map(move |start| start..span.end.min(start + WIDTH))
 }
 
-/// A sum kept column by column, which vectorises where a running total cannot.
-pub struct Tally(pub [f64; WIDTH]);
+/// A sum kept column by column, which vectorises where a running total cannot. It has room for a
+/// row of faces, which is one longer than a row of cells.
+pub struct Tally(pub [f64; WIDTH + 8]);
 
 impl Tally {
     #[inline(always)]
     pub fn new() -> Self {
-        Self([0.0; WIDTH])
+        Self([0.0; WIDTH + 8])
     }
 
     #[inline(always)]
@@ -116,10 +118,8 @@ impl<'a> Star<'a> {
     #[inline(always)]
     pub fn divergence(&self, i: usize, faces: &Faces) -> f64 {
         let centre = self.centre[i];
-        let along = |a: usize| {
-            faces.low[a][i] * (self.low[a][i] - centre) + faces.high[a][i] * (self.high[a][i] - centre)
-        };
-        along(0) + along(1)
+        (faces.low[0][i] * (self.low[0][i] - centre) + faces.high[0][i] * (self.high[0][i] - centre))
+            + (faces.low[1][i] * (self.low[1][i] - centre) + faces.high[1][i] * (self.high[1][i] - centre))
     }
 }
 

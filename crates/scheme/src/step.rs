@@ -6,7 +6,7 @@ use soundwake_grid::{Index, total};
 use crate::ghosts::refresh;
 use crate::stencil::{dot, is_sound};
 use crate::system::System;
-use crate::{Ghosts, Medium, Patch, Solver, Work, band, layer_explicit, water};
+use crate::{Ghosts, Medium, Patch, Solver, Work, band, layer_explicit, layer_implicit, water};
 
 /// How time is discretised.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,18 +83,16 @@ impl Step<'_> {
         let first_pass = patches.par_iter_mut().zip(&mut *next).map(|(patch, edges)| {
             let solves =
                 self.method.scheme == Scheme::Implicit || patch.band().is_some_and(|band| band.viscous);
-            patch.asleep = patch.asleep
-                && !solves
-                && !self.drives(patch)
-                && exchange.is_silent_around(patch.number, current);
-            if patch.asleep {
-                return false;
-            }
+            patch.asleep =
+                patch.asleep && !self.drives(patch) && exchange.is_silent_around(patch.number, current);
             refresh(exchange, current, patch);
             if solves {
                 return self.assemble(patch);
             }
             patch.system = None;
+            if patch.asleep {
+                return false;
+            }
             self.advance(patch);
             edges.publish(&patch.metric.frame, &patch.now);
             false
@@ -105,12 +103,14 @@ impl Step<'_> {
         if patches.iter().any(|patch| patch.system.is_some()) {
             let solved = solver.solve(patches, exchange, self.method, matrix_changed);
             iterations = solved.map_err(|failure| overflowed_residual(patches).unwrap_or(failure))?;
-            patches.par_iter_mut().zip(&mut *next).filter(|(patch, _)| patch.system.is_some()).for_each(
-                |(patch, edges)| {
+            patches
+                .par_iter_mut()
+                .zip(&mut *next)
+                .filter(|(patch, _)| patch.system.is_some() && !patch.asleep)
+                .for_each(|(patch, edges)| {
                     self.finish(patch);
                     edges.publish(&patch.metric.frame, &patch.now);
-                },
-            );
+                });
         }
         std::mem::swap(current, next);
         match patches.iter().filter(|patch| !patch.sound).find_map(|patch| first_unsound(patch, &patch.now)) {
@@ -138,6 +138,7 @@ impl Step<'_> {
                 .for_each(|(before, now)| *before = (*before + now) / 2.0);
         }
         ghosts.restart(patches);
+        solver.forget();
         start_layers(patches);
         Ok(())
     }
@@ -179,18 +180,16 @@ impl Step<'_> {
         let force = forcing.force(&metric.frame, self.strengths);
         let system = system.get_or_insert_with(|| Box::new(System::new(metric)));
         let changed = system.update_matrix(metric, medium, self.method.scheme);
+        // All its vectors are zero, and stay so unless the solver wakes it.
+        if patch.asleep {
+            return changed;
+        }
+        let System { residual, scratch, .. } = &mut **system;
         match medium {
-            Medium::Water => water::right_side(metric, now, force, &mut system.residual),
-            Medium::Band(band) => band::right_side(metric, band, now, before, force, &mut system.residual),
+            Medium::Water => water::right_side(metric, now, force, residual),
+            Medium::Band(band) => band::right_side(metric, band, now, before, force, residual),
             Medium::Layer(layer) => {
-                layer.right_side(metric, now, before, &mut system.scratch, &mut system.residual);
-                if let Some(force) = force {
-                    system
-                        .residual
-                        .iter_mut()
-                        .zip(force.profile)
-                        .for_each(|(out, value)| *out += force.strength * value);
-                }
+                layer_implicit::right_side(metric, layer, [now, before], force, scratch, residual)
             }
         }
         system.start(metric);
@@ -200,15 +199,13 @@ impl Step<'_> {
     /// Completes a step from the solved second difference.
     fn finish(&self, patch: &mut Patch) {
         let Patch { metric, now, before, medium, forcing, system: Some(system), .. } = patch else { return };
-        let System { solution: second, direction: derived, scratch, .. } = &mut **system;
+        // Once the solution is complete, the solver's vectors are free for other uses.
+        let System { solution: scratch, direction: derived, scratch: second, pending, .. } = &mut **system;
+        water::combine(scratch, *pending, derived, second);
         let force = forcing.force(&metric.frame, self.strengths);
         patch.work = Work::default();
         if self.ledger && (force.is_some() || matches!(medium, Medium::Band(_))) {
-            let levels = now.iter().zip(&**before).zip(&**second);
-            derived
-                .iter_mut()
-                .zip(levels)
-                .for_each(|(rate, ((now, before), second))| *rate = now - before + second / 2.0);
+            water::rate(now, before, second, derived);
             match (&*medium, force) {
                 (Medium::Band(band), _) => patch.work = band.work(metric, derived, force),
                 (_, Some(force)) => {
@@ -218,14 +215,11 @@ impl Step<'_> {
             }
         }
         if let Medium::Layer(layer) = medium {
-            derived
-                .iter_mut()
-                .zip(now.iter().zip(&**second))
-                .for_each(|(mean, (now, second))| *mean = now + second / 4.0);
+            water::combine(now, 0.25, second, derived);
             if self.ledger {
-                patch.work = patch.work + layer.work(metric, derived, force, scratch);
+                patch.work = patch.work + layer_implicit::work(metric, layer, derived, force, scratch);
             }
-            layer.remember(metric, derived);
+            layer_implicit::remember(metric, layer, derived);
         }
         let span = metric.frame.span();
         patch.sound =

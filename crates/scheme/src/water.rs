@@ -43,6 +43,19 @@ pub fn right_side(metric: &Metric, now: &[f64], force: Option<Force<'_>>, out: &
     }
 }
 
+/// (pⁿ⁺¹ − pⁿ⁻¹)/2, given the second difference.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn rate(now: &[f64], before: &[f64], second: &[f64], out: &mut [f64]) {
+    let levels = now.iter().zip(before).zip(second);
+    out.iter_mut().zip(levels).for_each(|(out, ((now, before), second))| *out = now - before + second / 2.0);
+}
+
+/// Writes `a` plus `factor` times `b` to `out`.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn combine(a: &[f64], factor: f64, b: &[f64], out: &mut [f64]) {
+    out.iter_mut().zip(a.iter().zip(b)).for_each(|(out, (a, b))| *out = a + factor * b);
+}
+
 /// Overwrites `before` with the next pressure, given the solved second difference.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn add_second_difference(now: &[f64], second: &[f64], before: &mut [f64]) -> bool {
