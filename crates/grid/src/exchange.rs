@@ -1,6 +1,8 @@
 //! All data that passes between blocks. Each block publishes its outermost values as [`Edges`] and
 //! reads its neighbours' through its links, so blocks never touch each other's memory.
 
+use rayon::prelude::*;
+
 use crate::{DIM, Frame, Index, IndexBox, Layout};
 
 /// What lies beyond a stretch of a block's side.
@@ -57,6 +59,11 @@ impl Edges {
         self.copy_sides(frame, [field; DIM], 0);
     }
 
+    /// Takes the outermost cells, from one field for the two sides across each axis.
+    pub fn publish_per_axis(&mut self, frame: &Frame, fields: [&[f64]; DIM]) {
+        self.copy_sides(frame, fields, 0);
+    }
+
     /// Takes the faces on the rim, from one field per axis.
     pub fn publish_faces(&mut self, frame: &Frame, fields: [&[f64]; DIM]) {
         self.copy_sides(frame, fields, 1);
@@ -99,27 +106,27 @@ pub struct Contact {
 #[derive(Clone, Debug)]
 pub struct Exchange {
     ratio: usize,
-    links: Vec<Link>,
-    /// Where each block's links start, and one more for the end.
-    starts: Vec<usize>,
+    links: Vec<Vec<Link>>,
 }
 
 impl Exchange {
     /// Finds what lies beyond every side of every block.
     pub fn new(layout: &Layout) -> Self {
-        let mut exchange =
-            Self { ratio: layout.geometry().ratio() as usize, links: Vec::new(), starts: vec![0] };
-        for number in 0..layout.blocks().len() {
+        let of_block = |number: usize| {
+            let mut links = Vec::with_capacity(8);
             for axis in 0..DIM {
-                exchange.link_side(layout, number, axis, false);
-                exchange.link_side(layout, number, axis, true);
+                Self::link_side(&mut links, layout, number, axis, false);
+                Self::link_side(&mut links, layout, number, axis, true);
             }
-            exchange.starts.push(exchange.links.len());
+            links
+        };
+        Self {
+            ratio: layout.geometry().ratio() as usize,
+            links: (0..layout.blocks().len()).into_par_iter().map(of_block).collect(),
         }
-        exchange
     }
 
-    fn link_side(&mut self, layout: &Layout, number: usize, axis: usize, upper: bool) {
+    fn link_side(links: &mut Vec<Link>, layout: &Layout, number: usize, axis: usize, upper: bool) {
         let (geometry, block, along) = (layout.geometry(), layout.blocks()[number], 1 - axis);
         let row = if upper { block.cells.high[axis] } else { block.cells.low[axis] - 1 };
         let ghosts = block.cells.with_range(axis, row..row + 1);
@@ -134,7 +141,7 @@ impl Exchange {
             source: 0,
         };
         if !ghosts.overlaps(&geometry.domain(block.level)) {
-            return self.links.push(outside);
+            return links.push(outside);
         }
         let levels = [
             (Beyond::Same, Some(block.level)),
@@ -152,7 +159,7 @@ impl Exchange {
                 let source =
                     side_start(&theirs, axis, !upper) + (shared.low[along] - theirs.low[along]) as usize;
                 let start = (ours.low[along] - block.cells.low[along]) as usize;
-                self.links.push(Link { beyond, start, length, neighbour, source, ..outside });
+                links.push(Link { beyond, start, length, neighbour, source, ..outside });
                 unlinked -= length;
             }
         }
@@ -160,7 +167,7 @@ impl Exchange {
     }
 
     fn links(&self, block: usize) -> &[Link] {
-        &self.links[self.starts[block]..self.starts[block + 1]]
+        &self.links[block]
     }
 
     /// Whether every neighbour of a block has published only zeros.
@@ -223,6 +230,24 @@ impl Exchange {
             let theirs = &edges[link.neighbour].values[link.source..];
             (0..link.length)
                 .for_each(|i| fields[link.axis][face + i * step] = theirs[i / ratio] / ratio as f64);
+        }
+    }
+
+    /// Visits the place of each own cell beside another level, or on one of the `closed` sides.
+    pub fn for_each_closed_cell(
+        &self,
+        block: usize,
+        frame: &Frame,
+        closed: [[bool; 2]; DIM],
+        mut visit: impl FnMut(usize),
+    ) {
+        for link in self
+            .links(block)
+            .iter()
+            .filter(|link| link.beyond != Beyond::Same || closed[link.axis][usize::from(link.upper)])
+        {
+            let (first, step) = side_cells(frame, link.axis, link.upper);
+            (link.start..link.start + link.length).for_each(|along| visit(first + along * step));
         }
     }
 

@@ -14,21 +14,25 @@ pub struct Frame {
 
 impl Frame {
     /// The cells with their ghost ring.
+    #[inline]
     pub fn padded(&self) -> IndexBox {
         self.cells.grow(1)
     }
 
     /// The distance in memory to the next cell along each axis.
+    #[inline]
     pub fn strides(&self) -> [usize; DIM] {
         [1, self.cells.size()[0] + 2]
     }
 
     /// The place in memory of a cell or ghost.
+    #[inline]
     pub fn offset(&self, index: Index) -> usize {
         self.padded().offset(index)
     }
 
     /// The places of each row of own cells.
+    #[inline]
     pub fn rows(&self) -> impl Iterator<Item = Range<usize>> + use<> {
         let [width, height] = self.cells.size();
         (1..=height).map(move |row| row * (width + 2) + 1..(row + 1) * (width + 2) - 1)
@@ -36,6 +40,7 @@ impl Frame {
 
     /// From the first own cell to the last, with the ghosts between the rows. One loop over this
     /// runs faster than a loop per row.
+    #[inline]
     pub fn span(&self) -> Range<usize> {
         let [width, height] = self.cells.size();
         width + 3..(height + 1) * (width + 2) - 1

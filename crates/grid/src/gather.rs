@@ -72,6 +72,9 @@ impl Gather<'_> {
                 } else {
                     let part =
                         self.owned(other, frame.cells).intersect(&geometry.convert(&inside, level, other));
+                    if part.is_empty() {
+                        continue;
+                    }
                     self.restrict(geometry.factor(other - level), part, &frame, field, shape, out);
                 }
             }
@@ -104,7 +107,20 @@ impl Gather<'_> {
         let counts = |axis: usize, i: i64| self.centring != Centring::Face(axis) || i & (factor - 1) == 0;
         for j in part.range(1).filter(|&j| counts(1, j)) {
             let row = &mut out[shape.offset([shape.low[0], j >> shift])..];
-            for (i, value) in part.range(0).zip(&field[frame.offset([part.low[0], j])..]) {
+            let values = &field[frame.offset([part.low[0], j])..][..part.size()[0]];
+            if self.centring == Centring::Cell && (part.low[0] | part.high[0]) & (factor - 1) == 0 {
+                let row = &mut row[((part.low[0] >> shift) - shape.low[0]) as usize..];
+                match factor {
+                    2 => add_groups::<2>(values, weight, row),
+                    4 => add_groups::<4>(values, weight, row),
+                    _ => row
+                        .iter_mut()
+                        .zip(values.chunks(factor as usize))
+                        .for_each(|(out, group)| *out += weight * group.iter().sum::<f64>()),
+                }
+                continue;
+            }
+            for (i, value) in part.range(0).zip(values) {
                 if counts(0, i) {
                     row[((i >> shift) - shape.low[0]) as usize] += weight * value;
                 }
@@ -172,4 +188,10 @@ fn copy(part: IndexBox, from_shape: IndexBox, from: &[f64], to_shape: IndexBox, 
     for start in part.range(1).map(|j| [part.low[0], j]) {
         to[to_shape.offset(start)..][..width].copy_from_slice(&from[from_shape.offset(start)..][..width]);
     }
+}
+
+fn add_groups<const FACTOR: usize>(values: &[f64], weight: f64, out: &mut [f64]) {
+    out.iter_mut()
+        .zip(values.as_chunks::<FACTOR>().0)
+        .for_each(|(out, group)| *out += weight * group.iter().sum::<f64>());
 }

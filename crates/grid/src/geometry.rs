@@ -82,7 +82,7 @@ impl Geometry {
         Self { origin: physical.low, spacing, cells, layer_cells, ratio: 2, finest: 0 }
     }
 
-    /// The same with `finest` levels above level 0, each `ratio` times finer than the one below.
+    /// The same with `finest` levels above level 0, each `ratio` times finer than the one below. The ratio is 2 or 4.
     pub fn with_levels(self, finest: usize, ratio: i64) -> Self {
         Self { finest, ratio, ..self }
     }
@@ -99,7 +99,7 @@ impl Geometry {
 
     /// How many times finer a level is than the one `levels` below it.
     pub fn factor(&self, levels: usize) -> i64 {
-        self.ratio.pow(levels as u32)
+        1 << (self.ratio.trailing_zeros() * levels as u32)
     }
 
     /// The cell size on a level.
@@ -129,6 +129,7 @@ impl Geometry {
     }
 
     /// The coordinate at a fractional index: whole numbers are faces, halves are cell centres.
+    #[inline]
     pub fn coordinate(&self, level: usize, axis: usize, index: f64) -> f64 {
         self.origin[axis] + index * (self.spacing[axis] / self.factor(level) as f64)
     }

@@ -1,3 +1,5 @@
+use rayon::prelude::*;
+
 use crate::{DIM, Geometry, Hierarchy, Index, IndexBox, Point, Region};
 
 /// No block crosses a multiple of these sizes. Long rows vectorise well, and the arrays of one
@@ -28,14 +30,17 @@ impl Block {
 pub struct Layout {
     geometry: Geometry,
     blocks: Vec<Block>,
+    /// Each block's bin, by which they are sorted.
+    bins: Vec<(usize, i64, i64)>,
+    cell_count: usize,
 }
 
 impl Layout {
     /// Cuts the leaves into blocks. `marks[level]` lists regions whose outlines no block may cross.
     pub fn new(hierarchy: &Hierarchy, marks: &[Vec<Region>]) -> Self {
         let geometry = hierarchy.geometry().clone();
-        let mut blocks = Vec::new();
-        for level in 0..=geometry.finest() {
+        let of_level = |level: usize| {
+            let mut blocks = Vec::new();
             let mut add = |region: &Region, mark| {
                 let boxes = cluster(region, &geometry, level);
                 blocks.extend(boxes.into_iter().map(|cells| Block { level, cells, mark }));
@@ -46,9 +51,13 @@ impl Layout {
                 rest = rest.subtract(marked);
             }
             add(&rest, None);
-        }
-        blocks.sort_by_cached_key(|block| (block.bin(), block.cells));
-        Self { geometry, blocks }
+            blocks.sort_by_cached_key(|block| (block.bin(), block.cells));
+            blocks
+        };
+        let blocks: Vec<Block> = (0..=geometry.finest()).into_par_iter().flat_map_iter(of_level).collect();
+        let (bins, cell_count) =
+            (blocks.iter().map(Block::bin).collect(), blocks.iter().map(|block| block.cells.count()).sum());
+        Self { geometry, blocks, bins, cell_count }
     }
 
     /// Where the cells lie.
@@ -63,25 +72,24 @@ impl Layout {
 
     /// The number of leaf cells.
     pub fn cell_count(&self) -> usize {
-        self.blocks.iter().map(|block| block.cells.count()).sum()
+        self.cell_count
     }
 
     /// The numbers of the blocks on `level` that overlap `cells`.
     pub fn overlapping(&self, level: usize, cells: IndexBox) -> impl Iterator<Item = usize> + '_ {
         let bins = cells.coarsen_by(MAX_BLOCK);
         bins.range(1).flat_map(move |row| {
-            let first = self.blocks.partition_point(|block| block.bin() < (level, row, bins.low[0]));
+            let first = self.bins.partition_point(|&bin| bin < (level, row, bins.low[0]));
             (first..self.blocks.len())
-                .take_while(move |&number| self.blocks[number].bin() < (level, row, bins.high[0]))
+                .take_while(move |&number| self.bins[number] < (level, row, bins.high[0]))
                 .filter(move |&number| self.blocks[number].cells.overlaps(&cells))
         })
     }
 
     /// The number of a block, if it is one of this layout's.
     pub fn find(&self, block: &Block) -> Option<usize> {
-        let key = (block.bin(), block.cells);
-        let number = self.blocks.binary_search_by_key(&key, |other| (other.bin(), other.cells)).ok()?;
-        (self.blocks[number] == *block).then_some(number)
+        self.overlapping(block.level, IndexBox::cell(block.cells.low))
+            .find(|&number| self.blocks[number] == *block)
     }
 
     /// Boxes that cover all of one level, also where finer levels lie over it.

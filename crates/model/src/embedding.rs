@@ -4,9 +4,9 @@ use std::cell::RefCell;
 
 use multiversion::multiversion;
 use soundwake_grid::{Block, DIM, Frame, Geometry, Point};
-use soundwake_plugin::engine::{CellFields, WallFields};
+use soundwake_plugin::engine::WallFields;
 use soundwake_plugin::{Kinematics, Pose};
-use soundwake_scheme::Band;
+use soundwake_scheme::{Band, Scales};
 
 use crate::{Body, Scenery, phase};
 
@@ -25,6 +25,9 @@ struct Scratch {
     delta: Vec<f64>,
     recession: Vec<f64>,
     acceleration: Vec<f64>,
+    zeros: Vec<f64>,
+    /// The distance at the cells with a row more at each end, so that every cell has neighbours.
+    extended: Vec<f64>,
 }
 
 thread_local! {
@@ -45,29 +48,36 @@ impl Scenery<'_> {
         let geometry = &self.setup.geometry;
         let (frame, spacing) = (Frame { cells: block.cells }, geometry.spacing(block.level));
         let area = geometry.bounds(block.level, &frame.padded());
-        band.reset();
+        let scales = Scales::new(spacing, &self.setup.method);
+        let mut near =
+            self.bodies.iter().zip(&poses.0).filter(|(body, (pose, _))| body.touches(pose, &area)).peekable();
+        if near.peek().is_none() {
+            band.clear(&scales);
+        }
         SCRATCH.with_borrow_mut(|scratch| {
             scratch.prepare(geometry, block);
-            for (body, (pose, moving)) in
-                self.bodies.iter().zip(&poses.0).filter(|(body, (pose, _))| body.touches(pose, &area))
-            {
-                scratch.add_body(
-                    band,
-                    body,
-                    &Lattice { stride: frame.strides()[1], spacing, origin: pose.origin() },
-                    pose,
-                    moving,
-                );
+            for (order, (body, (pose, moving))) in near.enumerate() {
+                let lattice = Lattice {
+                    stride: frame.strides()[1],
+                    spacing,
+                    scales,
+                    origin: pose.origin(),
+                    is_first: order == 0,
+                };
+                scratch.add_body(band, body, &lattice, pose, moving);
             }
         });
-        band.scale(&frame, spacing, &self.setup.method);
+        band.seal(&frame);
     }
 }
 
+/// One body's view of a block.
 struct Lattice {
     stride: usize,
     spacing: Point,
+    scales: Scales,
     origin: Point,
+    is_first: bool,
 }
 
 /// A rigid velocity or acceleration field.
@@ -93,12 +103,13 @@ impl Scratch {
                 );
             }
         }
-        let others = [&mut self.psi, &mut self.delta, &mut self.recession, &mut self.acceleration];
+        let others =
+            [&mut self.psi, &mut self.delta, &mut self.recession, &mut self.acceleration, &mut self.zeros];
         self.distance
             .iter_mut()
             .chain(&mut self.turning)
             .chain(others)
-            .for_each(|values| values.resize(padded.count(), 0.0));
+            .for_each(|values| values.resize(values.len().max(padded.count()), 0.0));
     }
 
     fn add_body(
@@ -109,22 +120,20 @@ impl Scratch {
         pose: &Pose,
         moving: &Kinematics,
     ) {
+        let (count, stride, is_sharp) = (band.psi.len(), lattice.stride, body.boundary.is_sharp());
+        let feels_motion = body.track.moves() && body.boundary.feels_motion();
         for (points, distance) in self.distance.iter_mut().enumerate() {
             let [xs, ys] = coordinates(&self.lines, points);
-            distance
-                .chunks_mut(lattice.stride)
-                .zip(ys)
-                .for_each(|(row, &y)| body.shape.fill_row(pose, xs, y, row));
+            body.shape.fill(pose, xs, ys, &mut distance[..count]);
         }
-        let feels_motion = body.track.moves() && body.boundary.feels_motion();
-        self.recession.fill(0.0);
-        self.acceleration.fill(0.0);
-        if feels_motion {
-            self.accelerate(lattice, moving);
+        let accelerates = feels_motion && self.accelerate(lattice, moving, count);
+        if is_sharp {
+            self.extended.resize(count + 2 * stride, 0.0);
+            self.extended[stride..][..count].copy_from_slice(&self.distance[CELLS][..count]);
         }
         for points in 0..=CELLS {
             if feels_motion {
-                self.recession.fill(0.0);
+                self.recession[..count].fill(0.0);
                 let velocity = Flow { linear: moving.velocity, angular: moving.angular_velocity };
                 add_slope(
                     lattice,
@@ -134,33 +143,56 @@ impl Scratch {
                     &mut self.recession,
                 );
             }
-            phase::fill(&self.distance[points], body.width, &mut self.psi, &mut self.delta);
-            let Self { psi, delta, recession, acceleration, .. } = self;
-            let wall = WallFields {
-                distance: &self.distance[points],
-                reach: body.reach(),
-                psi,
-                delta,
-                recession,
-                acceleration,
+            phase::fill(&self.distance[points][..count], body.width, &mut self.psi, &mut self.delta);
+            let starts = match points {
+                CELLS => [stride - 1, stride + 1, 0, 2 * stride],
+                0 => [stride - 1, stride, stride, stride],
+                _ => [0, stride, stride, stride],
             };
-            if points == CELLS {
-                band.psi.iter_mut().zip(&*psi).for_each(|(product, psi)| *product *= psi);
-                let Band { mass, damping, stiffness, penalty, source, .. } = band;
-                body.boundary.fill_cells(&wall, CellFields { mass, damping, stiffness, penalty, source });
+            let wall = WallFields {
+                is_first: lattice.is_first,
+                reach: body.reach(),
+                spacing: lattice.spacing,
+                distance: &self.distance[points],
+                psi: &self.psi,
+                delta: &self.delta,
+                recession: if feels_motion { &self.recession } else { &self.zeros },
+                acceleration: if accelerates { &self.acceleration } else { &self.zeros },
+                neighbours: starts
+                    .map(|start| if is_sharp { &self.extended[start..] } else { &self.zeros[..] }),
+            };
+            let Band { psi, mass, damping, stiffness, penalty, source, weight, viscosity, .. } = band;
+            if points < CELLS {
+                body.boundary.fill_faces(
+                    &wall,
+                    [&mut weight[points], &mut viscosity[points]],
+                    lattice.scales.face[points],
+                );
+                continue;
+            }
+            body.boundary.fill_cells(&wall, [mass, damping, stiffness, penalty, source], lattice.scales.cell);
+            if lattice.is_first {
+                psi.copy_from_slice(&self.psi[..count]);
             } else {
-                body.boundary.fill_faces(&wall, &mut band.weight[points], &mut band.viscosity[points]);
+                psi.iter_mut()
+                    .zip(&self.psi)
+                    .for_each(|(product, psi)| *product = (*product * psi).max(1e-30));
             }
         }
     }
 
-    /// The wall's acceleration into the water, at the cells.
+    /// The wall's acceleration into the water, at the cells. Returns false if there is none.
     ///
     /// For turning this is ∂²r/∂t² at a fixed point, not the acceleration of the material: water
     /// slips along a wall, so a spinning circle is silent.
-    fn accelerate(&mut self, lattice: &Lattice, moving: &Kinematics) {
+    fn accelerate(&mut self, lattice: &Lattice, moving: &Kinematics, count: usize) -> bool {
+        let is_uneven = moving.acceleration != [0.0; DIM] || moving.angular_acceleration != 0.0;
+        if !is_uneven && moving.angular_velocity == 0.0 {
+            return false;
+        }
+        self.acceleration[..count].fill(0.0);
         let centres = coordinates(&self.lines, CELLS);
-        if moving.acceleration != [0.0; DIM] || moving.angular_acceleration != 0.0 {
+        if is_uneven {
             let outward =
                 Flow { linear: moving.acceleration.map(|a| -a), angular: -moving.angular_acceleration };
             add_slope(
@@ -174,7 +206,7 @@ impl Scratch {
         if moving.angular_velocity != 0.0 {
             let spin = Flow { linear: [0.0; DIM], angular: moving.angular_velocity };
             for (axis, turning) in self.turning.iter_mut().enumerate() {
-                turning.fill(0.0);
+                turning[..count].fill(0.0);
                 add_slope(
                     lattice,
                     coordinates(&self.lines, axis),
@@ -191,6 +223,7 @@ impl Scratch {
                 &mut self.acceleration,
             );
         }
+        true
     }
 }
 

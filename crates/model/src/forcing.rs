@@ -71,6 +71,7 @@ impl Placed<'_> {
                 Footprint::Spread(profile) => spread(&**profile, position, patch, geometry),
                 _ => point(position, level, patch, geometry),
             };
+            let profile = profile.map(|profile| patch.as_profile(profile));
             let loads = &mut patch.forcing.loads;
             match (loads.binary_search_by_key(&emitter, |load| load.emitter), profile) {
                 (Ok(place), Some(profile)) => loads[place].profile = profile,
@@ -107,6 +108,10 @@ impl<'a> Scenery<'a> {
             // Signals start at time 0, so the first step mirrors them there.
             let at = |time: f64| driver.emitter.signal.value(time.abs());
             let value = match method.scheme {
+                // Simpson's rule for the mean that the exact second difference holds.
+                Scheme::Explicit if method.fourth_order => {
+                    (at(time - method.step / 2.0) + at(time) + at(time + method.step / 2.0)) / 3.0
+                }
                 Scheme::Explicit => at(time),
                 Scheme::Implicit => (at(time - method.step) + 2.0 * at(time) + at(time + method.step)) / 4.0,
             };
@@ -125,6 +130,7 @@ pub(crate) fn set_initial(patch: &mut Patch, initial: &[Box<dyn Initial>], geome
             patch.now.iter_mut().zip(&*values).for_each(|(sum, value)| *sum += value);
         }
     }
+    patch.frame().clear_ghosts(&mut patch.now);
     patch.before.copy_from_slice(&patch.now);
 }
 
@@ -132,7 +138,7 @@ fn spread(profile: &dyn Profile, position: Point, patch: &Patch, geometry: &Geom
     let (level, frame, own) = (patch.block.level, patch.frame(), profile.bounds());
     let area = Bounds { low: sum(position, own.low), high: sum(position, own.high) };
     let cells =
-        Some(geometry.covering(level, &area).intersect(&frame.cells)).filter(|cells| !cells.is_empty())?;
+        Some(geometry.covering(level, &area).intersect(&frame.padded())).filter(|cells| !cells.is_empty())?;
     let [xs, ys]: [Vec<f64>; 2] = [0, 1].map(|axis| {
         cells.range(axis).map(|i| geometry.coordinate(level, axis, i as f64 + 0.5) - position[axis]).collect()
     });
@@ -150,7 +156,7 @@ fn point(position: Point, level: usize, patch: &Patch, geometry: &Geometry) -> O
     let place = geometry.locate(level, position).map(|x| x - 0.5);
     let first = place.map(|x| x.floor() as i64 - 1);
     let stencil = IndexBox::new(first, first.map(|i| i + 4));
-    if !geometry.convert(&stencil, level, own_level).overlaps(&frame.cells) {
+    if !geometry.convert(&stencil, level, own_level).overlaps(&frame.padded()) {
         return None;
     }
     let weights = place.map(|x| cubic_weights(x - x.floor()));
@@ -158,7 +164,8 @@ fn point(position: Point, level: usize, patch: &Patch, geometry: &Geometry) -> O
     let mut field = Field::zeros(&frame);
     for cell in stencil.indices() {
         let weight = weights[0][(cell[0] - first[0]) as usize] * weights[1][(cell[1] - first[1]) as usize];
-        for own in geometry.convert(&IndexBox::cell(cell), level, own_level).intersect(&frame.cells).indices()
+        for own in
+            geometry.convert(&IndexBox::cell(cell), level, own_level).intersect(&frame.padded()).indices()
         {
             field[frame.offset(own)] += weight / area;
         }

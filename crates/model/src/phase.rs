@@ -9,16 +9,26 @@ pub const REACH: f64 = 4.0;
 ///
 /// The exponential is a Padé fraction to the power 32. That is good to 1e-7 of ψ at worst, costs
 /// one division, vectorises, and gives the same bits on every machine.
-#[inline(always)]
 pub fn phase(distance: f64, per_width: f64) -> (f64, f64) {
+    shares(fraction(distance, per_width), distance, per_width)
+}
+
+/// Two numbers whose ratio is e^{6r/ε}, but for the last four squarings.
+#[inline(always)]
+fn fraction(distance: f64, per_width: f64) -> (f64, f64) {
     let depth = distance * per_width;
     let clamped = if depth < -REACH { -REACH } else { depth };
     let y = if clamped > REACH { REACH } else { clamped } * (6.0 / 32.0);
     let square = y * y;
     let even = 1.0 + square * (3.0 / 28.0 + square * (1.0 / 1680.0));
     let odd = y * (0.5 + square * (1.0 / 84.0));
-    let (mut body, mut water) = (even + odd, even - odd);
-    for _ in 0..5 {
+    ((even + odd).powi(2), (even - odd).powi(2))
+}
+
+#[inline(always)]
+fn shares((mut body, mut water): (f64, f64), distance: f64, per_width: f64) -> (f64, f64) {
+    let depth = distance * per_width;
+    for _ in 0..4 {
         (body, water) = (body * body, water * water);
     }
     let inverse = 1.0 / (body + water);
@@ -31,8 +41,12 @@ pub fn phase(distance: f64, per_width: f64) -> (f64, f64) {
 #[multiversion(targets("x86_64+avx2"))]
 pub fn fill(distance: &[f64], width: f64, psi: &mut [f64], delta: &mut [f64]) {
     let per_width = 1.0 / width;
+    // Two short loops keep the processor busier than one long chain of operations.
+    for ((distance, psi), delta) in distance.iter().zip(&mut *psi).zip(&mut *delta) {
+        (*psi, *delta) = fraction(*distance, per_width);
+    }
     for ((distance, psi), delta) in distance.iter().zip(psi).zip(delta) {
-        (*psi, *delta) = phase(*distance, per_width);
+        (*psi, *delta) = shares((*psi, *delta), *distance, per_width);
     }
 }
 

@@ -34,7 +34,7 @@ pub fn stable_step(scenery: &Scenery, end: f64) -> f64 {
         let poses = scenery.poses(time);
         let of_strip = |cells| {
             let frame = Frame { cells };
-            let mut band = Band::open_water(&frame);
+            let mut band = Band::new(&frame);
             scenery.embed(&mut band, &Block { level, cells, mark: None }, &poses);
             band.stable_step_factor(&frame)
         };

@@ -78,7 +78,7 @@ impl View<'_> {
         let poses = [self.clock.time(), (self.clock.time() - method.step).max(0.0)]
             .map(|time| self.scenery.poses(time));
         let power = |patch: &Patch| {
-            let mut band = Band::open_water(&patch.frame());
+            let mut band = Band::new(&patch.frame());
             let [mut new, old] = poses.each_ref().map(|poses| {
                 self.scenery.embed(&mut band, &patch.block, poses);
                 patch.energy_density(&band, ghosts, method)

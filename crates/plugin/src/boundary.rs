@@ -1,4 +1,4 @@
-use multiversion::multiversion;
+use crate::wall_fields::{WallFields, fill_cells, fill_faces};
 
 /// A wall treatment. It does nothing but set coefficients of
 ///
@@ -20,16 +20,29 @@ pub trait Boundary: Send + Sync {
         true
     }
 
+    /// Whether it places the wall between grid points by [`WallPoint::neighbours`], and so needs no
+    /// interface wider than half a cell.
+    fn is_sharp(&self) -> bool {
+        false
+    }
+
     /// Applies [`Self::cell`] to a block. Being compiled for each plugin, it needs no call per cell.
     #[doc(hidden)]
-    fn fill_cells(&self, wall: &WallFields, out: CellFields) {
-        fill_cells(self, wall, out.mass, out.damping, out.stiffness, out.penalty, out.source);
+    fn fill_cells(
+        &self,
+        wall: &WallFields,
+        [mass, damping, stiffness, penalty, source]: [&mut [f64]; 5],
+        scales: [f64; 4],
+    ) {
+        let fill = if wall.is_first { fill_cells::<Self, true> } else { fill_cells::<Self, false> };
+        fill(self, (wall, scales), mass, damping, stiffness, penalty, source);
     }
 
     /// Applies [`Self::face`] to a block.
     #[doc(hidden)]
-    fn fill_faces(&self, wall: &WallFields, weight: &mut [f64], viscosity: &mut [f64]) {
-        fill_faces(self, wall, weight, viscosity);
+    fn fill_faces(&self, wall: &WallFields, [weight, viscosity]: [&mut [f64]; 2], scales: [f64; 2]) {
+        let fill = if wall.is_first { fill_faces::<Self, true> } else { fill_faces::<Self, false> };
+        fill(self, (wall, scales), weight, viscosity);
     }
 }
 
@@ -47,6 +60,11 @@ pub struct WallPoint {
     pub recession: f64,
     /// The wall's acceleration into the water. It is 0 on faces.
     pub acceleration: f64,
+    /// For a sharp wall only: the distance at the cells to the west, east, south and north. On a face,
+    /// the first two are the cells on its two sides.
+    pub neighbours: [f64; 4],
+    /// The cell size along x and y.
+    pub spacing: [f64; 2],
 }
 
 /// The coefficients at a cell centre.
@@ -73,85 +91,4 @@ pub struct FaceTerms {
     pub weight: f64,
     /// ν.
     pub viscosity: f64,
-}
-
-/// [`WallPoint`]s as one slice per member.
-#[allow(missing_docs)]
-pub struct WallFields<'a> {
-    pub distance: &'a [f64],
-    pub reach: f64,
-    pub psi: &'a [f64],
-    pub delta: &'a [f64],
-    pub recession: &'a [f64],
-    pub acceleration: &'a [f64],
-}
-
-impl WallFields<'_> {
-    #[inline(always)]
-    fn reader(&self, count: usize) -> impl Fn(usize) -> WallPoint {
-        let (distance, psi, delta) = (&self.distance[..count], &self.psi[..count], &self.delta[..count]);
-        let (recession, acceleration) = (&self.recession[..count], &self.acceleration[..count]);
-        let reach = self.reach;
-        move |i| {
-            let is_near = distance[i].abs() < reach;
-            let [recession, acceleration] =
-                [recession[i], acceleration[i]].map(|value| if is_near { value } else { 0.0 });
-            let distance = if is_near { distance[i] } else { reach.copysign(distance[i]) };
-            WallPoint { distance, psi: psi[i], delta: delta[i], recession, acceleration }
-        }
-    }
-}
-
-/// [`CellTerms`] as one slice per member.
-#[allow(missing_docs)]
-pub struct CellFields<'a> {
-    pub mass: &'a mut [f64],
-    pub damping: &'a mut [f64],
-    pub stiffness: &'a mut [f64],
-    pub penalty: &'a mut [f64],
-    pub source: &'a mut [f64],
-}
-
-// Separate arguments tell the compiler that the slices do not overlap.
-#[multiversion(targets("x86_64+avx2"))]
-fn fill_cells<B: Boundary + ?Sized>(
-    boundary: &B,
-    wall: &WallFields<'_>,
-    mass: &mut [f64],
-    damping: &mut [f64],
-    stiffness: &mut [f64],
-    penalty: &mut [f64],
-    source: &mut [f64],
-) {
-    let count = mass.len();
-    let (point, damping, stiffness) = (wall.reader(count), &mut damping[..count], &mut stiffness[..count]);
-    let (penalty, source) = (&mut penalty[..count], &mut source[..count]);
-    for i in 0..count {
-        let wall = point(i);
-        let mut terms = CellTerms { mass: wall.psi, damping: 0.0, stiffness: 0.0, penalty: 0.0, source: 0.0 };
-        boundary.cell(&wall, &mut terms);
-        mass[i] *= terms.mass;
-        damping[i] += terms.damping;
-        stiffness[i] += terms.stiffness;
-        penalty[i] += terms.penalty;
-        source[i] += terms.source;
-    }
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn fill_faces<B: Boundary + ?Sized>(
-    boundary: &B,
-    wall: &WallFields<'_>,
-    weight: &mut [f64],
-    viscosity: &mut [f64],
-) {
-    let count = weight.len();
-    let (point, viscosity) = (wall.reader(count), &mut viscosity[..count]);
-    for i in 0..count {
-        let wall = WallPoint { acceleration: 0.0, ..point(i) };
-        let mut terms = FaceTerms { weight: wall.psi, viscosity: 0.0 };
-        boundary.face(&wall, &mut terms);
-        weight[i] *= terms.weight;
-        viscosity[i] += terms.viscosity;
-    }
 }

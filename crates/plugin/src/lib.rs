@@ -24,6 +24,7 @@ mod spline;
 mod table;
 pub mod testing;
 mod text;
+mod wall_fields;
 
 pub use boundary::{Boundary, CellTerms, FaceTerms, WallPoint};
 pub use cadence::Cadence;
@@ -61,11 +62,11 @@ pub mod prelude {
 pub mod engine {
     pub use inventory;
 
-    pub use crate::boundary::{CellFields, WallFields};
     pub use crate::contour::contour;
     pub use crate::folder::FolderError;
     pub use crate::invalid::{choose_from, short};
     pub use crate::lenient::{normalise, read};
     pub use crate::registry::{Registration, registrations};
     pub use crate::text::read_text;
+    pub use crate::wall_fields::WallFields;
 }

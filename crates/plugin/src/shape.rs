@@ -16,15 +16,17 @@ pub trait Shape: Send + Sync {
         false
     }
 
-    /// The distance at each of `xs` along the line at height `y`, with the body at `pose`.
-    fn fill_row(&self, pose: &Pose, xs: &[f64], y: f64, out: &mut [f64]) {
-        fill_row(self, pose, xs, y, out);
+    /// The distance at all of `xs` for each of `ys` in turn, with the body at `pose`.
+    fn fill(&self, pose: &Pose, xs: &[f64], ys: &[f64], out: &mut [f64]) {
+        fill(self, pose, xs, ys, out);
     }
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn fill_row<S: Shape + ?Sized>(shape: &S, pose: &Pose, xs: &[f64], y: f64, out: &mut [f64]) {
-    for (out, &x) in out.iter_mut().zip(xs) {
-        *out = shape.distance(pose.to_body([x, y]));
+fn fill<S: Shape + ?Sized>(shape: &S, pose: &Pose, xs: &[f64], ys: &[f64], out: &mut [f64]) {
+    for (row, &y) in out.chunks_mut(xs.len()).zip(ys) {
+        for (out, &x) in row.iter_mut().zip(xs) {
+            *out = shape.distance(pose.to_body([x, y]));
+        }
     }
 }

@@ -5,7 +5,9 @@ use std::rc::Rc;
 use soundwake_grid::{Bounds, Geometry};
 use soundwake_model::{Body, Driver, Memory, Refinement, Setup};
 use soundwake_plugin::engine::{read, short};
-use soundwake_plugin::{Area, Context, Initial, Invalid, NonNegative, Output, Positive, Track, Zone};
+use soundwake_plugin::{
+    Area, Boundary, Context, Initial, Invalid, NonNegative, Output, Positive, Track, Zone,
+};
 
 use crate::keys::{self, Obstacle, SceneKeys, SchemeName, Spacing};
 use crate::{Diagnostic, Document, timing};
@@ -14,7 +16,7 @@ use crate::{Diagnostic, Document, timing};
 const MOST_REFINEMENT: f64 = 4096.0;
 
 /// By default the mesh is laid out anew when sound has crossed this many of the finest cells.
-const CELLS_BETWEEN_REGRIDS: f64 = 20.0;
+const CELLS_BETWEEN_REGRIDS: f64 = 32.0;
 
 /// Files that the run itself writes.
 const RESERVED: [&str; 2] = ["summary.json", "scene.yaml"];
@@ -60,7 +62,12 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
     let physical = rectangle(keys.domain.x, keys.domain.y).map_err(|invalid| invalid.at("domain"))?;
     let geometry = geometry(&keys, physical)?;
     let speed = keys.medium.speed.0;
-    let method = timing::method(&keys.time, &geometry, speed).map_err(|invalid| invalid.at("time"))?;
+    if !matches!((keys.grid.order, keys.time.scheme), (2, _) | (4, SchemeName::Explicit)) {
+        let cause = format!("this scheme has no order {}", keys.grid.order);
+        return Err(Invalid::new(cause, "use 2, or 4 with the explicit scheme").under("grid.order"));
+    }
+    let method = timing::method(&keys.time, &geometry, speed, keys.grid.order == 4)
+        .map_err(|invalid| invalid.at("time"))?;
     let mut context = Context::new(speed, geometry.clone(), keys.time.end.0);
     (context.density, context.folder) = (keys.medium.density.0, document.folder.clone());
 
@@ -174,28 +181,35 @@ fn bodies(obstacles: &mut [Obstacle], context: &Context) -> Result<Vec<Body>, In
                     Invalid::new(format!("two obstacles are named `{name}`"), "rename one").at("name")
                 );
             }
-            let width = obstacle.interface_width.get_or_insert(Positive(3.0 * context.spacing)).0;
-            let cure = format!("make it {} or more, or refine the grid", short(2.0 * context.spacing));
-            let too_thin = Invalid::new(
-                format!("the interface is only {} cells wide", short(width / context.spacing)),
-                cure,
-            )
-            .at("interface_width");
-            match width / context.spacing {
-                ..1e-3 => return Err(too_thin),
-                ..1.999 => context.warn(too_thin),
-                _ => {}
-            }
-            (context.interface_width, context.start) = (width, obstacle.position);
+            context.start = obstacle.position;
+            let boundary = boundary(obstacle, context)?;
             let shape = context.build("shape", &mut obstacle.shape)?;
             let motion =
                 obstacle.motion.as_mut().map(|motion| context.build("motion", motion)).transpose()?;
             let track = Track::new(obstacle.position, obstacle.angle_degrees.to_radians(), motion);
-            Body::new(name, shape, track, context.build("boundary", &mut obstacle.boundary)?, context)
+            Body::new(name, shape, track, boundary, context)
         });
         bodies.push(body?);
     }
     Ok(bodies)
+}
+
+/// Makes a body's wall treatment, and settles its interface width.
+fn boundary(obstacle: &mut Obstacle, context: &mut Context) -> Result<Box<dyn Boundary>, Invalid> {
+    context.interface_width = obstacle.interface_width.map_or(3.0 * context.spacing, |width| width.0);
+    let boundary = context.build("boundary", &mut obstacle.boundary)?;
+    let (usual, advised, least) = if boundary.is_sharp() { (0.5, 0.5, 0.4999) } else { (3.0, 2.0, 1e-3) };
+    context.interface_width = obstacle.interface_width.get_or_insert(Positive(usual * context.spacing)).0;
+    let cells = context.interface_width / context.spacing;
+    let cure = format!("make it {} or more, or refine the grid", short(advised * context.spacing));
+    let too_thin = Invalid::new(format!("the interface is only {} cells wide", short(cells)), cure)
+        .at("interface_width");
+    if cells < least {
+        return Err(too_thin);
+    } else if cells < 0.999 * advised {
+        context.warn(too_thin);
+    }
+    Ok(boundary)
 }
 
 fn drivers(keys: &mut SceneKeys, context: &Context) -> Result<Vec<Driver>, Invalid> {

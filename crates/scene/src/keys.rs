@@ -83,6 +83,9 @@ pub struct Pml {
 pub struct Grid {
     /// The cell size on level 0, or one for each axis. It shrinks until whole cells fill the domain.
     pub spacing: Spacing,
+    /// The order of accuracy in open water, in space and time: 2, or with the explicit scheme 4.
+    #[serde(default = "count::<2>")]
+    pub order: u32,
     /// Adaptive refinement. Default: none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub refinement: Option<Refinement>,
@@ -145,7 +148,7 @@ pub struct Refinement {
     /// How many times finer each level is than the one below: 2 or 4.
     #[serde(default = "count::<2>")]
     pub ratio: u32,
-    /// The steps between regrids. Default: as many as sound needs to cross 20 of the finest cells.
+    /// The steps between regrids. Default: as many as sound needs to cross 32 of the finest cells.
     pub interval: Option<u32>,
     /// The finest cells added around what the pressure sensor tags. Default: as many as sound crosses between regrids.
     pub buffer: Option<u32>,
@@ -238,6 +241,6 @@ pub struct Obstacle {
     pub motion: Option<Spec<dyn Motion>>,
     /// What its wall does to sound.
     pub boundary: Spec<dyn Boundary>,
-    /// The width ε of its diffuse wall. Default: 3 cells of the finest level.
+    /// The width ε of its diffuse wall. Default: 3 cells of the finest level, or half a cell for a sharp wall.
     pub interface_width: Option<Positive>,
 }

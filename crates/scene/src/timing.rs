@@ -17,7 +17,7 @@ const EXPLICIT_SHARE: f64 = 0.97;
 const IMPLICIT_SHARE: f64 = 0.6 * std::f64::consts::SQRT_2;
 
 /// The method, with a step that is fit for open water. [`settle_step`] then takes the bodies into account.
-pub fn method(time: &Time, geometry: &Geometry, speed: f64) -> Result<Method, Invalid> {
+pub fn method(time: &Time, geometry: &Geometry, speed: f64, fourth_order: bool) -> Result<Method, Invalid> {
     if !(1e-16..1.0).contains(&time.solver.tolerance.0) {
         return Err(Invalid::new("the tolerance is not between 1e-16 and 1", "use about 1e-6")
             .under("solver.tolerance"));
@@ -27,7 +27,8 @@ pub fn method(time: &Time, geometry: &Geometry, speed: f64) -> Result<Method, In
         SchemeName::Implicit => Scheme::Implicit,
     };
     let (tolerance, max_iterations) = (time.solver.tolerance.0, time.solver.max_iterations as usize);
-    let method = Method { scheme, speed, step: water_step(geometry, speed), tolerance, max_iterations };
+    let method =
+        Method { scheme, fourth_order, speed, step: water_step(geometry, speed), tolerance, max_iterations };
     count_steps(time, time.step.map_or(method.step, |step| step.0))?;
     Ok(method)
 }

@@ -5,17 +5,32 @@ use std::array::from_fn;
 use multiversion::multiversion;
 use soundwake_grid::{DIM, Field, Frame, Point};
 
-use crate::forcing::{Force, force_over};
+use crate::forcing::{Force, force_over, or_zeros};
 use crate::patch::Metric;
-use crate::stencil::{Faces, Soundness, Star, Tally, pieces};
+use crate::stencil::{Faces, Soundness, Star, Tally, is_zero, pieces};
 use crate::{Method, Scheme, Work};
 
-/// Products of overlapping bodies' weights stop here, well clear of denormal numbers.
-const LEAST_WEIGHT: f64 = 1e-30;
+/// The factors that turn physical coefficients into those that a [`Band`] holds.
+#[derive(Clone, Copy, Debug)]
+pub struct Scales {
+    /// For d, k, s and g.
+    pub cell: [f64; 4],
+    /// For w and ν, on the faces across each axis.
+    pub face: [[f64; 2]; DIM],
+}
+
+impl Scales {
+    /// The factors for cells of this size.
+    pub fn new(spacing: Point, method: &Method) -> Self {
+        let step = method.step;
+        let face = spacing.map(|h| [(method.speed * step / h).powi(2), step / (2.0 * h * h)]);
+        Self { cell: [step / 2.0, step * step / 4.0, step * step, step * step], face }
+    }
+}
 
 /// The coefficients of `m p_tt + d p_t + k p + s p = c² ∇·(w ∇p) + ∇·(ν ∇p_t) + m f + g`.
 ///
-/// Write them in physical units between [`Band::reset`] and [`Band::scale`].
+/// Write them times their [`Scales`], and then call [`Band::seal`].
 #[derive(Debug)]
 pub struct Band {
     /// The phase field ψ: 1 in water, 0 in bodies.
@@ -38,53 +53,37 @@ pub struct Band {
 }
 
 impl Band {
-    /// Unscaled coefficients of open water.
-    pub fn open_water(frame: &Frame) -> Self {
-        let (ones, zeros) = (|| Field::filled(frame, 1.0), || Field::zeros(frame));
+    /// Space for the coefficients.
+    pub fn new(frame: &Frame) -> Self {
+        let zeros = || Field::zeros(frame);
         Self {
-            psi: ones(),
-            mass: ones(),
+            psi: zeros(),
+            mass: zeros(),
             damping: zeros(),
             stiffness: zeros(),
             penalty: zeros(),
             source: zeros(),
-            weight: from_fn(|_| ones()),
+            weight: from_fn(|_| zeros()),
             viscosity: from_fn(|_| zeros()),
             viscous: false,
         }
     }
 
-    /// Returns to unscaled open water.
-    pub fn reset(&mut self) {
-        [&mut self.psi, &mut self.mass].into_iter().chain(&mut self.weight).for_each(|field| field.fill(1.0));
+    /// Sets the coefficients of open water.
+    pub fn clear(&mut self, scales: &Scales) {
+        [&mut self.psi, &mut self.mass].into_iter().for_each(|field| field.fill(1.0));
+        self.weight.iter_mut().zip(scales.face).for_each(|(field, [scale, _])| field.fill(scale));
         let added = [&mut self.damping, &mut self.stiffness, &mut self.penalty, &mut self.source];
         added.into_iter().chain(&mut self.viscosity).for_each(|field| field.fill(0.0));
     }
 
-    /// Turns physical coefficients into those that the kernels use.
-    pub fn scale(&mut self, frame: &Frame, spacing: Point, method: &Method) {
-        let step = method.step;
-        let added = [
-            (&mut self.damping, step / 2.0),
-            (&mut self.stiffness, step * step / 4.0),
-            (&mut self.penalty, step * step),
-            (&mut self.source, step * step),
-        ];
-        for (field, factor) in added {
-            rescale(field, f64::NEG_INFINITY, factor);
-            // Sums over a whole span then skip the ghosts by themselves.
-            frame.clear_ghosts(field);
-        }
-        rescale(&mut self.mass, LEAST_WEIGHT, 1.0);
-        rescale(&mut self.psi, LEAST_WEIGHT, 1.0);
-        self.viscous =
-            self.viscosity.iter().any(|field| field.iter().fold(false, |any, &value| any | (value > 0.0)));
-        for axis in 0..DIM {
-            rescale(&mut self.weight[axis], LEAST_WEIGHT, (method.speed * step / spacing[axis]).powi(2));
-            if self.viscous {
-                rescale(&mut self.viscosity[axis], 0.0, step / (2.0 * spacing[axis].powi(2)));
-            }
-        }
+    /// Makes new coefficients ready for the kernels.
+    pub fn seal(&mut self, frame: &Frame) {
+        // Sums over a whole span then skip the ghosts by themselves.
+        [&mut self.damping, &mut self.penalty, &mut self.source]
+            .into_iter()
+            .for_each(|field| frame.clear_ghosts(field));
+        self.viscous = !self.viscosity.iter().all(|field| is_zero(field));
     }
 
     /// How many times longer than the step it was scaled for an explicit step may be. This is
@@ -127,11 +126,6 @@ impl Band {
         }
         work.scaled(metric.measure)
     }
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn rescale(field: &mut [f64], least: f64, factor: f64) {
-    field.iter_mut().for_each(|value| *value = factor * if *value < least { least } else { *value });
 }
 
 /// The coefficients of a run of cells.
@@ -190,17 +184,18 @@ pub(crate) fn advance<const LEDGER: bool>(
     now: &[f64],
     before: &mut [f64],
     force: Option<Force<'_>>,
+    extra: Option<&[f64]>,
 ) -> (bool, Work) {
     let stride = metric.frame.strides()[1];
     let (mut soundness, mut dissipated, mut supplied) = (Soundness::new(), Tally::new(), Tally::new());
     for piece in pieces(metric.frame.span()) {
         let (start, length) = (piece.start, piece.len());
         let (run, p) = (Run::new(band, force, start, length, stride), Star::new(now, start, length, stride));
-        let out = &mut before[start..][..length];
+        let (out, extra) = (&mut before[start..][..length], or_zeros(extra, start, length));
         let (dissipated, supplied) = (&mut dissipated.0[..length], &mut supplied.0[..length]);
         for i in 0..length {
             let change = p.centre[i] - out[i];
-            let second = run.right_side(i, &p, change)
+            let second = (run.right_side(i, &p, change) + extra[i])
                 / (run.mass[i] + run.damping[i] + run.stiffness[i] + run.penalty[i]);
             out[i] = soundness.pass(p.centre[i] + (change + second));
             if LEDGER {

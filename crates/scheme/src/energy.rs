@@ -96,7 +96,7 @@ impl Patch {
         for row in self.metric.frame.rows() {
             add_row(&self.metric, band, [&self.now, &self.before], scheme, row, &mut tally.0);
         }
-        tally.sum() * self.metric.measure
+        tally.sum() * self.metric.measure + self.correction_energy(&ghosts.exchange)
     }
 
     /// The energy per area in each cell under the coefficients `band`.

@@ -47,8 +47,12 @@ impl Forcing {
 /// The profile and strength over a run of cells, with zeros where there is no force.
 #[inline(always)]
 pub(crate) fn force_over<'a>(force: Option<Force<'a>>, start: usize, length: usize) -> (&'a [f64], f64) {
+    (or_zeros(force.map(|force| force.profile), start, length), force.map_or(0.0, |force| force.strength))
+}
+
+/// A run of a field, or zeros if there is none.
+#[inline(always)]
+pub(crate) fn or_zeros(field: Option<&[f64]>, start: usize, length: usize) -> &[f64] {
     static ZEROS: [f64; crate::stencil::WIDTH] = [0.0; crate::stencil::WIDTH];
-    let (profile, strength) =
-        force.map_or((&ZEROS[..], 0.0), |force| (&force.profile[start..], force.strength));
-    (&profile[..length], strength)
+    &field.map_or(&ZEROS[..], |field| &field[start..])[..length]
 }

@@ -10,14 +10,19 @@ pub struct Ghosts {
     pub(crate) exchange: Exchange,
     pub(crate) current: Vec<Edges>,
     pub(crate) next: Vec<Edges>,
+    /// For the fourth-order term, which needs an exchange of its own.
+    pub(crate) moments: Vec<Edges>,
 }
 
 impl Ghosts {
     /// Joins patches whose values were set from outside, and brings all that lies on their rims into
     /// agreement. They must be in the layout's order.
     pub fn join(layout: &Layout, patches: &mut [&mut Patch]) -> Self {
-        let silence = || layout.blocks().iter().map(|block| Edges::new(&block.cells)).collect();
-        let mut ghosts = Self { exchange: Exchange::new(layout), current: silence(), next: silence() };
+        let silence = || layout.blocks().par_iter().map(|block| Edges::new(&block.cells)).collect();
+        let moments =
+            if patches.iter().any(|patch| patch.correction.is_some()) { silence() } else { Vec::new() };
+        let mut ghosts =
+            Self { moments, exchange: Exchange::new(layout), current: silence(), next: silence() };
         ghosts.join_layers(layout, patches);
         ghosts.restart(patches);
         ghosts

@@ -6,13 +6,15 @@ use std::ops::Range;
 
 use soundwake_grid::{Block, DIM, Field, Frame, Geometry};
 
-use crate::stencil::WIDTH;
+use crate::stencil::{WIDTH, flush_all};
 
 /// The damping τξ/2 along one axis of a patch, with 1/(1 + τξ/2) beside it.
 #[derive(Debug)]
 pub(crate) struct Profile {
     pub cell: Vec<f64>,
     pub cell_inverse: Vec<f64>,
+    /// (1 − τξ/2)/(1 + τξ/2).
+    pub cell_decay: Vec<f64>,
     pub face: Vec<f64>,
     pub face_inverse: Vec<f64>,
     /// `cell`, as the faces on the two rims that run along this axis see it.
@@ -47,7 +49,8 @@ impl Layer {
             let face: Vec<f64> = (cells.start..=cells.end).map(|i| at(i as f64)).collect();
             let invert = |values: &[f64]| values.iter().map(|value| 1.0 / (1.0 + value)).collect();
             let rim = [cell.clone(), cell.clone()];
-            Profile { cell_inverse: invert(&cell), face_inverse: invert(&face), rim, cell, face }
+            let cell_decay = cell.iter().map(|value| (1.0 - value) / (1.0 + value)).collect();
+            Profile { cell_decay, cell_inverse: invert(&cell), face_inverse: invert(&face), rim, cell, face }
         });
         Self { memory: from_fn(|_| Field::zeros(&Frame { cells: block.cells })), profiles, peak }
     }
@@ -84,6 +87,11 @@ impl Layer {
                 }
             }
         }
+    }
+
+    /// Keeps a memory that is dying away out of the denormal numbers.
+    pub(crate) fn flush(&mut self) {
+        self.memory.iter_mut().for_each(|memory| flush_all(memory));
     }
 
     /// Sets the memory that makes λ zero at the time of the pressure `now`.

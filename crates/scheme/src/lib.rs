@@ -5,6 +5,7 @@
 //! u = pⁿ⁺¹ − 2pⁿ + pⁿ⁻¹ is the unknown of a step.
 
 mod band;
+mod dispersion;
 mod energy;
 mod forcing;
 mod ghosts;
@@ -19,7 +20,7 @@ mod step;
 mod system;
 mod water;
 
-pub use band::Band;
+pub use band::{Band, Scales};
 pub use energy::{Energy, Work, energy};
 pub use forcing::{Forcing, Load};
 pub use ghosts::Ghosts;

@@ -1,5 +1,7 @@
 use soundwake_grid::{Block, DIM, Field, Frame, Geometry};
 
+use crate::dispersion::Correction;
+use crate::stencil::is_zero;
 use crate::system::System;
 use crate::{Band, Forcing, Layer, Method, Work};
 
@@ -40,6 +42,7 @@ pub struct Patch {
     /// The sources that reach it.
     pub forcing: Forcing,
     pub(crate) metric: Metric,
+    pub(crate) correction: Option<Box<Correction>>,
     pub(crate) system: Option<Box<System>>,
     /// No sound has reached it yet, so steps skip it.
     pub(crate) asleep: bool,
@@ -65,6 +68,7 @@ impl Patch {
             medium: Medium::Water,
             forcing: Forcing::default(),
             metric: Metric { frame, courant_squared, measure },
+            correction: method.fourth_order.then(|| Correction::new(&block, geometry)).flatten(),
             system: None,
             asleep: false,
             ghosts_stale: true,
@@ -102,7 +106,7 @@ impl Patch {
     /// Its band, for new coefficients. Water becomes a band.
     pub fn band_mut(&mut self) -> &mut Band {
         if self.band().is_none() {
-            self.medium = Medium::Band(Box::new(Band::open_water(&self.metric.frame)));
+            self.medium = Medium::Band(Box::new(Band::new(&self.metric.frame)));
         }
         if let Some(system) = &mut self.system {
             system.matrix_stale = true;
@@ -115,6 +119,6 @@ impl Patch {
 
     pub(crate) fn is_all_zero(&self) -> bool {
         let fields = [Some(&*self.now), Some(&*self.before), self.memory(0), self.memory(1)];
-        fields.into_iter().flatten().all(|field| field.iter().all(|&value| value == 0.0))
+        fields.into_iter().flatten().all(|field| is_zero(field))
     }
 }

@@ -21,6 +21,11 @@ pub fn flush(value: f64) -> f64 {
     if value.abs() < NEGLIGIBLE { 0.0 } else { value }
 }
 
+#[multiversion(targets("x86_64+avx2"))]
+pub fn flush_all(values: &mut [f64]) {
+    values.iter_mut().for_each(|value| *value = flush(*value));
+}
+
 #[inline(always)]
 pub fn is_sound(value: f64) -> bool {
     value.abs() < RUNAWAY
@@ -140,4 +145,10 @@ impl<'a> Faces<'a> {
     pub fn sum(&self, i: usize) -> f64 {
         (self.low[0][i] + self.high[0][i]) + (self.low[1][i] + self.high[1][i])
     }
+}
+
+/// Whether all values are zero. It looks at a chunk at a time, which vectorises and still stops early.
+#[inline]
+pub fn is_zero(values: &[f64]) -> bool {
+    values.chunks(64).all(|chunk| chunk.iter().fold(0, |bits, value| bits | value.to_bits()) << 1 == 0)
 }

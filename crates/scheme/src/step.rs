@@ -4,9 +4,12 @@ use rayon::prelude::*;
 use soundwake_grid::{Index, total};
 
 use crate::ghosts::refresh;
-use crate::stencil::{dot, is_sound};
+use crate::stencil::{dot, is_sound, is_zero};
 use crate::system::System;
 use crate::{Ghosts, Medium, Patch, Solver, Work, band, layer_explicit, layer_implicit, water};
+
+/// The layer's memory needs many steps to decay from a negligible number to a denormal one.
+const STEPS_BETWEEN_FLUSHES: u64 = 64;
 
 /// How time is discretised.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +25,8 @@ pub enum Scheme {
 pub struct Method {
     /// The time scheme.
     pub scheme: Scheme,
+    /// Whether the explicit scheme is fourth order in open water.
+    pub fourth_order: bool,
     /// The speed of sound, c.
     pub speed: f64,
     /// The time step, τ.
@@ -67,6 +72,8 @@ pub struct Step<'a> {
     pub method: &'a Method,
     /// For each emitter, the factor that turns its profile into τ² f.
     pub strengths: &'a [f64],
+    /// How many steps came before.
+    pub number: u64,
     /// Whether to compute the work terms.
     pub ledger: bool,
 }
@@ -79,13 +86,32 @@ impl Step<'_> {
         ghosts: &mut Ghosts,
         solver: &mut Solver,
     ) -> Result<Stepped, Failure> {
-        let Ghosts { exchange, current, next } = ghosts;
+        let Ghosts { exchange, current, next, moments } = ghosts;
+        if self.method.fourth_order {
+            patches
+                .par_iter_mut()
+                .zip(&mut *moments)
+                .filter(|(patch, _)| patch.correction.is_some())
+                .for_each(|(patch, edges)| {
+                    patch.asleep = patch.asleep && exchange.is_silent_around(patch.number, current);
+                    if !patch.asleep {
+                        refresh(exchange, current, patch);
+                        patch.publish_moments(exchange, edges);
+                    }
+                });
+        }
         let first_pass = patches.par_iter_mut().zip(&mut *next).map(|(patch, edges)| {
             let solves =
                 self.method.scheme == Scheme::Implicit || patch.band().is_some_and(|band| band.viscous);
             patch.asleep =
                 patch.asleep && !self.drives(patch) && exchange.is_silent_around(patch.number, current);
             refresh(exchange, current, patch);
+            if let Some(correction) = &mut patch.correction {
+                patch.asleep = patch.asleep && exchange.is_silent_around(patch.number, moments);
+                if !patch.asleep {
+                    correction.complete(patch.number, &patch.metric, exchange, moments);
+                }
+            }
             if solves {
                 return self.assemble(patch);
             }
@@ -145,30 +171,31 @@ impl Step<'_> {
 
     fn drives(&self, patch: &Patch) -> bool {
         patch.forcing.loads.iter().any(|load| self.strengths[load.emitter] != 0.0)
-            || patch
-                .band()
-                .is_some_and(|band| band.source.iter().fold(false, |any, &value| any | (value != 0.0)))
+            || patch.band().is_some_and(|band| !is_zero(&band.source))
     }
 
     /// A step that needs no solve.
     fn advance(&self, patch: &mut Patch) {
-        let Patch { metric, now, before, medium, forcing, .. } = patch;
+        let Patch { metric, now, before, medium, forcing, correction, .. } = patch;
+        let extra = correction.as_ref().map(|correction| &*correction.term);
         let force = forcing.force(&metric.frame, self.strengths);
         // A band's kernel counts the source's work itself.
         let counted = force.filter(|_| self.ledger && !matches!(medium, Medium::Band(_)));
         let push = |field: &[f64]| counted.map_or(0.0, |force| force.strength * dot(force.profile, field));
         let push_before = push(before);
-        let in_layer = |(sound, layer)| (sound, Work { layer, ..Work::default() });
-        (patch.sound, patch.work) = match (medium, self.ledger) {
-            (Medium::Water, _) => (water::advance(metric, now, before, force), Work::default()),
-            (Medium::Layer(layer), false) => {
-                in_layer(layer_explicit::advance::<false>(metric, layer, now, before, force))
+        (patch.sound, patch.work) = match medium {
+            Medium::Water => (water::advance(metric, now, before, force, extra), Work::default()),
+            Medium::Band(band) if self.ledger => {
+                band::advance::<true>(metric, band, now, before, force, extra)
             }
-            (Medium::Layer(layer), true) => {
-                in_layer(layer_explicit::advance::<true>(metric, layer, now, before, force))
+            Medium::Band(band) => band::advance::<false>(metric, band, now, before, force, extra),
+            Medium::Layer(layer) => {
+                if self.number.is_multiple_of(STEPS_BETWEEN_FLUSHES) {
+                    layer.flush();
+                }
+                let (sound, layer) = layer_explicit::advance(metric, layer, now, before, force, self.ledger);
+                (sound, Work { layer, ..Work::default() })
             }
-            (Medium::Band(band), false) => band::advance::<false>(metric, band, now, before, force),
-            (Medium::Band(band), true) => band::advance::<true>(metric, band, now, before, force),
         };
         patch.work.source += (push(before) - push_before) / 2.0 * metric.measure;
         swap_levels(patch);
@@ -191,6 +218,9 @@ impl Step<'_> {
             Medium::Layer(layer) => {
                 layer_implicit::right_side(metric, layer, [now, before], force, scratch, residual)
             }
+        }
+        if let Some(correction) = &patch.correction {
+            residual.iter_mut().zip(&*correction.term).for_each(|(out, term)| *out += term);
         }
         system.start(metric);
         changed

@@ -7,22 +7,39 @@ use crate::patch::Metric;
 use crate::stencil::{Soundness, Star};
 
 /// An explicit step: overwrites `before` with the next pressure, and says whether it is finite.
+/// `extra` is the fourth-order term.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn advance(metric: &Metric, now: &[f64], before: &mut [f64], force: Option<Force<'_>>) -> bool {
+pub fn advance(
+    metric: &Metric,
+    now: &[f64],
+    before: &mut [f64],
+    force: Option<Force<'_>>,
+    extra: Option<&[f64]>,
+) -> bool {
     let span = metric.frame.span();
     let (start, length, weight) = (span.start, span.len(), metric.courant_squared);
     let p = Star::new(now, start, length, metric.frame.strides()[1]);
     let out = &mut before[start..][..length];
     let mut soundness = Soundness::new();
     let free = |i: usize, before: f64| 2.0 * p.centre[i] - before + p.laplacian(i, weight);
-    if let Some(Force { profile, strength }) = force {
-        let profile = &profile[start..][..length];
-        for i in 0..length {
-            out[i] = soundness.pass(free(i, out[i]) + strength * profile[i]);
+    let strength = force.map_or(0.0, |force| force.strength);
+    match (force.map(|force| &force.profile[start..][..length]), extra.map(|extra| &extra[start..][..length]))
+    {
+        (None, None) => {
+            for i in 0..length {
+                out[i] = soundness.pass(free(i, out[i]));
+            }
         }
-    } else {
-        for i in 0..length {
-            out[i] = soundness.pass(free(i, out[i]));
+        (Some(profile), None) => {
+            for i in 0..length {
+                out[i] = soundness.pass(free(i, out[i]) + strength * profile[i]);
+            }
+        }
+        (profile, Some(extra)) => {
+            let profile = &profile.unwrap_or(extra)[..length];
+            for i in 0..length {
+                out[i] = soundness.pass(free(i, out[i]) + (extra[i] + strength * profile[i]));
+            }
         }
     }
     soundness.holds()

@@ -90,6 +90,7 @@ pub fn solve(
     let step = Step {
         method: &scenery.setup.method,
         strengths: &scenery.strengths(clock.time()),
+        number: clock.step,
         ledger: books.kept,
     };
     let explain = |failure| match (failure, clock.time() + clock.time_step) {

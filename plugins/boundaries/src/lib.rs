@@ -5,4 +5,5 @@ mod interior;
 mod rigid;
 mod sound_hard;
 mod sound_soft;
+mod sound_soft_sharp;
 mod zero_flux;

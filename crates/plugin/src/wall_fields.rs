@@ -1,0 +1,113 @@
+//! Applies a boundary plugin to a whole block, in loops that vectorise.
+
+use multiversion::multiversion;
+
+use crate::{Boundary, CellTerms, FaceTerms, WallPoint};
+
+/// Products of overlapping bodies' weights stop here, well clear of denormal numbers.
+const LEAST_WEIGHT: f64 = 1e-30;
+
+/// [`WallPoint`]s as one slice per member.
+#[allow(missing_docs)]
+pub struct WallFields<'a> {
+    /// The first body of a block sets its coefficients, and later ones combine with them.
+    pub is_first: bool,
+    /// The distance beyond which nothing varies.
+    pub reach: f64,
+    pub spacing: [f64; 2],
+    pub distance: &'a [f64],
+    pub psi: &'a [f64],
+    pub delta: &'a [f64],
+    pub recession: &'a [f64],
+    pub acceleration: &'a [f64],
+    pub neighbours: [&'a [f64]; 4],
+}
+
+impl WallFields<'_> {
+    /// The same with slices whose length the compiler knows.
+    #[inline(always)]
+    fn first(&self, count: usize) -> Self {
+        let [west, east, south, north] = self.neighbours;
+        Self {
+            distance: &self.distance[..count],
+            psi: &self.psi[..count],
+            delta: &self.delta[..count],
+            recession: &self.recession[..count],
+            acceleration: &self.acceleration[..count],
+            neighbours: [&west[..count], &east[..count], &south[..count], &north[..count]],
+            ..*self
+        }
+    }
+
+    #[inline(always)]
+    fn point(&self, i: usize) -> WallPoint {
+        let (distance, recession, acceleration) = (self.distance[i], self.recession[i], self.acceleration[i]);
+        let is_near = distance.abs() < self.reach;
+        let [west, east, south, north] = self.neighbours;
+        WallPoint {
+            distance: if is_near { distance } else { self.reach.copysign(distance) },
+            psi: self.psi[i],
+            delta: self.delta[i],
+            recession: if is_near { recession } else { 0.0 },
+            acceleration: if is_near { acceleration } else { 0.0 },
+            neighbours: [west[i], east[i], south[i], north[i]],
+            spacing: self.spacing,
+        }
+    }
+}
+
+#[inline(always)]
+fn multiply<const FIRST: bool>(product: &mut f64, scale: f64, factor: f64) {
+    let value = factor * if FIRST { scale } else { *product };
+    *product = if value < LEAST_WEIGHT * scale { LEAST_WEIGHT * scale } else { value };
+}
+
+#[inline(always)]
+fn add<const FIRST: bool>(sum: &mut f64, term: f64) {
+    *sum = if FIRST { term } else { *sum + term };
+}
+
+// Separate arguments tell the compiler that the slices do not overlap.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn fill_cells<B: Boundary + ?Sized, const FIRST: bool>(
+    boundary: &B,
+    inputs: (&WallFields<'_>, [f64; 4]),
+    mass: &mut [f64],
+    damping: &mut [f64],
+    stiffness: &mut [f64],
+    penalty: &mut [f64],
+    source: &mut [f64],
+) {
+    let count = mass.len();
+    let (wall, scales, damping, stiffness) =
+        (inputs.0.first(count), inputs.1, &mut damping[..count], &mut stiffness[..count]);
+    let (penalty, source) = (&mut penalty[..count], &mut source[..count]);
+    for i in 0..count {
+        let wall = wall.point(i);
+        let mut terms = CellTerms { mass: wall.psi, damping: 0.0, stiffness: 0.0, penalty: 0.0, source: 0.0 };
+        boundary.cell(&wall, &mut terms);
+        multiply::<FIRST>(&mut mass[i], 1.0, terms.mass);
+        add::<FIRST>(&mut damping[i], scales[0] * terms.damping);
+        add::<FIRST>(&mut stiffness[i], scales[1] * terms.stiffness);
+        add::<FIRST>(&mut penalty[i], scales[2] * terms.penalty);
+        add::<FIRST>(&mut source[i], scales[3] * terms.source);
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+pub fn fill_faces<B: Boundary + ?Sized, const FIRST: bool>(
+    boundary: &B,
+    inputs: (&WallFields<'_>, [f64; 2]),
+    weight: &mut [f64],
+    viscosity: &mut [f64],
+) {
+    let count = weight.len();
+    let (wall, scales, viscosity) = (inputs.0.first(count), inputs.1, &mut viscosity[..count]);
+    for i in 0..count {
+        let wall = WallPoint { acceleration: 0.0, ..wall.point(i) };
+        let mut terms = FaceTerms { weight: wall.psi, viscosity: 0.0 };
+        boundary.face(&wall, &mut terms);
+        multiply::<FIRST>(&mut weight[i], scales[0], terms.weight);
+        add::<FIRST>(&mut viscosity[i], scales[1] * terms.viscosity);
+    }
+}

@@ -1,0 +1,58 @@
+use soundwake_plugin::prelude::*;
+
+/// A pressure-release wall with no diffuse interface. It is second order, and the more accurate choice on coarse grids.
+#[derive(Deserialize, Serialize, JsonSchema)]
+struct SoundSoftSharp {}
+
+/// A wall that is nearer to a cell centre than this share of a cell is taken to be that near.
+const NEAREST: f64 = 1e-3;
+
+/// The mass of a cell inside. It is cut off from the water and has next to no energy.
+const HUSK: f64 = 1e-14;
+
+struct Wall {
+    speed_squared: f64,
+    penalty: f64,
+}
+
+impl Boundary for Wall {
+    #[inline]
+    fn cell(&self, wall: &WallPoint, terms: &mut CellTerms) {
+        // Each grid line that meets the wall, a share θ of the way to the next cell, pulls with c²/(θ h²).
+        let pull = |side: usize| {
+            let (beyond, spacing) = (wall.neighbours[side], wall.spacing[side / 2]);
+            let reciprocal = 1.0 - beyond / wall.distance;
+            let capped = if reciprocal < 1.0 / NEAREST { reciprocal } else { 1.0 / NEAREST };
+            if beyond >= 0.0 { capped * (self.speed_squared / (spacing * spacing)) } else { 0.0 }
+        };
+        let stiffness = (pull(0) + pull(1)) + (pull(2) + pull(3));
+        (terms.mass, terms.stiffness, terms.penalty) =
+            if wall.distance < 0.0 { (1.0, stiffness, 0.0) } else { (HUSK, 0.0, self.penalty) };
+    }
+
+    #[inline]
+    fn face(&self, wall: &WallPoint, terms: &mut FaceTerms) {
+        terms.weight = f64::from((wall.neighbours[0] < 0.0) & (wall.neighbours[1] < 0.0));
+    }
+
+    fn feels_motion(&self) -> bool {
+        false
+    }
+
+    fn is_sharp(&self) -> bool {
+        true
+    }
+}
+
+impl Plugin for SoundSoftSharp {
+    type Kind = dyn Boundary;
+    const NAME: &'static str = "sound_soft_sharp";
+
+    fn build(&mut self, context: &Context) -> Result<Box<dyn Boundary>, Invalid> {
+        // Against a husk's mass, this empties a newly covered cell in one step.
+        let penalty = 1e8 * HUSK * (context.speed / context.spacing).powi(2);
+        Ok(Box::new(Wall { speed_squared: context.speed.powi(2), penalty }))
+    }
+}
+
+register!(SoundSoftSharp);
