@@ -42,8 +42,13 @@ impl Layer {
     /// A silent layer whose damping ξ rises to `strength` at the outer boundary.
     pub fn new(geometry: &Geometry, block: &Block, strength: [f64; DIM], step: f64) -> Self {
         let peak = strength.map(|strength| strength * step / 2.0);
+        Self::damped_by(block, peak, |axis, index| peak[axis] * ramp(geometry, block.level, axis, index))
+    }
+
+    /// A silent layer with τξ/2 given by axis and fractional index.
+    pub(crate) fn damped_by(block: &Block, peak: [f64; DIM], damping: impl Fn(usize, f64) -> f64) -> Self {
         let profiles = from_fn(|axis| {
-            let at = |index: f64| peak[axis] * ramp(geometry, block.level, axis, index);
+            let at = |index: f64| damping(axis, index);
             let cells = block.cells.range(axis);
             let cell: Vec<f64> = cells.clone().map(|i| at(i as f64 + 0.5)).collect();
             let face: Vec<f64> = (cells.start..=cells.end).map(|i| at(i as f64)).collect();

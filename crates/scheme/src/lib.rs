@@ -12,6 +12,8 @@ mod ghosts;
 mod layer;
 mod layer_explicit;
 mod layer_implicit;
+#[cfg(test)]
+mod lemma;
 mod multigrid;
 mod patch;
 mod solver;

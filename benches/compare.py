@@ -1,0 +1,198 @@
+"""Runs soundwake and Devito side by side, and prints the table of docs/performance.md.
+
+    cargo build --release && pip install -r benches/requirements.txt && python benches/compare.py [ROW ...]
+
+Each time is the median of alternating runs on 2 threads. Ours is `seconds.total`; Devito's is its time loop alone.
+"""
+
+import argparse
+import json
+import math
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).resolve().parent.parent
+REFERENCE = ROOT / "tests/reference"
+CIRCLE = REFERENCE / "circle_soft.yaml"
+MILLION_CELLS = "grid.spacing=0.014"
+
+Row = tuple[str, str, str]
+
+
+@dataclass
+class Result:
+    seconds: float
+    updates: float
+    error: float = math.nan
+    steps: int = 0
+    cells: int = 0
+    peak_bytes: int = 0
+    regrid_share: float = 0.0
+
+    @property
+    def rate(self) -> float:
+        """Millions of cell updates a second."""
+        return self.updates / self.seconds / 1e6
+
+
+def ours(scene: Path, *assignments: str, threads: int = 2, exact: str = "") -> Callable[[], Result]:
+    def run() -> Result:
+        with tempfile.TemporaryDirectory() as out:
+            command = [str(ROOT / "target/release/soundwake"), "run", str(scene), "--out", out, "--quiet"]
+            command += ["--threads", str(threads), *(part for text in assignments for part in ("--set", text))]
+            _, status, usage = os.wait4(subprocess.Popen(command, stderr=subprocess.DEVNULL).pid, 0)
+            if status:
+                sys.exit(f"this failed: {subprocess.list2cmdline(command)}")
+            summary = json.loads(Path(out, "summary.json").read_text())
+            seconds = summary["seconds"]
+            result = Result(seconds["total"], summary["cell_updates"], steps=summary["steps"])
+            result.cells, result.peak_bytes = summary["peak_cells"], usage.ru_maxrss * 1024
+            result.regrid_share = seconds["regrid"] / seconds["total"]
+            if exact:
+                files = Path(out, "probes.csv"), REFERENCE / f"{exact}.csv"
+                traces, truth = (np.loadtxt(file, delimiter=",", skiprows=1)[:, 1:] for file in files)
+                result.error = float(np.linalg.norm(traces - truth) / np.linalg.norm(truth))
+            return result
+
+    return run
+
+
+def devito(spacing: float, *options: str) -> Callable[[], Result]:
+    def run() -> Result:
+        command = [sys.executable, str(ROOT / "benches/devito_peer.py"), str(CIRCLE), "--spacing", str(spacing)]
+        environment = os.environ | {"DEVITO_LANGUAGE": "openmp", "OMP_NUM_THREADS": "2"}
+        printed = subprocess.check_output([*command, "--repeat", "1", *options], env=environment)
+        report = json.loads(printed.splitlines()[-1])
+        return Result(report["seconds"], report["cells"] * report["steps"], report["error"])
+
+    return run
+
+
+def alternate(rounds: int, *programs: Callable[[], Result]) -> list[Result]:
+    """For each program, its run of median time."""
+    runs = zip(*([program() for program in programs] for _ in range(rounds)), strict=True)
+    medians = []
+    for results in runs:
+        middle = statistics.median_low(result.seconds for result in results)
+        medians.append(next(result for result in results if result.seconds == middle))
+    return medians
+
+
+def accuracy(rounds: int) -> Iterator[Row]:
+    # Devito's spacings are the coarsest, in steps of 0.0005, that reach each error.
+    for goal, wall, spacing, target in (("1e-2", "mask", 0.0175, 30), ("1e-3", "cut", 0.0275, 2)):
+        scene = ROOT / f"benches/scenes/circle_soft_{goal}.yaml"
+        us, them = alternate(rounds, ours(scene, exact="circle_soft"), devito(spacing, "--wall", wall))
+        detail = f"{us.seconds:.3f} s at error {us.error:.1e}, against {them.seconds:.2f} s at {them.error:.1e}"
+        label = f"time to error {goal}, against Devito's `{wall}` wall in f32"
+        yield label, f"≥ {target}× faster", f"{them.seconds / us.seconds:.1f}× ({detail})"
+
+
+def throughput(rounds: int) -> Iterator[Row]:
+    for spacing, target in ((0.0125, 1), (0.007, 2)):
+        us, them = alternate(rounds, ours(CIRCLE, f"grid.spacing={spacing}"), devito(spacing, "--dtype", "float64"))
+        label = f"cell updates a second at h = {spacing}, against Devito in f64"
+        yield label, f"≥ {target}×", f"{us.rate / them.rate:.1f}× ({us.rate:.0f} against {them.rate:.0f} million)"
+
+
+def ratio(label: str, target: str, rounds: int, top: Callable[[], Result], bottom: Callable[[], Result]) -> Row:
+    first, second = alternate(rounds, top, bottom)
+    return label, target, f"{first.seconds / second.seconds:.2f}× ({first.seconds:.2f} s against {second.seconds:.2f} s)"
+
+
+def motion(rounds: int) -> Iterator[Row]:
+    for wall, target in (("soft", "≤ 1.5×"), ("hard", "≤ 2×")):
+        scene = REFERENCE / f"approaching_{wall}.yaml"
+        resting = ours(scene, "obstacles.0.motion=null")
+        yield ratio(f"time of `approaching_{wall}`, against the same at rest", target, 3 * rounds, ours(scene), resting)
+
+
+def implicit(rounds: int) -> Iterator[Row]:
+    runs = (ours(CIRCLE, "time.step=0.0015", f"time.scheme={scheme}") for scheme in ("implicit", "explicit"))
+    yield ratio("time of implicit against explicit, at the same step", "≤ 10×", rounds, *runs)
+
+
+def refinement(rounds: int) -> Iterator[Row]:
+    for name in ("circle_soft", "pulse_soft"):
+        scene = REFERENCE / f"{name}.yaml"
+        fine, flat = alternate(3 * rounds, ours(scene, "grid.spacing=0.1", "grid.refinement.levels=2"), ours(scene))
+        label = f"`{name}` with two levels, against uniform"
+        yield f"{label}: time per leaf cell update", "≤ 1.5×", f"{flat.rate / fine.rate:.2f}×"
+        yield f"{label}: time", "< 1×", f"{fine.seconds / flat.seconds:.2f}× ({fine.seconds:.2f} s)"
+        yield f"`{name}` with two levels: share of tagging and regridding", "≤ 15%", f"{fine.regrid_share:.0%}"
+
+
+def thin_interface(rounds: int) -> Iterator[Row]:
+    thin = "obstacles.0.interface_width=0.01"
+    refined = ours(CIRCLE, thin, "grid.refinement={levels: 3, sensors: [interface]}", exact="circle_soft")
+    # Early on most of the grid is silent and skipped, so this understates the uniform run's time.
+    short, long = (ours(CIRCLE, thin, "grid.spacing=0.003125", f"time.end={end}") for end in (0.01, 0.04))
+    us, first, second = alternate(rounds, refined, short, long)
+    whole = (second.seconds - first.seconds) / (second.steps - first.steps) * us.steps
+    detail = f"{us.seconds:.1f} s at error {us.error:.1e}, against {whole:.0f} s projected from t = 0.01 to 0.04"
+    yield "ε = 0.01 with three levels, against uniform", "≥ 15× faster", f"{whole / us.seconds:.0f}× ({detail})"
+
+
+def threads(rounds: int) -> Iterator[Row]:
+    runs = (ours(CIRCLE, MILLION_CELLS, threads=count) for count in (1, 2))
+    yield ratio("2 threads against 1, at 1 million cells", "≥ 1.7× faster", rounds, *runs)
+
+
+def outputs(rounds: int) -> Iterator[Row]:
+    full = ours(CIRCLE, MILLION_CELLS, "outputs.1={type: vtk, every: 0.0526}", "outputs.2={type: energy, every: 0.01}")
+    label = "time with 20 frames, probes and the ledger at 100 times, against none"
+    yield ratio(label, "≤ 1.25×", rounds, full, ours(CIRCLE, MILLION_CELLS, "outputs=[]"))
+
+
+def memory(_: int) -> Iterator[Row]:
+    for scheme, target, end in (("explicit", 40, 1.0), ("implicit", 120, 0.05)):
+        everywhere = "initial=[{type: formula, pressure: sin(x) * sin(y)}]"
+        run = ours(CIRCLE, "grid.spacing=0.007", f"time.scheme={scheme}", f"time.end={end}", everywhere)()
+        yield f"peak memory per cell, {scheme}, 4 million cells", f"≤ {target} bytes", f"{run.peak_bytes / run.cells:.0f}"
+
+
+def scaling(rounds: int) -> Iterator[Row]:
+    filled = "initial=[{type: gaussian, position: [0, 0], variance: 4}]"
+    grids = (ours(CIRCLE, filled, f"grid.spacing={h}", f"time.end={h * 20}") for h in (0.014, 0.014 / 10**0.5))
+    crowd = (ours(CIRCLE, filled, MILLION_CELLS, "time.end=0.2", f"obstacles={bodies(count)}") for count in (10, 100))
+    for label, programs in (("10 million cells against 1 million", grids), ("100 moving bodies against 10", crowd)):
+        small, large = alternate(rounds, *programs)
+        time = large.seconds / large.steps / (small.seconds / small.steps)
+        yield label, "≤ 10×", f"{time:.1f}× the time per step, {large.peak_bytes / small.peak_bytes:.1f}× the memory"
+
+
+def bodies(count: int) -> str:
+    body = {"shape": {"type": "circle", "radius": 0.15}, "boundary": "sound_soft"}
+    motion = {"type": "linear", "velocity": [1, 0]}
+    places = ([0.9 * (number % 10) - 4.2, 0.9 * (number // 10) - 4.1] for number in range(count))
+    return json.dumps([body | {"motion": motion, "position": place} for place in places])
+
+
+ROWS = [accuracy, throughput, motion, implicit, refinement, thin_interface, threads, outputs, memory, scaling]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    names = [row.__name__ for row in ROWS]
+    parser.add_argument("rows", nargs="*", metavar="ROW", help=f"any of {', '.join(names)} (default: all)")
+    parser.add_argument("--rounds", type=int, default=3, help="runs of each program per row (default: 3)")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.rows) - set(names):
+        parser.error(f"there is no row {unknown.pop()}; choose from {', '.join(names)}")
+    print("| on 2 threads | target | measured |\n|---|---|---|")
+    for row in ROWS:
+        if row.__name__ in (arguments.rows or names):
+            for cells in row(arguments.rounds):
+                print(f"| {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

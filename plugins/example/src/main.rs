@@ -1,0 +1,6 @@
+mod membrane;
+mod ring;
+
+fn main() -> std::process::ExitCode {
+    soundwake::main()
+}

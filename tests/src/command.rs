@@ -1,0 +1,5 @@
+//! The `soundwake` command, for the tests to run.
+
+fn main() -> std::process::ExitCode {
+    soundwake::main()
+}

@@ -1,0 +1,120 @@
+//! What the end-to-end tests share.
+
+use std::path::{Path, PathBuf};
+
+use soundwake::{Scene, Simulation, Summary};
+use tempfile::TempDir;
+
+/// A path in the repository.
+pub fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
+
+/// The text of a scene in `tests/reference`.
+pub fn reference_scene(name: &str) -> String {
+    std::fs::read_to_string(in_repository(&format!("tests/reference/{name}.yaml"))).unwrap()
+}
+
+/// A CSV file of results.
+pub struct Columns {
+    /// The header.
+    pub titles: Vec<String>,
+    /// The numbers.
+    pub rows: Vec<Vec<f64>>,
+}
+
+impl Columns {
+    /// Reads a file, which must hold only whole rows of finite numbers.
+    pub fn read(path: &Path) -> Self {
+        let mut reader = csv::Reader::from_path(path).unwrap();
+        let titles = reader.headers().unwrap().iter().map(String::from).collect();
+        let rows: Vec<Vec<f64>> = reader.deserialize().map(Result::unwrap).collect();
+        assert!(rows.iter().flatten().all(|value| value.is_finite()), "{}", path.display());
+        Self { titles, rows }
+    }
+
+    /// One column.
+    pub fn get(&self, title: &str) -> Vec<f64> {
+        let column = self.titles.iter().position(|own| own == title).unwrap();
+        self.rows.iter().map(|row| row[column]).collect()
+    }
+
+    /// All values but the times, row by row.
+    pub fn values(&self) -> Vec<f64> {
+        self.rows.iter().flat_map(|row| &row[1..]).copied().collect()
+    }
+}
+
+/// A finished run in a temporary folder.
+pub struct Run {
+    /// Its results.
+    pub folder: TempDir,
+    /// Its summary.
+    pub summary: Summary,
+}
+
+impl Run {
+    /// Runs a scene on one thread, since tests run side by side.
+    pub fn new(yaml: &str, assignments: &[&str]) -> Self {
+        Self::on_threads(1, yaml, assignments)
+    }
+
+    /// Runs a scene.
+    pub fn on_threads(threads: usize, yaml: &str, assignments: &[&str]) -> Self {
+        let scene = Scene::from_yaml(yaml, assignments).unwrap_or_else(|error| panic!("{error}"));
+        let folder = TempDir::new().unwrap();
+        let summary =
+            Simulation::new(scene).threads(threads).run(&folder).unwrap_or_else(|error| panic!("{error}"));
+        Self { folder, summary }
+    }
+
+    /// `probes.csv`.
+    pub fn probes(&self) -> Columns {
+        Columns::read(&self.folder.path().join("probes.csv"))
+    }
+
+    /// `energy.csv`.
+    pub fn ledger(&self) -> Columns {
+        Columns::read(&self.folder.path().join("energy.csv"))
+    }
+
+    /// The largest residual of the ledger, over the peak energy.
+    pub fn residual(&self) -> f64 {
+        let ledger = self.ledger();
+        peak(&ledger.get("residual")) / peak(&ledger.get("energy"))
+    }
+
+    /// The error of the probes against the exact traces of a reference scene.
+    pub fn error_against(&self, name: &str) -> f64 {
+        let exact = Columns::read(&in_repository(&format!("tests/reference/{name}.csv")));
+        let probes = self.probes();
+        assert_eq!((&probes.titles, probes.get("time")), (&exact.titles, exact.get("time")));
+        error(&probes.values(), &exact.values())
+    }
+}
+
+/// The largest magnitude.
+pub fn peak(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |peak, value| value.abs().max(peak))
+}
+
+/// The relative L2 error.
+pub fn error(values: &[f64], exact: &[f64]) -> f64 {
+    assert_eq!(values.len(), exact.len());
+    let squared: f64 = values.iter().zip(exact).map(|(value, exact)| (value - exact).powi(2)).sum();
+    (squared / exact.iter().map(|exact| exact * exact).sum::<f64>()).sqrt()
+}
+
+/// Checks a figure against its upper limit, and prints it as a row for `docs/validation.md`.
+#[track_caller]
+pub fn at_most(label: &str, value: f64, limit: f64) {
+    println!("\n| {label} | {value:.1e} | ≤ {limit:.1e} |");
+    assert!(value <= limit, "{label}: {value:e} is above {limit:e}");
+}
+
+/// As [`at_most`], for a lower limit.
+#[track_caller]
+pub fn at_least(label: &str, value: f64, limit: f64) {
+    println!("\n| {label} | {value:.2} | ≥ {limit} |");
+    assert!(value >= limit, "{label}: {value} is below {limit}");
+}

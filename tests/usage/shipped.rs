@@ -1,0 +1,36 @@
+//! Every scene in `scenes/` runs, coarsened.
+
+use std::path::{Path, PathBuf};
+
+use soundwake::Scene;
+use soundwake_tests::*;
+
+fn scenes(folder: &Path) -> Vec<PathBuf> {
+    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    paths
+        .flat_map(|path| if path.is_dir() { scenes(&path) } else { vec![path] })
+        .filter(|path| path.extension().is_some_and(|ending| ending == "yaml"))
+        .collect()
+}
+
+#[test]
+fn every_shipped_scene_runs_and_its_ledger_closes() {
+    let all = scenes(&in_repository("scenes"));
+    assert_eq!(all.iter().filter(|path| path.parent().unwrap().ends_with("paper")).count(), 15);
+    for path in all {
+        let warnings = Scene::load(&path).unwrap_or_else(|error| panic!("{error}")).warnings().to_vec();
+        assert!(warnings.is_empty(), "{}", warnings[0]);
+        let text = std::fs::read_to_string(&path).unwrap();
+        let coarsened: &[&str] = match text.contains("levels:") {
+            true => &[
+                "grid.spacing=0.2",
+                "grid.refinement.levels=1",
+                "obstacles.0.interface_width=0.2",
+                "time.step=null",
+            ],
+            false => &["grid.spacing=0.05"],
+        };
+        let run = Run::new(&text, coarsened);
+        assert!(peak(&run.probes().values()) > 1e-5 && run.residual() < 1e-10, "{}", path.display());
+    }
+}

@@ -1,0 +1,156 @@
+//! Long and hard runs must not grow.
+
+use soundwake_tests::*;
+
+use crate::SCHEMES;
+
+const PULSE: &str = "
+    medium: {speed: 1}
+    domain: {x: [-1, 1], y: [-1, 1], pml: {thickness: 0.6}}
+    grid: {spacing: 0.1}
+    time: {end: 6000, step: 0.06}
+    initial: [{type: gaussian, position: [0.2, -0.1], variance: 0.03}]
+    outputs: [{type: energy, every: 10}]";
+
+/// The largest energy in the last tenth of a run, over the largest in the second tenth.
+fn growth(run: &Run, steps: u64) -> f64 {
+    assert!(run.summary.steps >= steps);
+    let energy = run.ledger().get("energy");
+    let tenth = energy.len() / 10;
+    peak(&energy[9 * tenth..]) / peak(&energy[tenth..2 * tenth])
+}
+
+#[test]
+fn the_layer_is_stable_for_100_000_steps() {
+    for scheme in SCHEMES {
+        let run = Run::new(PULSE, &[&format!("time.scheme={scheme}")]);
+        at_most(&format!("PML, {scheme}, 100,000 steps: late over early energy"), growth(&run, 100_000), 1.0);
+    }
+}
+
+#[test]
+fn regridding_into_the_layer_is_stable_for_100_000_steps() {
+    // The source keeps levels moving in and out of the layer to the end.
+    let source = "sources=[{type: gaussian, position: [0.5, 0.4], variance: 0.01, signal: {type: formula, value: 'sin(6*t) * sin(t/8)^40'}}]";
+    let common = [
+        "grid.refinement={levels: 1, sensors: [{type: pressure, threshold: 0.003}]}",
+        "time={end: 3000, step: 0.03}",
+        "initial=[]",
+        "outputs.0.every=0.5",
+        source,
+    ];
+    for scheme in SCHEMES {
+        let run = Run::new(PULSE, &[&common[..], &[&format!("time.scheme={scheme}")]].concat());
+        let changes = run.ledger().get("regrid_change");
+        assert_ne!(changes[changes.len() - 200], changes[changes.len() - 1]);
+        at_most(
+            &format!(
+                "Regridding into the PML under repeated bursts, {scheme}, 100,000 steps: late over early energy"
+            ),
+            growth(&run, 100_000),
+            1.05,
+        );
+    }
+}
+
+#[test]
+fn seams_in_the_layer_are_stable_for_100_000_steps() {
+    let levels = "grid.refinement={levels: 1, sensors: [], boxes: [{x: [0.1, 1.6], y: [-1.6, -0.1]}]}";
+    let run = Run::new(PULSE, &[levels, "time={end: 3400, step: 0.034}"]);
+    at_most(
+        "Fixed levels that reach into the PML, 100,000 steps: late over early energy",
+        growth(&run, 100_000),
+        1.0,
+    );
+}
+
+#[test]
+fn a_closed_box_with_fixed_levels_keeps_its_energy() {
+    let levels = "grid.refinement={levels: 2, sensors: [], boxes: [{x: [-0.15, 0.15], y: [-0.15, 0.15]}]}";
+    for order in [2, 4] {
+        let run = Run::new(
+            PULSE,
+            &[
+                levels,
+                "domain.pml.thickness=0",
+                "domain.x=[-1, 2]",
+                "time={end: 1750}",
+                &format!("grid.order={order}"),
+            ],
+        );
+        let ledger = run.ledger();
+        let energy = ledger.get("energy");
+        let drift: Vec<f64> = energy.iter().map(|value| value / energy[0] - 1.0).collect();
+        // The level-0 energy cannot be negative, so it also shows that the field itself stays bounded.
+        assert!(run.summary.steps >= 100_000 && peak(&ledger.get("energy_level0")) < 2.0 * energy[0]);
+        at_most(
+            &format!("Closed box with three levels, order {order}, 100,000 steps: drift of the energy"),
+            peak(&drift),
+            1e-10,
+        );
+    }
+}
+
+#[test]
+fn a_hard_body_at_mach_0_8_stays_bounded() {
+    let scene = "
+        medium: {speed: 10}
+        domain: {x: [-4, 4], y: [-1.6, 1.6], pml: {thickness: 0.6}}
+        grid: {spacing: 0.05}
+        time: {end: 0.65}
+        obstacles:
+          - {shape: {type: circle, radius: 0.7}, position: [-2.6, 0], motion: {type: linear, velocity: [8, 0]}, boundary: sound_hard}
+        initial: [{type: gaussian, position: [-1, 0.6], variance: 0.04}, {type: gaussian, position: [-3.3, -0.9], variance: 0.04}]
+        outputs: [{type: energy, every: 0.01}]";
+    for (scheme, spacing) in [
+        ("explicit", 0.05),
+        ("explicit", 0.025),
+        ("explicit", 0.0125),
+        ("implicit", 0.05),
+        ("implicit", 0.025),
+        ("implicit", 0.0125),
+    ] {
+        let energy = Run::new(scene, &[&format!("time.scheme={scheme}"), &format!("grid.spacing={spacing}")])
+            .ledger()
+            .get("physical_energy");
+        // The wall does work on the sound that it meets, so the energy may rise before it leaves.
+        assert!(peak(&energy) < 5.0 * energy[0]);
+        at_most(
+            &format!("Hard circle at Mach 0.8, {scheme}, h = {spacing}: last over first energy"),
+            energy[energy.len() - 1] / energy[0],
+            1.0,
+        );
+    }
+}
+
+#[test]
+fn hard_bodies_in_periodic_motion_stay_bounded_for_50_000_steps() {
+    let scene = "
+        medium: {speed: 1}
+        domain: {x: [-2, 2], y: [-2, 2], pml: {thickness: 0.8}}
+        grid: {spacing: 0.08}
+        time: {end: 2250, step: 0.045}
+        obstacles: [{boundary: sound_hard, interface_width: 0.2}]
+        sources: [{type: gaussian, position: [-1.5, 1], variance: 0.02, signal: {type: damped_sine, angular_frequency: 4}}]
+        outputs: [{type: energy, every: 1}]";
+    let cases = [
+        (
+            "Rotating hard star",
+            "{type: star, radius: 0.8, depth: 0.25, lobes: 5}",
+            "{type: rotation, angular_velocity: 0.4}",
+        ),
+        (
+            "Oscillating hard ellipse",
+            "{type: ellipse, semi_axes: [0.8, 0.5]}",
+            "{type: oscillation, amplitude: [0.2, 0.3], frequency: 0.2}",
+        ),
+    ];
+    for (label, shape, motion) in cases {
+        let run = Run::new(
+            scene,
+            &[&format!("obstacles.0.shape={shape}"), &format!("obstacles.0.motion={motion}")],
+        );
+        at_most(&format!("{label}, 50,000 steps: late over early energy"), growth(&run, 50_000), 1.05);
+        at_most(&format!("{label}, 50,000 steps: residual over peak energy"), run.residual(), 1e-10);
+    }
+}
