@@ -21,6 +21,7 @@ sources:
     amplitude: 100.0
     signal: {type: damped_sine, angular_frequency: 62.8319, decay: 0.08}
 outputs:
+  - {type: report}
   - {type: vtk, every: 0.05}
   - {type: probes, every: 0.002, points: {ahead: [-4.0, 1.0], above: [0.0, 4.0], below: [2.0, -3.0]}}
   - {type: energy, every: 0.01}

@@ -18,7 +18,7 @@ fn faults_in_the_file_are_shown_where_they_are() {
         ),
         ("type: circle", "type: cirlce", &["scene.yaml:10:13", "did you mean `circle`"]),
         ("obstacles:", "obstacle:", &["scene.yaml:9:1", "did you mean `obstacles`"]),
-        ("frequency: 4, ", "", &["scene.yaml:15:", "sources.0.signal", "`frequency` is missing"]),
+        ("frequency: 3, ", "", &["scene.yaml:15:", "sources.0.signal", "`frequency` is missing"]),
         ("radius: 0.7", "radius: -1", &["radius", "above 0"]),
         ("radius: 0.7", "radius: .nan", &["radius", "finite"]),
         ("spacing: 0.1", "spacing: .inf", &["scene.yaml:7:8", "finite"]),
@@ -53,7 +53,7 @@ fn faults_in_an_assignment_name_it() {
         ("grid.refinement={levels: 12, boxes: [{x: [-3, 3], y: [-3, 3]}]}", &["GB of memory"]),
         ("obstacles.0.motion={type: rotation, angular_velocity: 15}", &["speed of sound"]),
         (
-            "obstacles.0.motion={type: formula, x: '0.1 * sin(60 * t) * (t / 0.3)^8 * 2'}",
+            "obstacles.0.motion={type: formula, x: '0.1 * sin(60 * t) * (t / 0.3)^8 * 4'}",
             &["speed of sound", "t = 0.2"],
         ),
         ("obstacles.0.motion={type: oscillation, amplitude: [0, 1.2], frequency: 1}", &["PML"]),

@@ -25,7 +25,7 @@ obstacles:
     motion: {type: linear, velocity: [-2.0, 0.0]}
     boundary: {type: sound_soft}
 sources:
-  - {type: gaussian, position: [-2.0, 0.0], variance: 0.05, signal: {type: ricker, frequency: 4, delay: 0.1}}
+  - {type: gaussian, position: [-2.0, 0.0], variance: 0.05, signal: {type: ricker, frequency: 3, delay: 0.1}}
 outputs:
   - {type: probes, every: 0.01, points: {a: [-1.0, 1.5]}}
   - {type: energy, every: 0.01}

@@ -14,8 +14,12 @@ const PULSE: &str = "
 
 /// The largest energy in the last tenth of a run, over the largest in the second tenth.
 fn growth(run: &Run, steps: u64) -> f64 {
+growth_of("energy", run, steps)
+}
+
+fn growth_of(column: &str, run: &Run, steps: u64) -> f64 {
     assert!(run.summary.steps >= steps);
-    let energy = run.ledger().get("energy");
+    let energy = run.ledger().get(column);
     let tenth = energy.len() / 10;
     peak(&energy[9 * tenth..]) / peak(&energy[tenth..2 * tenth])
 }
@@ -95,9 +99,9 @@ fn a_closed_box_with_fixed_levels_keeps_its_energy() {
 fn a_hard_body_at_mach_0_8_stays_bounded() {
     let scene = "
         medium: {speed: 10}
-        domain: {x: [-4, 4], y: [-1.6, 1.6], pml: {thickness: 0.6}}
+        domain: {x: [-4, 7.9], y: [-1.35, 1.35], pml: {thickness: 0.3}}
         grid: {spacing: 0.05}
-        time: {end: 0.65}
+        time: {end: 1.14}
         obstacles:
           - {shape: {type: circle, radius: 0.7}, position: [-2.6, 0], motion: {type: linear, velocity: [8, 0]}, boundary: sound_hard}
         initial: [{type: gaussian, position: [-1, 0.6], variance: 0.04}, {type: gaussian, position: [-3.3, -0.9], variance: 0.04}]
@@ -117,8 +121,7 @@ fn a_hard_body_at_mach_0_8_stays_bounded() {
         assert!(peak(&energy) < 5.0 * energy[0]);
         at_most(
             &format!("Hard circle at Mach 0.8, {scheme}, h = {spacing}: last over first energy"),
-            energy[energy.len() - 1] / energy[0],
-            1.0,
+            energy[energy.len() - 1] / energy[0], 0.2,
         );
     }
 }
@@ -133,24 +136,16 @@ fn hard_bodies_in_periodic_motion_stay_bounded_for_50_000_steps() {
         obstacles: [{boundary: sound_hard, interface_width: 0.2}]
         sources: [{type: gaussian, position: [-1.5, 1], variance: 0.02, signal: {type: damped_sine, angular_frequency: 4}}]
         outputs: [{type: energy, every: 1}]";
-    let cases = [
-        (
-            "Rotating hard star",
-            "{type: star, radius: 0.8, depth: 0.25, lobes: 5}",
-            "{type: rotation, angular_velocity: 0.4}",
-        ),
-        (
-            "Oscillating hard ellipse",
-            "{type: ellipse, semi_axes: [0.8, 0.5]}",
-            "{type: oscillation, amplitude: [0.2, 0.3], frequency: 0.2}",
-        ),
-    ];
-    for (label, shape, motion) in cases {
-        let run = Run::new(
-            scene,
-            &[&format!("obstacles.0.shape={shape}"), &format!("obstacles.0.motion={motion}")],
-        );
-        at_most(&format!("{label}, 50,000 steps: late over early energy"), growth(&run, 50_000), 1.05);
-        at_most(&format!("{label}, 50,000 steps: residual over peak energy"), run.residual(), 1e-10);
+    let star = ["obstacles.0.shape={type: star, radius: 0.8, depth: 0.25, lobes: 5}", "obstacles.0.motion={type: rotation, angular_velocity: 0.4}"];
+    let ellipse = ["obstacles.0.shape={type: ellipse, semi_axes: [0.8, 0.5]}", "obstacles.0.motion={type: oscillation, amplitude: [0.2, 0.3], frequency: 0.2}"];
+    for (label, [shape, motion]) in [("Rotating hard star", star), ("Oscillating hard ellipse", ellipse)] {
+        // A fast wall rectifies a little of its own sound into a steady pressure, which the PML stores
+        // rather than absorbs. With radiation, only the energy of the physical region can stay level.
+        for (radiates, column) in [(false, "energy"), (true, "physical_energy")] {
+            let run = Run::new(scene, &[shape, motion, &format!("obstacles.0.boundary.radiates={radiates}")]);
+            let label = format!("{label}, `radiates: {radiates}`, 50,000 steps");
+            at_most(&format!("{label}: late over early `{column}`"), growth_of(column, &run, 50_000), 1.05);
+            at_most(&format!("{label}: residual over peak energy"), run.residual(), 1e-10);
+        }
     }
 }

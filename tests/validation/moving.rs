@@ -48,10 +48,10 @@ fn the_echo_from_a_flat_face_is_doppler_shifted() {
     let scene = "
         medium: {speed: 1}
         domain: {x: [-4.5, 5.5], y: [-6, 6], pml: {thickness: 1}}
-        grid: {spacing: 0.025}
+        grid: {spacing: 0.02}
         time: {end: 15}
         obstacles: [{shape: {type: box, size: [1, 11]}, motion: {type: linear}}]
-        sources: [{type: gaussian, position: [-4, 0], variance: 0.005, signal: {type: tone_burst, frequency: 1.5, cycles: 6}}]
+        sources: [{type: point, position: [-4, 0], signal: {type: tone_burst, frequency: 1.5, cycles: 6, taper: 0.4}}]
         outputs: [{type: probes, every: 0.01, points: {a: [-3.9, 0]}}]";
     for wall in ["sound_soft", "sound_hard"] {
         for (mach, start) in [(0.3, 2.5), (-0.3, -1.0)] {
@@ -109,13 +109,14 @@ fn radiation_can_be_switched_off() {
 
 #[test]
 fn a_circle_that_turns_off_centre_sounds_like_one_that_orbits() {
+// The two models differ at second order in the offset.
     let common = ["time.end=4", "grid.spacing=0.04"];
     let orbit = [
-        "obstacles.0.position=[0.05, 0]",
+        "obstacles.0.position=[0.02, 0]",
         "obstacles.0.motion={type: orbit, centre: [0, 0], angular_velocity: 1}",
     ];
     let off_centre =
-        "obstacles.0.shape={type: formula, distance: 1 - (x - 0.05)^2 - y^2, x: [-1, 1.1], y: [-1, 1]}";
+        "obstacles.0.shape={type: formula, distance: 1 - (x - 0.02)^2 - y^2, x: [-1, 1.1], y: [-1, 1]}";
     let turn = [off_centre, "obstacles.0.motion={type: rotation, angular_velocity: 1}"];
     let [orbiting, turning] =
         [orbit, turn].map(|body| Run::new(SHAKEN, &[common, body].concat()).probes().values());

@@ -50,8 +50,13 @@ fn the_sharp_wall_is_accurate_at_rest_and_in_motion() {
 
 #[test]
 fn order_4_is_fourth_order_in_open_water() {
+    // The domain is so large that nothing comes back from its edge, where the order drops to 2.
     let [coarse, fine] = ["grid.spacing=0.2", "grid.spacing=0.1"].map(|spacing| {
-        Run::new(&reference_scene("free_field"), &[spacing, "grid.order=4"]).error_against("free_field")
+        Run::new(
+            &reference_scene("free_field"),
+            &[spacing, "grid.order=4", "domain.x=[-11, 9]", "domain.y=[-10, 10]"],
+        )
+        .error_against("free_field")
     });
     at_least("`free_field` with `order: 4`, h = 0.2 to 0.1: observed order", (coarse / fine).log2(), 3.5);
 }

@@ -54,6 +54,12 @@ impl Edges {
         Self { values: vec![0.0; 2 * cells.size().iter().sum::<usize>()], silent: true }
     }
 
+    /// Returns to zeros.
+    pub fn clear(&mut self) {
+        self.values.fill(0.0);
+        self.silent = true;
+    }
+
     /// Takes the outermost cells of `field`.
     pub fn publish(&mut self, frame: &Frame, field: &[f64]) {
         self.copy_sides(frame, [field; DIM], 0);

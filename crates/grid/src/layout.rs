@@ -54,7 +54,12 @@ impl Layout {
             blocks.sort_by_cached_key(|block| (block.bin(), block.cells));
             blocks
         };
-        let blocks: Vec<Block> = (0..=geometry.finest()).into_par_iter().flat_map_iter(of_level).collect();
+        let blocks = (0..=geometry.finest()).into_par_iter().flat_map_iter(of_level).collect();
+        Self::from_blocks(geometry, blocks)
+    }
+
+    /// The layout that [`Self::blocks`] came from.
+    pub fn from_blocks(geometry: Geometry, blocks: Vec<Block>) -> Self {
         let (bins, cell_count) =
             (blocks.iter().map(Block::bin).collect(), blocks.iter().map(|block| block.cells.count()).sum());
         Self { geometry, blocks, bins, cell_count }

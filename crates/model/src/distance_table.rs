@@ -24,7 +24,7 @@ pub struct DistanceTable {
 impl DistanceTable {
     /// A table that is exact to second order within `reach` of the wall, and a little beyond.
     pub fn new(shape: &dyn Shape, spacing: f64, reach: f64) -> Self {
-        let (sample, reach) = (spacing / 2.0, reach + 3.0 * spacing);
+        let (sample, reach) = (spacing / 2.0, reach + 4.0 * spacing);
         let page_side = SIDE as f64 * sample;
         let area = shape.bounds().grow(reach + 4.0 * page_side);
         let grid = IndexBox::new([0; 2], area.size().map(|side| (side / page_side) as i64 + 1));

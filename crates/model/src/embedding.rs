@@ -8,6 +8,7 @@ use soundwake_plugin::engine::WallFields;
 use soundwake_plugin::{Kinematics, Pose};
 use soundwake_scheme::{Band, Scales};
 
+use crate::turning::Turning;
 use crate::{Body, Scenery, phase};
 
 /// The three sets of points of a block: the faces across each axis, and the cell centres.
@@ -19,8 +20,7 @@ struct Scratch {
     /// The coordinates along each axis, of faces and of centres.
     lines: [[Vec<f64>; 2]; DIM],
     distance: [Vec<f64>; DIM + 1],
-    /// The speed of recession that the body's turning alone causes, on the faces.
-    turning: [Vec<f64>; DIM],
+    turning: Turning,
     psi: Vec<f64>,
     delta: Vec<f64>,
     recession: Vec<f64>,
@@ -107,7 +107,6 @@ impl Scratch {
             [&mut self.psi, &mut self.delta, &mut self.recession, &mut self.acceleration, &mut self.zeros];
         self.distance
             .iter_mut()
-            .chain(&mut self.turning)
             .chain(others)
             .for_each(|values| values.resize(values.len().max(padded.count()), 0.0));
     }
@@ -126,7 +125,7 @@ impl Scratch {
             let [xs, ys] = coordinates(&self.lines, points);
             body.shape.fill(pose, xs, ys, &mut distance[..count]);
         }
-        let accelerates = feels_motion && self.accelerate(lattice, moving, count);
+        let accelerates = feels_motion && self.accelerate(body, lattice, pose, moving, count);
         if is_sharp {
             self.extended.resize(count + 2 * stride, 0.0);
             self.extended[stride..][..count].copy_from_slice(&self.distance[CELLS][..count]);
@@ -182,48 +181,35 @@ impl Scratch {
     }
 
     /// The wall's acceleration into the water, at the cells. Returns false if there is none.
-    ///
-    /// For turning this is ∂²r/∂t² at a fixed point, not the acceleration of the material: water
-    /// slips along a wall, so a spinning circle is silent.
-    fn accelerate(&mut self, lattice: &Lattice, moving: &Kinematics, count: usize) -> bool {
-        let is_uneven = moving.acceleration != [0.0; DIM] || moving.angular_acceleration != 0.0;
-        if !is_uneven && moving.angular_velocity == 0.0 {
-            return false;
-        }
-        self.acceleration[..count].fill(0.0);
-        let centres = coordinates(&self.lines, CELLS);
-        if is_uneven {
-            let outward =
-                Flow { linear: moving.acceleration.map(|a| -a), angular: -moving.angular_acceleration };
-            add_slope(
-                lattice,
-                centres,
-                outward,
-                differences(&self.distance, CELLS, lattice),
-                &mut self.acceleration,
+    fn accelerate(
+        &mut self,
+        body: &Body,
+        lattice: &Lattice,
+        pose: &Pose,
+        moving: &Kinematics,
+        count: usize,
+    ) -> bool {
+        let (pushes, turns) = (
+            moving.acceleration != [0.0; DIM],
+            moving.angular_velocity != 0.0 || moving.angular_acceleration != 0.0,
+        );
+        let ([xs, ys], out) = (coordinates(&self.lines, CELLS), &mut self.acceleration[..count]);
+        if turns {
+            self.turning.acceleration(
+                body,
+                (pose, moving),
+                ([xs, ys], lattice.spacing),
+                &self.distance[CELLS][..count],
+                out,
             );
+        } else if pushes {
+            out.fill(0.0);
         }
-        if moving.angular_velocity != 0.0 {
-            let spin = Flow { linear: [0.0; DIM], angular: moving.angular_velocity };
-            for (axis, turning) in self.turning.iter_mut().enumerate() {
-                turning[..count].fill(0.0);
-                add_slope(
-                    lattice,
-                    coordinates(&self.lines, axis),
-                    spin,
-                    differences(&self.distance, axis, lattice),
-                    turning,
-                );
-            }
-            add_slope(
-                lattice,
-                centres,
-                spin,
-                differences(&self.turning, CELLS, lattice),
-                &mut self.acceleration,
-            );
+        if pushes {
+            let outward = Flow { linear: moving.acceleration.map(|a| -a), angular: 0.0 };
+            add_slope(lattice, [xs, ys], outward, differences(&self.distance, CELLS, lattice), out);
         }
-        true
+        pushes || turns
     }
 }
 

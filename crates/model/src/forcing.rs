@@ -13,17 +13,26 @@ const SILENT: f64 = 1e-5;
 pub struct Driver {
     /// The emitter.
     pub emitter: Emitter,
-    loudest: f64,
+    /// The highest frequency that matters in its signal; not a number if it is silent.
+    pub frequency: f64,
 }
 
 impl Driver {
     /// Samples the emitter's signal at `times`. If it is not finite at one, that time is the error.
     pub fn new(emitter: Emitter, times: impl Iterator<Item = f64>) -> Result<Self, f64> {
-        let mut loudest = 0.0_f64;
+        let (mut power, mut rate_power, mut last) = (0.0, 0.0, None);
         for (time, value) in times.map(|time| (time, emitter.signal.value(time))) {
-            loudest = if value.is_finite() { loudest.max(value.abs()) } else { return Err(time) };
+            if !value.is_finite() {
+                return Err(time);
+            }
+            if let Some((earlier, old)) = last.replace((time, value)) {
+                power += value * value;
+                rate_power += ((value - old) / (time - earlier)).powi(2);
+            }
         }
-        Ok(Self { emitter, loudest })
+        // The root mean square frequency stands in where a signal does not say.
+        let measured = (rate_power / power).sqrt() / std::f64::consts::TAU;
+        Ok(Self { frequency: emitter.signal.frequency().unwrap_or(measured), emitter })
     }
 
     /// Whether its profile changes from step to step.
@@ -36,9 +45,17 @@ impl Driver {
         !matches!(self.emitter.footprint, Footprint::Spread(_))
     }
 
-    /// The detail that it adds at these times, unless it is silent.
-    pub(crate) fn feature(&self, times: impl Iterator<Item = f64> + Clone) -> Option<Feature> {
-        times.clone().find(|&time| self.emitter.signal.value(time).abs() > SILENT * self.loudest)?;
+    /// The detail that it adds at these times, unless it is silent against its `loudest` value so far.
+    pub(crate) fn feature(
+        &self,
+        times: impl Iterator<Item = f64> + Clone,
+        loudest: &mut f64,
+    ) -> Option<Feature> {
+        let loud = times.clone().map(|time| self.emitter.signal.value(time).abs()).fold(0.0, f64::max);
+        *loudest = loudest.max(loud);
+        if loud <= SILENT * *loudest {
+            return None;
+        }
         let own = match &self.emitter.footprint {
             Footprint::Spread(profile) => profile.feature()?,
             _ => Feature::new(Bounds::around([0.0; 2], [0.0; 2]), 0.0),

@@ -1,8 +1,8 @@
 //! The checks on a body before a run.
 
 use soundwake_grid::Point;
-use soundwake_plugin::engine::{contour, short};
-use soundwake_plugin::{Context, Invalid, Shape};
+use soundwake_plugin::engine::contour;
+use soundwake_plugin::{Context, Invalid, Shape, short};
 
 use crate::{Body, Memory};
 

@@ -11,6 +11,7 @@ mod mesh;
 mod phase;
 mod stability;
 mod tagging;
+mod turning;
 mod view;
 mod wall_tiles;
 
@@ -19,7 +20,7 @@ pub use forcing::Driver;
 pub use memory::{Memory, TooLarge};
 pub use mesh::Mesh;
 pub use stability::{stable_step, water_step};
-pub use tagging::{Refinement, Tagger};
+pub use tagging::{Heard, Refinement, Tagger};
 pub use view::View;
 
 use soundwake_grid::Geometry;

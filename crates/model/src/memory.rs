@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use soundwake_plugin::Invalid;
-use soundwake_plugin::engine::short;
+use soundwake_plugin::short;
 use soundwake_scheme::Scheme;
 use sysinfo::System;
 

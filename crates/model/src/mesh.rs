@@ -83,6 +83,36 @@ impl Scenery<'_> {
         }
     }
 
+    /// The mesh as it was after `step` steps. `read` fills each of the patches' stored rows in turn.
+    pub fn restore<E>(
+        &self,
+        layout: Layout,
+        step: u64,
+        mut read: impl FnMut(&mut [f64]) -> Result<(), E>,
+    ) -> Result<(Mesh, Vec<Patch>), E> {
+        // The coefficients belong to the time that the last step was centred on.
+        let time = step.saturating_sub(1) as f64 * self.setup.method.step;
+        let (poses, sources) = (self.poses(time), self.place(&layout, time, |_| true));
+        let mut patches: Vec<Patch> = layout
+            .blocks()
+            .par_iter()
+            .enumerate()
+            .map(|(number, block)| self.silent_patch(number, block, &poses))
+            .collect();
+        for patch in &mut patches {
+            sources.load(patch, layout.geometry());
+            patch.stored_rows().try_for_each(|(field, row)| read(&mut patch.stored_mut(field)[row]))?;
+        }
+        Ok((Mesh::join(layout, &mut patches.iter_mut().collect::<Vec<_>>()), patches))
+    }
+
+    fn silent_patch(&self, number: usize, block: &Block, poses: &Poses) -> Patch {
+        let mut patch = Patch::new(number, *block, &self.setup.geometry, &self.setup.method);
+        self.give_band(&mut patch, poses);
+        self.setup.give_layer(&mut patch);
+        patch
+    }
+
     /// Gives a patch near a body its coefficients.
     pub fn give_band(&self, patch: &mut Patch, poses: &Poses) {
         if patch.block.mark.is_some() && !self.setup.is_in_layer(&patch.block) {
@@ -132,6 +162,7 @@ impl Scenery<'_> {
         fresh.par_iter_mut().for_each(|patch| all.load(patch, layout.geometry()));
         let mut patches: Vec<&mut Patch> = old.into_iter().chain(&mut fresh).collect();
         *mesh = Mesh::join(layout, &mut patches);
+        mesh.ghosts.match_memory(&mut patches);
         let change = energy(mesh, &mut patches) - before;
         (fresh, change)
     }
@@ -148,9 +179,7 @@ impl Scenery<'_> {
         let (poses, (old_layout, old)) = (self.poses(time), old);
         let awake = |number: usize| Some(old[number]).filter(|patch| !patch.is_asleep());
         let make = |(number, block): (usize, &Block)| {
-            let mut patch = Patch::new(number, *block, &self.setup.geometry, &self.setup.method);
-            self.give_band(&mut patch, &poses);
-            self.setup.give_layer(&mut patch);
+            let mut patch = self.silent_patch(number, block, &poses);
             let (level, cells, shape) = (block.level, block.cells, patch.frame().padded());
             let centring = Centring::Cell;
             Gather { layout: old_layout, centring, field: &|n| Some(&awake(n)?.now) }.fill(

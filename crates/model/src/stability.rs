@@ -20,14 +20,18 @@ pub fn water_step(geometry: &Geometry, speed: f64) -> f64 {
 pub fn stable_step(scenery: &Scenery, end: f64) -> f64 {
     let (geometry, method) = (&scenery.setup.geometry, &scenery.setup.method);
     let level = geometry.finest();
-    let samples = match (scenery.bodies.iter().any(|body| body.track.moves()), scenery.bodies.len()) {
-        (false, _) => 1,
-        (true, 1) => 6,
-        (true, _) => 48,
+    let (samples, growth) = match (scenery.bodies.iter().any(|body| body.track.moves()), scenery.bodies.len())
+    {
+        (false, _) => (1, 1.0),
+        (true, 1) => (6, 2.0),
+        (true, _) => (64, 1.5),
     };
-    let factor_at = |sample: u32| {
-        // Multiples of the golden ratio keep clear of any period that the motion has.
-        let time = end * (0.618_033_988_75 * f64::from(sample)).fract();
+    // The times do not depend on the end, so that a run that is extended keeps its step.
+    let crossing = geometry.widest_spacing(level) / method.speed;
+    let times = (0..samples)
+        .map(|sample| 3.7 * crossing * f64::from(sample).powf(growth))
+        .take_while(|&time| time <= end);
+    let factor_at = |time: f64| {
         let near = |body| Sweep::new(body, [time].into_iter()).near_wall(geometry, level, body.reach());
         let strips: Vec<_> =
             Region::covering(scenery.bodies.iter().copied().flat_map(near)).strips().collect();
@@ -40,6 +44,6 @@ pub fn stable_step(scenery: &Scenery, end: f64) -> f64 {
         };
         strips.into_par_iter().map(of_strip).reduce(|| f64::INFINITY, f64::min)
     };
-    let factor = (0..samples).map(factor_at).fold(f64::INFINITY, f64::min);
+    let factor = times.map(factor_at).fold(f64::INFINITY, f64::min);
     water_step(geometry, method.speed).min(factor * method.step)
 }

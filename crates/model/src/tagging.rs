@@ -31,8 +31,26 @@ pub struct Refinement {
 /// The sensors, with what they remember from one regrid to the next.
 pub struct Tagger {
     refinement: Refinement,
-    /// The largest pressure seen in the water.
-    pub peak: f64,
+    /// What thresholds are relative to.
+    pub heard: Heard,
+}
+
+/// The largest values so far.
+#[derive(Clone, Debug, Default)]
+pub struct Heard {
+    /// Of the pressure in the water.
+    pub pressure: f64,
+    /// Of each emitter's signal.
+    pub signals: Vec<f64>,
+}
+
+impl Refinement {
+    /// The level that the loudest waves are followed on.
+    pub fn wave_level(&self, geometry: &Geometry) -> usize {
+        let levels =
+            self.sensors.iter().map(|sensor| sensor.level(f64::MAX, 0, &Outlook::new(geometry, 1.0, &[])));
+        levels.max().unwrap_or(0).min(geometry.finest())
+    }
 }
 
 /// For each level, the boxes of cells to refine.
@@ -56,7 +74,7 @@ impl Tags<'_> {
 impl Tagger {
     /// A tagger that has seen no sound yet.
     pub fn new(refinement: Refinement) -> Self {
-        Self { refinement, peak: 0.0 }
+        Self { refinement, heard: Heard::default() }
     }
 
     /// The layout for the steps from `time` to the next regrid. `features` is detail that the
@@ -74,13 +92,20 @@ impl Tagger {
             scenery.bodies.iter().map(|body| Sweep::new(body, scenery.times_served(time))).collect();
         let mut tags = Tags { geometry, boxes: vec![Vec::new(); geometry.finest()] };
         if geometry.finest() > 0 {
+            self.heard.signals.resize(scenery.drivers.len(), 0.0);
+            let drivers = scenery.drivers.iter().zip(&mut self.heard.signals);
             features.extend(
-                scenery.drivers.iter().filter_map(|driver| driver.feature(scenery.times_served(time))),
+                drivers.filter_map(|(driver, loudest)| driver.feature(scenery.times_served(time), loudest)),
             );
             if let Some((patches, ghosts)) = field {
                 self.tag_field(&mut tags, scenery, &features, patches, ghosts);
             }
-            self.tag_zones(&mut tags, scenery, &sweeps, &Outlook::new(geometry, self.peak, &features));
+            self.tag_zones(
+                &mut tags,
+                scenery,
+                &sweeps,
+                &Outlook::new(geometry, self.heard.pressure, &features),
+            );
         }
         // A box is cheap to hold, but a region of that size may not be.
         let children = geometry.ratio().pow(2) as f64;
@@ -137,8 +162,9 @@ impl Tagger {
             (patch.block, Readings::take(patch, courant, refinement))
         };
         let readings: Vec<_> = patches.par_iter_mut().filter(|patch| !patch.is_asleep()).map(read).collect();
-        self.peak = readings.iter().map(|(_, readings)| readings.peak).fold(self.peak, f64::max);
-        let outlook = Outlook::new(geometry, self.peak, features);
+        self.heard.pressure =
+            readings.iter().map(|(_, readings)| readings.peak).fold(self.heard.pressure, f64::max);
+        let outlook = Outlook::new(geometry, self.heard.pressure, features);
         for (block, readings) in &readings {
             let tiles = block.cells.coarsen(TILE);
             for (sensor, values) in &readings.tiles {

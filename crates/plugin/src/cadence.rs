@@ -35,6 +35,11 @@ impl Cadence {
         self.taken
     }
 
+    /// Goes on after `taken` times, as when a run is resumed.
+    pub fn skip(&mut self, taken: u64) {
+        self.taken = taken;
+    }
+
     /// Whether the next time is no later than `time`.
     pub fn is_due(&self, time: f64) -> bool {
         self.taken < self.count && self.taken as f64 * self.every <= time

@@ -30,6 +30,7 @@ pub struct Context {
     pub bodies: Rc<Vec<(String, Track)>>,
     path: Vec<String>,
     warnings: Rc<RefCell<Vec<Invalid>>>,
+    data_files: Rc<RefCell<Vec<PathBuf>>>,
 }
 
 impl Context {
@@ -49,6 +50,7 @@ impl Context {
             bodies: Rc::default(),
             path: Vec::new(),
             warnings: Rc::default(),
+            data_files: Rc::default(),
         }
     }
 
@@ -94,7 +96,14 @@ impl Context {
     pub fn locate<'a>(&self, file: &'a mut PathBuf) -> &'a Path {
         let joined = self.folder.join(&*file);
         *file = std::path::absolute(&joined).unwrap_or(joined);
+        self.data_files.borrow_mut().push(file.clone());
         file
+    }
+
+    /// The files that were located so far.
+    #[doc(hidden)]
+    pub fn data_files(&self) -> Vec<PathBuf> {
+        self.data_files.borrow().clone()
     }
 
     /// Times that cover the run so closely that nothing slower than sound moves over half a cell

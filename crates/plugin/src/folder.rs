@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs::{self, File, OpenOptions, TryLockError};
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -17,6 +17,8 @@ const PARTIAL: &str = ".partial";
 pub enum FolderError {
     /// It holds earlier results.
     HasResults,
+    /// It holds no results to go on with.
+    NoResults,
     /// Something that soundwake did not write has the name of a result.
     Taken(PathBuf),
     /// Another run is writing to it.
@@ -52,6 +54,21 @@ fn foreign(root: &Path, name: &str, ours: &BTreeSet<String>) -> Option<PathBuf> 
     (!ours.contains(name) && !is_shared).then_some(path)
 }
 
+/// Opens and locks the list of our files, and reads it.
+fn lock(path: &Path) -> Result<(File, BTreeSet<String>), FolderError> {
+    let mut manifest = OpenOptions::new().read(true).append(true).create(true).open(path)?;
+    // Some network file systems have no locks, and that is no reason to refuse a run.
+    if let Err(TryLockError::WouldBlock) = manifest.try_lock() {
+        return Err(FolderError::Busy);
+    }
+    let mut listed = String::new();
+    manifest.read_to_string(&mut listed)?;
+    // A full disk may have cut the last line short, and what is left of it could name a user's file.
+    listed.truncate(listed.rfind('\n').map_or(0, |end| end + 1));
+    manifest.set_len(listed.len() as u64)?;
+    Ok((manifest, listed.lines().filter(|name| is_inside(name)).map(String::from).collect()))
+}
+
 impl Folder {
     /// Makes or reuses a folder for the results `names`.
     #[doc(hidden)]
@@ -64,15 +81,7 @@ impl Folder {
             }
             fs::create_dir_all(path)?;
         }
-        let mut manifest = OpenOptions::new().read(true).append(true).create(true).open(manifest_path)?;
-        // Some network file systems have no locks, and that is no reason to refuse a run.
-        if let Err(TryLockError::WouldBlock) = manifest.try_lock() {
-            return Err(FolderError::Busy);
-        }
-        let mut listed = String::new();
-        manifest.read_to_string(&mut listed)?;
-        let ours: BTreeSet<String> =
-            listed.lines().filter(|name| is_inside(name)).map(String::from).collect();
+        let (manifest, ours) = lock(&manifest_path)?;
         if !overwrite && ours.iter().any(|name| path.join(name).exists()) {
             return Err(FolderError::HasResults);
         }
@@ -86,6 +95,41 @@ impl Folder {
         Ok(Self { path: path.into(), manifest: Mutex::new((manifest, BTreeSet::new())) })
     }
 
+    /// Opens a folder of earlier results, to go on with them.
+    #[doc(hidden)]
+    pub fn reopen(path: &Path) -> Result<Self, FolderError> {
+        if !path.join(MANIFEST).exists() {
+            return Err(FolderError::NoResults);
+        }
+        Ok(Self { path: path.into(), manifest: Mutex::new(lock(&path.join(MANIFEST))?) })
+    }
+
+    /// The files that soundwake has written here, in alphabetical order.
+    pub fn written(&self) -> Vec<String> {
+        let ours = &self.manifest.lock().unwrap_or_else(PoisonError::into_inner).1;
+        ours.iter().filter(|name| self.path.join(name).is_file()).cloned().collect()
+    }
+
+    /// Reads a file back.
+    pub fn read(&self, name: &str) -> io::Result<Vec<u8>> {
+        let path = self.path.join(name);
+        fs::read(&path)
+            .map_err(|error| io::Error::new(error.kind(), format!("cannot read {}: {error}", path.display())))
+    }
+
+    /// Cuts one of our files back to a length that it once had.
+    pub(crate) fn truncate(&self, name: &str, length: u64) -> io::Result<()> {
+        let path = self.claim(name)?;
+        if !fs::metadata(&path).is_ok_and(|file| file.len() >= length) {
+            return Err(io::Error::other(format!("{} is missing, or has lost rows", path.display())));
+        }
+        OpenOptions::new()
+            .write(true)
+            .open(&path)
+            .and_then(|file| file.set_len(length))
+            .map_err(|error| naming(&path, &error))
+    }
+
     /// Where the folder is.
     pub fn path(&self) -> &Path {
         &self.path
@@ -93,9 +137,27 @@ impl Folder {
 
     /// Writes a whole file. Readers see the old content or the new, never a part.
     pub fn write(&self, name: &str, content: &[u8]) -> io::Result<()> {
+        self.write_with(name, false, |file| file.write_all(content))
+    }
+
+    /// As [`Self::write`], for content that is made piece by piece. If `durable`, it waits for the disk.
+    pub fn write_with(
+        &self,
+        name: &str,
+        durable: bool,
+        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> io::Result<()> {
         let path = self.claim(name)?;
         let partial = self.path.join(format!("{name}{PARTIAL}"));
-        let written = fs::write(&partial, content).and_then(|()| fs::rename(&partial, &path));
+        let written = File::create(&partial).map(BufWriter::new).and_then(|mut file| {
+            fill(&mut file)?;
+            file.flush()?;
+            if durable {
+                file.get_ref().sync_all()?;
+            }
+            drop(file);
+            fs::rename(&partial, &path)
+        });
         written.map_err(|error| {
             let _ = fs::remove_file(&partial);
             naming(&path, &error)

@@ -31,7 +31,7 @@ pub use cadence::Cadence;
 pub use context::Context;
 pub use folder::Folder;
 pub use formula::Formula;
-pub use invalid::Invalid;
+pub use invalid::{Invalid, short};
 pub use motion::{Kinematics, Motion, Placement, Pose, Track};
 pub use numbers::{NonNegative, Positive};
 pub use outline::Outline;
@@ -44,7 +44,7 @@ pub use soundwake_grid::{Block, Bounds, DIM, Geometry, Index, IndexBox, Point};
 pub use source::{Emitter, Footprint, Initial, Profile, Signal, Source};
 pub use spline::Spline;
 pub use table::Table;
-pub use {schemars, serde};
+pub use {schemars, serde, serde_json};
 
 /// What most plugins import.
 pub mod prelude {
@@ -64,7 +64,7 @@ pub mod engine {
 
     pub use crate::contour::contour;
     pub use crate::folder::FolderError;
-    pub use crate::invalid::{choose_from, short};
+    pub use crate::invalid::choose_from;
     pub use crate::lenient::{normalise, read};
     pub use crate::registry::{Registration, registrations};
     pub use crate::text::read_text;

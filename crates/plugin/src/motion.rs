@@ -80,6 +80,17 @@ impl Pose {
         Self { origin, sin, cos }
     }
 
+    /// The same frame, turned further by `angle` radians.
+    #[must_use]
+    pub fn turned(&self, angle: f64) -> Self {
+        let (sin, cos) = angle.sin_cos();
+        Self {
+            origin: self.origin,
+            sin: self.sin * cos + self.cos * sin,
+            cos: self.cos * cos - self.sin * sin,
+        }
+    }
+
     /// The frame's origin.
     pub fn origin(&self) -> Point {
         self.origin

@@ -2,8 +2,9 @@ use std::io;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
-use crate::{Block, Folder, Geometry, IndexBox, Point};
+use crate::{Block, Folder, Geometry, IndexBox, Point, Track};
 
 /// Writes results.
 pub trait Output: Send + Sync {
@@ -18,6 +19,37 @@ pub trait Output: Send + Sync {
     fn close(&mut self, folder: &Folder) -> io::Result<()> {
         let _ = folder;
         Ok(())
+    }
+
+    /// Called last, when every output is closed and `summary.json` is written.
+    fn conclude(&mut self, folder: &Folder) -> io::Result<()> {
+        let _ = folder;
+        Ok(())
+    }
+
+    /// For a checkpoint: writes what it holds back, and returns all that it needs to go on from here.
+    fn save(&mut self, folder: &Folder) -> io::Result<Value> {
+        let _ = folder;
+        Ok(Value::Null)
+    }
+
+    /// Goes back to a saved state, and takes back what it has written since. An output that lacks
+    /// this keeps its runs from being resumed.
+    fn restore(&mut self, saved: Value, folder: &Folder) -> io::Result<()> {
+        let _ = (saved, folder);
+        Err(io::Error::other(format!("the output that writes {} cannot be resumed", self.files().join(", "))))
+    }
+
+    /// The name and the track of each point that it listens at. If there are any, its first file must
+    /// be a CSV file of the time and their traces.
+    fn probes(&self) -> Vec<(String, Track)> {
+        Vec::new()
+    }
+
+    /// About how many bytes it writes in a run of so many leaf cells.
+    fn disk_estimate(&self, cells: f64) -> f64 {
+        let _ = cells;
+        0.0
     }
 
     /// Whether it ever reads [`Snapshot::ledger`]. Keeping the ledger slows every step a little.

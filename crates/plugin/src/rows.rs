@@ -48,6 +48,19 @@ impl RowFile {
         if self.written.is_none_or(|when| when.elapsed() > PATIENCE) { self.flush(folder) } else { Ok(()) }
     }
 
+    /// Writes the rows that are waiting, and returns the file's length, for [`Self::restore`].
+    pub fn save(&mut self, folder: &Folder) -> io::Result<u64> {
+        self.flush(folder)?;
+        Ok(std::fs::metadata(folder.path().join(&self.name))?.len())
+    }
+
+    /// Drops the rows that came after a save.
+    pub fn restore(&mut self, length: u64, folder: &Folder) -> io::Result<()> {
+        self.pending.clear();
+        self.written = Some(Instant::now());
+        folder.truncate(&self.name, length)
+    }
+
     /// Writes the rows that are waiting.
     pub fn flush(&mut self, folder: &Folder) -> io::Result<()> {
         match self.written {

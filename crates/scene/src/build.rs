@@ -1,16 +1,17 @@
 //! Checks a scene's keys against each other, and makes its plugins.
 
+use std::path::PathBuf;
 use std::rc::Rc;
 
 use soundwake_grid::{Bounds, Geometry};
 use soundwake_model::{Body, Driver, Memory, Refinement, Setup};
-use soundwake_plugin::engine::{read, short};
+use soundwake_plugin::engine::read;
 use soundwake_plugin::{
-    Area, Boundary, Context, Initial, Invalid, NonNegative, Output, Positive, Track, Zone,
+    Area, Boundary, Context, Initial, Invalid, NonNegative, Output, Positive, Track, Zone, short,
 };
 
 use crate::keys::{self, Obstacle, SceneKeys, SchemeName, Spacing};
-use crate::{Diagnostic, Document, timing};
+use crate::{CheckpointKeys, Diagnostic, Document, Resolution, resolution, timing};
 
 /// The finest level is at most this many times finer than level 0.
 const MOST_REFINEMENT: f64 = 4096.0;
@@ -18,8 +19,11 @@ const MOST_REFINEMENT: f64 = 4096.0;
 /// By default the mesh is laid out anew when sound has crossed this many of the finest cells.
 const CELLS_BETWEEN_REGRIDS: f64 = 32.0;
 
+/// More would repeat each other, and each takes a reading of the whole text to place.
+const MOST_WARNINGS: usize = 20;
+
 /// Files that the run itself writes.
-const RESERVED: [&str; 2] = ["summary.json", "scene.yaml"];
+const RESERVED: [&str; 3] = ["summary.json", "scene.yaml", "checkpoint.bin"];
 
 /// A scene that has passed every check.
 pub struct Scene {
@@ -39,7 +43,17 @@ pub struct Scene {
     pub outputs: Vec<Box<dyn Output>>,
     /// The names that the results take in their folder.
     pub files: Vec<String>,
+    /// When the run ends.
+    pub end: f64,
+    /// When to save the state.
+    pub checkpoint: CheckpointKeys,
+    /// The shortest waves, if there is any sound.
+    pub resolution: Option<Resolution>,
+    /// The files that it takes data from.
+    pub data_files: Vec<PathBuf>,
     /// The scene with every default filled in.
+    pub filled: serde_json::Value,
+    /// The same as YAML.
     pub yaml: String,
     /// What is allowed but likely to spoil the results.
     pub warnings: Vec<Diagnostic>,
@@ -96,10 +110,35 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
             "add one, such as `outputs: [{type: vtk, every: 0.1}]`",
         ));
     }
-    let yaml = serde_yaml::to_string(&keys)
+    let filled = serde_json::json!(keys);
+    let yaml = serde_yaml::to_string(&filled)
         .map_err(|error| Invalid::new(error.to_string(), "simplify the scene"))?;
-    let warnings = context.warnings().into_iter().map(|warning| document.diagnose(warning)).collect();
-    Ok(Scene { setup, steps, bodies, drivers, initial, refinement, outputs, files, yaml, warnings })
+    let (end, checkpoint, data_files) = (context.end, keys.checkpoint, context.data_files());
+    let mut scene = Scene {
+        setup,
+        steps,
+        bodies,
+        drivers,
+        initial,
+        refinement,
+        outputs,
+        files,
+        end,
+        checkpoint,
+        resolution: None,
+        data_files,
+        filled,
+        yaml,
+        warnings: Vec::new(),
+    };
+    scene.resolution = resolution::assess(&scene, &context);
+    scene.warnings = context
+        .warnings()
+        .into_iter()
+        .take(MOST_WARNINGS)
+        .map(|warning| document.diagnose(warning))
+        .collect();
+    Ok(scene)
 }
 
 fn rectangle(x: [f64; 2], y: [f64; 2]) -> Result<Bounds, Invalid> {

@@ -43,6 +43,14 @@ impl Document {
         Ok(())
     }
 
+    /// Whether the user gave a value at a dotted path.
+    pub fn has(&self, path: &str) -> bool {
+        let child = |value, step: &str| {
+            Value::as_object(value)?.iter().find(|(key, _)| normalise(key) == step).map(|(_, child)| child)
+        };
+        path.split('.').try_fold(&self.tree, child).is_some_and(|value| !value.is_null())
+    }
+
     /// Finds where a fault was written: in the last assignment that covers it, or else in the text.
     pub fn diagnose(&self, invalid: Invalid) -> Diagnostic {
         let covers = |(_, path): &&(String, Vec<String>)| {

@@ -31,6 +31,8 @@ pub struct SceneKeys {
     /// What to write.
     #[serde(default)]
     pub outputs: Vec<Spec<dyn Output>>,
+    #[serde(default)]
+    pub checkpoint: CheckpointKeys,
     /// Ignored: a place for YAML anchors.
     #[serde(default, skip_serializing, rename = "definitions")]
     pub _definitions: serde_json::Value,
@@ -243,4 +245,22 @@ pub struct Obstacle {
     pub boundary: Spec<dyn Boundary>,
     /// The width ε of its diffuse wall. Default: 3 cells of the finest level, or half a cell for a sharp wall.
     pub interface_width: Option<Positive>,
+}
+
+/// When the state is saved, so that `--resume` can go on from it.
+#[derive(Clone, Copy, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+#[schemars(deny_unknown_fields)]
+pub struct CheckpointKeys {
+    /// Whether to save at all: at intervals, on an interrupt, and at the end.
+    pub enabled: bool,
+    /// The simulated time between checkpoints. Default: by the clock, from 2 seconds apart to 5 minutes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub every: Option<Positive>,
+}
+
+impl Default for CheckpointKeys {
+    fn default() -> Self {
+        Self { enabled: true, every: None }
+    }
 }

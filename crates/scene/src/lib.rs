@@ -6,12 +6,15 @@ mod error;
 mod keys;
 mod locate;
 mod overrides;
+mod resolution;
 mod timing;
 mod yaml;
 
 pub use build::Scene;
 pub use document::Document;
 pub use error::Diagnostic;
+pub use keys::CheckpointKeys;
+pub use resolution::Resolution;
 
 /// The JSON Schema of scenes, with every registered plugin.
 pub fn schema() -> serde_json::Value {

@@ -2,8 +2,7 @@
 
 use soundwake_grid::Geometry;
 use soundwake_model::{Body, Scenery, Setup, stable_step, water_step};
-use soundwake_plugin::engine::short;
-use soundwake_plugin::{Invalid, Positive};
+use soundwake_plugin::{Invalid, Positive, short};
 use soundwake_scheme::{Method, Scheme};
 
 use crate::keys::{SchemeName, Time};
@@ -11,7 +10,7 @@ use crate::keys::{SchemeName, Time};
 const MOST_STEPS: f64 = 1e9;
 
 /// The default explicit step's share of the limit. Leapfrog is most accurate close to it.
-const EXPLICIT_SHARE: f64 = 0.97;
+const EXPLICIT_SHARE: f64 = 0.98;
 
 /// The default implicit step's share of the explicit limit in open water: cτ/h = 0.6.
 const IMPLICIT_SHARE: f64 = 0.6 * std::f64::consts::SQRT_2;
@@ -44,7 +43,14 @@ pub fn settle_step(time: &mut Time, setup: &mut Setup, bodies: &[Body]) -> Resul
                 time.end.0,
             );
             match given {
-                None => tidy(EXPLICIT_SHARE * limit),
+                // Rounding down to a hundredth of the open-water limit hides where walls happened to be sampled.
+                None => {
+                    let share = EXPLICIT_SHARE * limit / setup.method.step;
+                    tidy(
+                        setup.method.step
+                            * if share > 0.2 { (100.0 * share + 1e-6).floor() / 100.0 } else { share },
+                    )
+                }
                 Some(step) if step.0 < limit => step.0,
                 Some(step) => {
                     let cause = format!(

@@ -1,6 +1,7 @@
 use rayon::prelude::*;
 use soundwake_grid::{Edges, Exchange, Layout};
 
+use crate::stencil::is_zero;
 use crate::{Medium, Patch};
 
 /// The exchange plan with its buffers. A step reads `current` while it writes `next`, so that one
@@ -15,8 +16,7 @@ pub struct Ghosts {
 }
 
 impl Ghosts {
-    /// Joins patches whose values were set from outside, and brings all that lies on their rims into
-    /// agreement. They must be in the layout's order.
+    /// Joins patches whose values were set from outside. They must be in the layout's order.
     pub fn join(layout: &Layout, patches: &mut [&mut Patch]) -> Self {
         let silence = || layout.blocks().par_iter().map(|block| Edges::new(&block.cells)).collect();
         let moments =
@@ -28,16 +28,29 @@ impl Ghosts {
         ghosts
     }
 
-    fn join_layers(&mut self, layout: &Layout, patches: &mut [&mut Patch]) {
-        patches.par_iter_mut().zip(&mut self.current).for_each(|(patch, edges)| {
+    fn join_layers(&self, layout: &Layout, patches: &mut [&mut Patch]) {
+        patches.par_iter_mut().for_each(|patch| {
             if let Medium::Layer(layer) = &mut patch.medium {
                 layer.meet_coarser(layout.geometry(), &patch.block, |axis, upper| {
                     self.exchange.seams_with_coarser(patch.number, axis, upper)
                 });
-                edges.publish_faces(&patch.metric.frame, [&layer.memory[0], &layer.memory[1]]);
                 if let Some(system) = &mut patch.system {
                     system.matrix_stale = true;
                 }
+            }
+        });
+    }
+
+    /// Makes both copies of the layer's memory on each rim face agree, after interpolation. Call it
+    /// between [`Self::join`] and the next step.
+    pub fn match_memory(&mut self, patches: &mut [&mut Patch]) {
+        // These buffers are free: the next step overwrites them, and a sleeping patch leaves zeros in them.
+        patches.par_iter().zip(&mut self.next).for_each(|(patch, edges)| {
+            match (patch.memory(0), patch.memory(1)) {
+                (Some(across_x), Some(across_y)) => {
+                    edges.publish_faces(&patch.metric.frame, [across_x, across_y])
+                }
+                _ => edges.clear(),
             }
         });
         patches.par_iter_mut().for_each(|patch| {
@@ -46,10 +59,11 @@ impl Ghosts {
                 self.exchange.match_faces(
                     patch.number,
                     &patch.metric.frame,
-                    &self.current,
+                    &self.next,
                     [across_x, across_y],
                 );
                 layer.forget_undamped_faces(&patch.metric.frame);
+                patch.asleep = patch.asleep && layer.memory.iter().all(|memory| is_zero(memory));
             }
         });
     }

@@ -1,3 +1,5 @@
+use std::ops::Range;
+
 use soundwake_grid::{Block, DIM, Field, Frame, Geometry};
 
 use crate::dispersion::Correction;
@@ -114,6 +116,34 @@ impl Patch {
         match &mut self.medium {
             Medium::Band(band) => band,
             _ => unreachable!("made a band above"),
+        }
+    }
+
+    /// The rows that make up its state, each as a field's number and its places: the cells of pⁿ (0) and
+    /// pⁿ⁻¹ (1), and in the layer the faces of the memory across x (2) and y (3).
+    pub fn stored_rows(&self) -> impl Iterator<Item = (usize, Range<usize>)> + use<> {
+        let (frame, fields) = (self.frame(), if self.memory(0).is_some() { 4 } else { 2 });
+        (0..fields).flat_map(move |field| {
+            let [width, height] =
+                [0, 1].map(|axis| frame.cells.size()[axis] + usize::from(field == 2 + axis));
+            (0..height)
+                .map(move |row| frame.span().start + row * frame.strides()[1])
+                .map(move |start| (field, start..start + width))
+        })
+    }
+
+    /// A field by its number in [`Self::stored_rows`].
+    pub fn stored(&self, field: usize) -> &[f64] {
+        [&*self.now, &*self.before].get(field).copied().or_else(|| self.memory(field - 2)).unwrap_or_default()
+    }
+
+    /// As [`Self::stored`], to write to.
+    pub fn stored_mut(&mut self, field: usize) -> &mut [f64] {
+        match (field, &mut self.medium) {
+            (0, _) => &mut self.now,
+            (1, _) => &mut self.before,
+            (_, Medium::Layer(layer)) => &mut layer.memory[field - 2],
+            _ => &mut [],
         }
     }
 

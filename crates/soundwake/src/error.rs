@@ -18,7 +18,9 @@ pub enum Error {
     #[error("{0}")]
     Failed(String),
     /// The run was asked to stop. What it wrote is readable.
-    #[error("interrupted at t = {time:.6}; the results up to then are readable")]
+    #[error(
+        "interrupted at t = {time:.6}; the results up to then are readable\n  help: go on with --resume, unless checkpoints are off"
+    )]
     #[non_exhaustive]
     Interrupted {
         /// The simulated time that it reached.
@@ -45,11 +47,15 @@ impl Error {
         match error {
             FolderError::HasResults => Self::refused(
                 format!("{name} holds earlier results"),
-                "pass --overwrite to replace them, or choose another folder with --out",
+                "pass --overwrite to replace them or --resume to go on with them, or choose another folder with --out",
             ),
             FolderError::Taken(file) => Self::refused(
                 format!("{} is in the way, and soundwake did not write it", file.display()),
                 "move it, or choose another folder with --out",
+            ),
+            FolderError::NoResults => Self::refused(
+                format!("{name} holds no run to resume"),
+                "name its folder with --out, or leave out --resume",
             ),
             FolderError::Busy => Self::refused(
                 format!("another run is writing to {name}"),

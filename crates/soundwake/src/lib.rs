@@ -14,6 +14,7 @@
 //! New shapes, walls and the like are written against [`plugin`], and [`main`] gives a program that
 //! has them the whole `soundwake` command.
 
+mod checkpoint;
 mod cli;
 mod error;
 mod scene;

@@ -7,7 +7,7 @@ use bevy_ecs::system::ScheduleSystem;
 use soundwake_plugin::{Clock, Folder};
 use soundwake_stepper::{Cast, Fault, Stepper};
 
-use crate::{Error, Scene, Stage, Summary};
+use crate::{Error, Scene, Stage, Summary, checkpoint};
 
 type Watcher<'a> = Box<dyn FnMut(&Clock) -> ControlFlow<()> + Send + 'a>;
 type Extension = Box<dyn FnOnce(&mut Stepper) + Send>;
@@ -18,6 +18,7 @@ pub struct Simulation<'a> {
     scene: Scene,
     threads: Option<usize>,
     overwrite: bool,
+    resume: bool,
     watcher: Watcher<'a>,
     extensions: Vec<Extension>,
 }
@@ -29,6 +30,7 @@ impl<'a> Simulation<'a> {
             scene,
             threads: None,
             overwrite: false,
+            resume: false,
             watcher: Box::new(|_| ControlFlow::Continue(())),
             extensions: Vec::new(),
         }
@@ -44,7 +46,13 @@ impl<'a> Simulation<'a> {
         Self { overwrite, ..self }
     }
 
-    /// Calls `watcher` after every step. If it breaks, the run ends with [`Error::Interrupted`].
+    /// Whether to go on from the checkpoint in the folder. The scene must be the same but for its
+    /// end, and the results are those of an unbroken run, bit for bit.
+    pub fn resume(self, resume: bool) -> Self {
+        Self { resume, ..self }
+    }
+
+    /// Calls `watcher` after every step. If it breaks, the run saves a checkpoint and ends with [`Error::Interrupted`].
     pub fn on_step(self, watcher: impl FnMut(&Clock) -> ControlFlow<()> + Send + 'a) -> Self {
         Self { watcher: Box::new(watcher), ..self }
     }
@@ -71,53 +79,44 @@ impl<'a> Simulation<'a> {
 
     fn run_in_pool(mut self, path: &Path, start: Instant) -> Result<Summary, Error> {
         let Scene { checked, document, preparation } = self.scene;
-        let soundwake_scene::Scene {
-            setup,
-            steps,
-            bodies,
-            drivers,
-            initial,
-            refinement,
-            outputs,
-            files,
-            yaml,
-            ..
-        } = checked;
-        let mut stepper = Stepper::new(Cast { setup, steps, bodies, drivers, initial, refinement, outputs })
-            .map_err(|size| document.diagnose(size.into_invalid().at("grid")))?;
+        let soundwake_scene::Scene { setup, steps, bodies, drivers, initial, refinement, outputs, .. } =
+            checked;
+        let cast = Cast { setup, steps, bodies, drivers, initial, refinement, outputs };
+        let identity = checkpoint::identity(checked.filled, &checked.data_files);
+        let refused = |error| Error::of_folder(error, path);
+        let (mut stepper, earlier_seconds) = if self.resume {
+            checkpoint::resume(cast, &identity, Folder::reopen(path).map_err(refused)?)?
+        } else {
+            let mut stepper =
+                Stepper::new(cast).map_err(|size| document.diagnose(size.into_invalid().at("grid")))?;
+            stepper.write_to(Folder::open(path, &checked.files, self.overwrite).map_err(refused)?);
+            (stepper, 0.0)
+        };
         self.extensions.into_iter().for_each(|extend| extend(&mut stepper));
-        stepper.write_to(
-            Folder::open(path, &files, self.overwrite).map_err(|error| Error::of_folder(error, path))?,
-        );
-        write(&stepper, "scene.yaml", &yaml)?;
-        let setup_seconds = (preparation + start.elapsed()).as_secs_f64();
+        write(&stepper, "scene.yaml", &checked.yaml)?;
+        let seconds = || earlier_seconds + (preparation + start.elapsed()).as_secs_f64();
+        let setup_seconds = seconds() - earlier_seconds;
 
-        let outcome = loop {
-            match stepper.pass() {
-                Err(fault) => break Err(failed(fault)),
-                Ok(clock) if (self.watcher)(&clock).is_break() && !clock.is_done() => {
-                    break Err(Error::Interrupted { time: clock.time() });
-                }
-                Ok(clock) if clock.is_done() => break Ok(()),
-                Ok(_) => {}
+        let mut timer = checkpoint::Timer::new(checked.checkpoint);
+        let mut run = || loop {
+            let clock = stepper.pass().map_err(failed)?;
+            let is_interrupted = (self.watcher)(&clock).is_break();
+            if timer.is_due(&clock, is_interrupted) {
+                timer.write(&mut stepper, &identity, seconds()).map_err(|error| failed(error.into()))?;
+            }
+            if clock.is_done() {
+                return Ok(());
+            } else if is_interrupted {
+                return Err(Error::Interrupted { time: clock.time() });
             }
         };
-        let outcome = outcome.and(stepper.close().map_err(failed));
-        let (clock, totals) = (stepper.clock(), stepper.totals());
-        let seconds = [("total", (preparation + start.elapsed()).as_secs_f64()), ("setup", setup_seconds)];
-        let summary = Summary {
-            completed: outcome.is_ok(),
-            steps: clock.step,
-            time_step: clock.time_step,
-            cell_updates: totals.cell_updates,
-            peak_cells: totals.peak_cells,
-            solver_iterations: totals.solver_iterations,
-            threads: rayon::current_num_threads(),
-            seconds: seconds.into_iter().chain(totals.seconds()).collect(),
-        };
-        outcome
-            .and(write(&stepper, "summary.json", &format!("{:#}\n", serde_json::json!(summary))))
-            .map(|()| summary)
+        let outcome =
+            run().and(stepper.for_each_output(|output, folder| output.close(folder)).map_err(failed));
+        let summary = Summary::new(&stepper, outcome.is_ok(), [seconds(), setup_seconds]);
+        let recorded = write(&stepper, "summary.json", &format!("{:#}\n", serde_json::json!(summary)));
+        let concluded = recorded
+            .and_then(|()| stepper.for_each_output(|output, folder| output.conclude(folder)).map_err(failed));
+        outcome.and(concluded).map(|()| summary)
     }
 }
 

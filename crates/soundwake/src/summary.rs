@@ -1,5 +1,6 @@
 use indexmap::IndexMap;
 use serde::Serialize;
+use soundwake_stepper::Stepper;
 
 /// What a run did: the content of `summary.json`.
 #[derive(Clone, Debug, Serialize)]
@@ -19,10 +20,24 @@ pub struct Summary {
     pub solver_iterations: u64,
     /// The threads used.
     pub threads: usize,
-    pub(crate) seconds: IndexMap<&'static str, f64>,
+    seconds: IndexMap<&'static str, f64>,
 }
 
 impl Summary {
+    pub(crate) fn new(stepper: &Stepper, completed: bool, [total, setup]: [f64; 2]) -> Self {
+        let (clock, totals) = (stepper.clock(), stepper.totals());
+        Self {
+            completed,
+            steps: clock.step,
+            time_step: clock.time_step,
+            cell_updates: totals.cell_updates,
+            peak_cells: totals.peak_cells,
+            solver_iterations: totals.solver_iterations,
+            threads: rayon::current_num_threads(),
+            seconds: [("total", total), ("setup", setup)].into_iter().chain(totals.seconds()).collect(),
+        }
+    }
+
     /// The wall-clock seconds of a stage, by its name in `summary.json`, or of the `total`.
     pub fn seconds(&self, stage: &str) -> Option<f64> {
         self.seconds.get(stage).copied()

@@ -3,10 +3,12 @@
 mod entities;
 mod resources;
 mod run;
+mod saved;
 mod schedule;
 mod systems;
 
 pub use entities::State;
 pub use resources::{Fault, Totals};
 pub use run::{Cast, Stepper};
+pub use saved::Saved;
 pub use schedule::Stage;

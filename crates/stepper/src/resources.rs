@@ -6,8 +6,7 @@ use std::time::Instant;
 use bevy_ecs::prelude::*;
 use soundwake_grid::Point;
 use soundwake_model::{Mesh, Setup, Tagger, TooLarge};
-use soundwake_plugin::engine::short;
-use soundwake_plugin::{Clock, Folder, Ledger};
+use soundwake_plugin::{Clock, Folder, Ledger, short};
 use soundwake_scheme::Patch;
 
 use crate::Stage;
@@ -46,7 +45,7 @@ pub struct Books {
 pub struct Averaged(pub Option<(Mesh, Vec<Patch>)>);
 
 /// Counts and timings of a run.
-#[derive(Resource, Clone, Debug)]
+#[derive(Resource, Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Totals {
     /// Leaf cells, summed over the steps.
     pub cell_updates: u64,
@@ -55,6 +54,7 @@ pub struct Totals {
     /// Iterations of the linear solver, summed over the steps.
     pub solver_iterations: u64,
     seconds: [f64; Stage::ALL.len()],
+    #[serde(skip, default = "Instant::now")]
     lap_start: Instant,
 }
 

@@ -1,7 +1,8 @@
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::ScheduleSystem;
-use soundwake_model::{Body, Driver, Refinement, Scenery, Setup, Tagger, TooLarge};
+use soundwake_model::{Body, Driver, Mesh, Refinement, Scenery, Setup, Tagger, TooLarge};
 use soundwake_plugin::{Clock, Folder, Initial, Output};
+use soundwake_scheme::Patch;
 
 use crate::entities::{Cells, Listed, Recorder, outputs_mut};
 use crate::resources::{Averaged, Books, CurrentMesh, Halt, Results, Sensors, Settings, Time};
@@ -21,7 +22,7 @@ pub struct Cast {
 
 /// A world and the schedule that steps it.
 pub struct Stepper {
-    world: World,
+    pub(crate) world: World,
     schedule: Schedule,
 }
 
@@ -31,12 +32,19 @@ fn spawn_listed<T: Send + Sync + 'static>(world: &mut World, items: Vec<T>) {
 
 impl Stepper {
     /// Makes the first mesh. Nothing is written yet.
-    pub fn new(cast: Cast) -> Result<Self, TooLarge> {
-        let Cast { setup, steps, bodies, drivers, initial, refinement, outputs } = cast;
-        let (mut world, mut tagger) = (World::new(), Tagger::new(refinement));
-        let scenery =
-            Scenery { setup: &setup, bodies: bodies.iter().collect(), drivers: drivers.iter().collect() };
-        let (mesh, patches) = scenery.first_mesh(&mut tagger, &initial)?;
+    pub fn new(mut cast: Cast) -> Result<Self, TooLarge> {
+        let mut tagger = Tagger::new(std::mem::take(&mut cast.refinement));
+        let scenery = Scenery {
+            setup: &cast.setup,
+            bodies: cast.bodies.iter().collect(),
+            drivers: cast.drivers.iter().collect(),
+        };
+        let (mesh, patches) = scenery.first_mesh(&mut tagger, &cast.initial)?;
+        Ok(Self::assemble(cast, tagger, mesh, patches))
+    }
+
+    pub(crate) fn assemble(cast: Cast, tagger: Tagger, mesh: Mesh, patches: Vec<Patch>) -> Self {
+        let (Cast { setup, steps, bodies, drivers, outputs, .. }, mut world) = (cast, World::new());
         world.insert_resource(Time { clock: Clock::new(steps, setup.method.step), started: false });
         world.insert_resource(Books {
             kept: outputs.iter().any(|output| output.uses_ledger()),
@@ -52,7 +60,7 @@ impl Stepper {
         spawn_listed(&mut world, bodies);
         spawn_listed(&mut world, drivers);
         spawn_listed(&mut world, outputs);
-        Ok(Self { world, schedule: schedule::step() })
+        Self { world, schedule: schedule::step() }
     }
 
     /// Adds a user's systems at the end of a stage.
@@ -87,15 +95,18 @@ impl Stepper {
         &self.world.resource::<Results>().0
     }
 
-    /// Lets every output finish, and returns the first fault.
-    pub fn close(&mut self) -> Result<(), Fault> {
+    /// Calls every output, even after one has failed, and returns the first fault.
+    pub fn for_each_output(
+        &mut self,
+        call: impl Fn(&mut dyn Output, &Folder) -> std::io::Result<()>,
+    ) -> Result<(), Fault> {
         self.world.resource_scope(|world, results: Mut<Results>| {
             let mut query = world.query::<&mut Recorder>();
-            let closed: Vec<_> = outputs_mut(query.iter_mut(world))
+            let outcomes: Vec<_> = outputs_mut(query.iter_mut(world))
                 .into_iter()
-                .map(|output| output.close(&results.0))
+                .map(|output| call(&mut **output, &results.0))
                 .collect();
-            Ok(closed.into_iter().collect::<Result<(), _>>()?)
+            Ok(outcomes.into_iter().collect::<Result<(), _>>()?)
         })
     }
 }

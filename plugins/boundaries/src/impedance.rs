@@ -14,8 +14,8 @@ struct Impedance {
     penalty: Option<NonNegative>,
     /// The value ψ̂ of the phase field below which those two act. Default: 1e-8.
     cutoff: Option<Positive>,
-    /// Scales the damping that keeps a receding wall stable. Default: 1.
-    stabilisation: Option<NonNegative>,
+    /// Scales the term ν that keeps a receding wall stable; below 0.6 it may not. Default: 1.
+    viscosity: Option<NonNegative>,
     /// Whether the wall radiates when it accelerates, in proportion to `medium.density`. Default: true.
     radiates: Option<bool>,
 }
@@ -27,7 +27,7 @@ impl Plugin for Impedance {
     fn build(&mut self, context: &Context) -> Result<Box<dyn Boundary>, Invalid> {
         let interior = Interior::new(&mut self.damping, &mut self.penalty, context);
         let wall =
-            Rigid::new(interior, &mut self.cutoff, &mut self.stabilisation, &mut self.radiates, context)?;
+            Rigid::new(interior, &mut self.cutoff, &mut self.viscosity, &mut self.radiates, context)?;
         Ok(Box::new(Rigid { admittance: context.speed / self.impedance.0, ..wall }))
     }
 }

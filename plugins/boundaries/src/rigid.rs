@@ -4,15 +4,15 @@ use soundwake_plugin::prelude::*;
 
 use crate::interior::Interior;
 
-/// Below about this ψ, a receding wall's anti-damping is cancelled twice over.
-const FAINT: f64 = 1e-3;
+/// Below about this ψ, a receding wall's anti-damping is cancelled twice over. At 1e-3 that damping
+/// traps short waves behind a fast body, and they grow.
+const FAINT: f64 = 1e-5;
 
 pub struct Rigid {
     pub interior: Interior,
     pub cutoff: f64,
     /// c/ζ.
     pub admittance: f64,
-    pub stabilisation: f64,
     /// ν over W u⁺.
     pub viscosity: f64,
     /// c²ρ, or 0 for a wall that does not radiate.
@@ -35,19 +35,17 @@ impl Rigid {
     pub fn new(
         interior: Interior,
         given_cutoff: &mut Option<Positive>,
-        stabilisation: &mut Option<NonNegative>,
+        viscosity: &mut Option<NonNegative>,
         radiates: &mut Option<bool>,
         context: &Context,
     ) -> Result<Self, Invalid> {
-        let stabilisation = stabilisation.get_or_insert(NonNegative(1.0)).0;
         let radiation =
             if *radiates.get_or_insert(true) { context.speed.powi(2) * context.density } else { 0.0 };
-        let viscosity = stabilisation * context.interface_width.powi(2) / 12.0;
+        let viscosity = viscosity.get_or_insert(NonNegative(1.0)).0 * context.interface_width.powi(2) / 12.0;
         Ok(Self {
             interior,
             cutoff: cutoff(given_cutoff)?,
             admittance: 0.0,
-            stabilisation,
             viscosity,
             radiation,
         })
@@ -64,7 +62,7 @@ impl Boundary for Rigid {
     #[inline]
     fn cell(&self, wall: &WallPoint, terms: &mut CellTerms) {
         terms.damping = self.admittance * wall.delta
-            + self.stabilisation * uncovering(wall) * 2.0 * FAINT / (FAINT + wall.psi);
+            + uncovering(wall) * 2.0 * FAINT / (FAINT + wall.psi);
         terms.source = self.radiation * wall.delta * wall.acceleration;
         self.interior.add(f64::from(wall.psi < self.cutoff), terms);
     }

@@ -12,8 +12,8 @@ struct SoundHard {
     penalty: Option<NonNegative>,
     /// The value ψ̂ of the phase field below which those two act. Default: 1e-8.
     cutoff: Option<Positive>,
-    /// Scales the damping that keeps a receding wall stable. Default: 1.
-    stabilisation: Option<NonNegative>,
+    /// Scales the term ν that keeps a receding wall stable; below 0.6 it may not. Default: 1.
+    viscosity: Option<NonNegative>,
     /// Whether the wall radiates when it accelerates, in proportion to `medium.density`. Default: true.
     radiates: Option<bool>,
     /// The paper's η_n, which steepens the weight to ψ^(1+K) exp(K(1−ψ)), K = 1/(c² η_n). Default: no such term.
@@ -56,7 +56,7 @@ impl Plugin for SoundHard {
     fn build(&mut self, context: &Context) -> Result<Box<dyn Boundary>, Invalid> {
         let interior = Interior::new(&mut self.damping, &mut self.penalty, context);
         let wall =
-            Rigid::new(interior, &mut self.cutoff, &mut self.stabilisation, &mut self.radiates, context)?;
+            Rigid::new(interior, &mut self.cutoff, &mut self.viscosity, &mut self.radiates, context)?;
         match self.flux_relaxation.map(|relaxation| 1.0 / (context.speed.powi(2) * relaxation.0)) {
             None => Ok(Box::new(wall)),
             Some(power @ ..=10.0) => Ok(Box::new(Steepened { wall, power })),

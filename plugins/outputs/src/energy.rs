@@ -1,5 +1,6 @@
 use std::io;
 
+use serde_json::Value;
 use soundwake_plugin::prelude::*;
 use soundwake_plugin::{Cadence, Clock, Folder, Ledger, RowFile, Snapshot};
 
@@ -83,6 +84,21 @@ impl Output for Writer {
 
     fn close(&mut self, folder: &Folder) -> io::Result<()> {
         self.file.flush(folder)
+    }
+
+    fn disk_estimate(&self, _: f64) -> f64 {
+        200.0 * self.cadence.count() as f64
+    }
+
+    fn save(&mut self, folder: &Folder) -> io::Result<Value> {
+        Ok(serde_json::json!([self.cadence.taken(), self.file.save(folder)?, self.previous, self.first]))
+    }
+
+    fn restore(&mut self, saved: Value, folder: &Folder) -> io::Result<()> {
+        let (taken, length);
+        (taken, length, self.previous, self.first) = serde_json::from_value(saved)?;
+        self.cadence.skip(taken);
+        self.file.restore(length, folder)
     }
 }
 

@@ -1,10 +1,18 @@
 //! Built-in outputs.
 
 mod energy;
+mod npy;
 mod probes;
 mod vtk;
+mod wav;
 
-use soundwake_plugin::Invalid;
+use soundwake_plugin::{Context, Invalid};
+
+/// The most files of one series.
+const MOST_FRAMES: u64 = 100_000;
+
+/// The most cells of a uniform resample.
+const MOST_RESAMPLED: f64 = 5e8;
 
 /// The most rows of a CSV file.
 const MOST_ROWS: u64 = 100_000_000;
@@ -21,4 +29,22 @@ fn file_stem(name: &mut Option<String>, default: &str) -> Result<String, Invalid
         "use 1 to 100 plain letters, digits, `_` and `-`",
     )
     .at("name"))
+}
+
+/// Checks a level that the whole domain is to be resampled to.
+fn resampling_level(level: u32, context: &Context) -> Result<usize, Invalid> {
+    let (level, geometry) = (level as usize, &context.geometry);
+    if level > geometry.finest() {
+        return Err(Invalid::new(
+            format!("there is no level {level}"),
+            format!("give {} or less", geometry.finest()),
+        ));
+    }
+    match geometry.domain(level).size().iter().map(|&count| count as f64).product::<f64>() {
+        ..=MOST_RESAMPLED => Ok(level),
+        cells => Err(Invalid::new(
+            format!("level {level} has {cells:.1e} cells, and the limit is {MOST_RESAMPLED:e}"),
+            "give a lower level",
+        )),
+    }
 }

@@ -4,8 +4,11 @@ use std::{fmt, io};
 use indexmap::IndexMap;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{Deserializer, Error, MapAccess, SeqAccess, Unexpected, Visitor};
+use serde_json::Value;
 use soundwake_plugin::prelude::*;
 use soundwake_plugin::{Cadence, Folder, Placement, RowFile, Snapshot, Track};
+
+use crate::wav;
 
 /// The pressure at named points, in `probes.csv`. It is interpolated by cubics in space and time.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -16,6 +19,11 @@ struct Probes {
     points: IndexMap<String, Probe>,
     /// The start of the file's name. Default: probes.
     name: Option<String>,
+    /// Whether to write each trace as sound too, in `probes_wav`, numbered from 1 and on one scale.
+    #[serde(default)]
+    wav: bool,
+    /// The samples per second of those files. Default: 1 / every if that is 8,000 to 384,000, or else 44,100.
+    wav_rate: Option<u32>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -70,7 +78,10 @@ impl<'de> Visitor<'de> for ListOrMapping {
 }
 
 struct Writer {
+    names: Vec<String>,
     tracks: Vec<Track>,
+    /// The folder and the rate of the sound files.
+    sound: Option<(String, u32)>,
     cadence: Cadence,
     file: RowFile,
     /// The time and the pressures of the last four steps that were sampled.
@@ -79,7 +90,10 @@ struct Writer {
 
 impl Output for Writer {
     fn files(&self) -> Vec<String> {
-        vec![self.file.name().into()]
+        [self.file.name().into()]
+            .into_iter()
+            .chain(self.sound.as_ref().map(|(into, _)| into.clone()))
+            .collect()
     }
 
     fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
@@ -115,7 +129,29 @@ impl Output for Writer {
     }
 
     fn close(&mut self, folder: &Folder) -> io::Result<()> {
-        self.file.flush(folder)
+        self.file.flush(folder)?;
+        self.sound
+            .as_ref()
+            .map_or(Ok(()), |(into, rate)| wav::write_traces(self.file.name(), into, *rate, folder))
+    }
+
+    fn probes(&self) -> Vec<(String, Track)> {
+        self.names.iter().cloned().zip(self.tracks.iter().cloned()).collect()
+    }
+
+    fn disk_estimate(&self, _: f64) -> f64 {
+        22.0 * (self.tracks.len() + 1) as f64 * self.cadence.count() as f64
+    }
+
+    fn save(&mut self, folder: &Folder) -> io::Result<Value> {
+        Ok(serde_json::json!([self.cadence.taken(), self.file.save(folder)?, self.window]))
+    }
+
+    fn restore(&mut self, saved: Value, folder: &Folder) -> io::Result<()> {
+        let (taken, length);
+        (taken, length, self.window) = serde_json::from_value(saved)?;
+        self.cadence.skip(taken);
+        self.file.restore(length, folder)
     }
 }
 
@@ -146,14 +182,20 @@ impl Plugin for Probes {
                 .map(|(name, probe)| context.within(name, |context| track(name, probe, context)))
                 .collect()
         })?;
-        let name = format!("{}.csv", crate::file_stem(&mut self.name, "probes")?);
-        let file = RowFile::new(&name, ["time"].into_iter().chain(self.points.keys().map(String::as_str)));
-        Ok(Box::new(Writer {
-            tracks,
-            cadence: Cadence::new(self.every, crate::MOST_ROWS, context)?,
-            file,
-            window: VecDeque::new(),
-        }))
+        let (stem, names) =
+            (crate::file_stem(&mut self.name, "probes")?, self.points.keys().cloned().collect::<Vec<_>>());
+        let sound = self
+            .wav
+            .then(|| (format!("{stem}_wav"), *self.wav_rate.get_or_insert(wav::usual_rate(self.every.0))));
+        if self.wav_rate.is_some_and(|rate| !(1..=100_000_000).contains(&rate)) {
+            return Err(Invalid::new("this rate is out of range", "give 1 to 100 million").at("wav_rate"));
+        }
+        let file = RowFile::new(
+            &format!("{stem}.csv"),
+            ["time"].into_iter().chain(names.iter().map(String::as_str)),
+        );
+        let cadence = Cadence::new(self.every, crate::MOST_ROWS, context)?;
+        Ok(Box::new(Writer { names, tracks, sound, cadence, file, window: VecDeque::new() }))
     }
 }
 

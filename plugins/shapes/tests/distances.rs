@@ -30,7 +30,7 @@ fn cases() -> Vec<(&'static str, &'static str, [f64; 2], f64)> {
             [0.0, 0.6],
             -0.1,
         ),
-        ("union", PARTS, [0.5, 0.0], (0.25 + (0.75_f64.sqrt() - 0.5).powi(2)).sqrt().min(0.5)),
+        ("union", PARTS, [0.5, 0.0], (0.25 + (0.75_f64.sqrt() - 0.5).powi(2)).sqrt()),
     ]
 }
 

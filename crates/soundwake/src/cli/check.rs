@@ -1,18 +1,163 @@
-use clap::Args;
-use soundwake_plugin::engine::short;
+//! `soundwake check`: what a run would take.
 
-use super::{SceneArguments, say};
-use crate::{Error, Scene};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+use indicatif::{DecimalBytes, HumanCount, HumanDuration};
+use soundwake_model::{Memory, Scenery, Tagger};
+use soundwake_pictures::{Mark, is_our_png, layout_png};
+use soundwake_plugin::short;
+
+use super::{SceneArguments, print, say};
+use crate::{Error, Scene, Simulation};
 
 #[derive(Args)]
 pub struct Arguments {
     #[command(flatten)]
     scene: SceneArguments,
+    /// Draw the bodies, their paths, the sources, the probes and the PML
+    #[arg(long, value_name = "FILE.png")]
+    plot: Option<PathBuf>,
 }
 
 pub fn check(arguments: &Arguments) -> Result<(), Error> {
-    say(headline(&arguments.scene.load()?));
-    say("The scene is ready to run.");
+    let mut scene = arguments.scene.load()?;
+    let cells = cell_range(&mut scene)?;
+    let (checked, geometry) = (&scene.checked, &scene.checked.setup.geometry);
+    let (method, finest) = (&checked.setup.method, geometry.widest_spacing(geometry.finest()));
+    let span = |show: &dyn Fn(f64) -> String| {
+        if geometry.finest() == 0 {
+            show(cells[0])
+        } else {
+            format!("{} to {}", show(cells[0]), show(cells[1]))
+        }
+    };
+    let bytes = |bytes: f64| DecimalBytes(bytes as u64).to_string();
+    let mut lines = vec![
+        ("grid", headline(&scene)),
+        (
+            "cells",
+            span(&|cells| HumanCount(cells as u64).to_string())
+                + if geometry.finest() > 0 {
+                    ", from the first mesh to one that is fine everywhere"
+                } else {
+                    ""
+                },
+        ),
+        (
+            "time step",
+            format!(
+                "{}, which is {} of the finest cell's crossing time",
+                short(method.step),
+                short(method.speed * method.step / finest)
+            ),
+        ),
+    ];
+    if let Some(waves) = checked.resolution {
+        lines.push((
+            "wavelength",
+            format!(
+                "{:.1} cells per shortest wavelength ({}, Doppler shift included)",
+                waves.cells,
+                short(waves.wavelength)
+            ),
+        ));
+    }
+    if let Some(width) = checked.bodies.iter().map(|body| body.width).reduce(f64::min) {
+        lines.push((
+            "interface",
+            format!("{} cells across the narrowest ({})", short(width / finest), short(width)),
+        ));
+    }
+    let memory = Memory::of(method.scheme, geometry.finest() > 0);
+    let checkpoint = if checked.checkpoint.enabled { 24.0 } else { 0.0 };
+    let disk = |cells: f64| {
+        checkpoint * cells + checked.outputs.iter().map(|output| output.disk_estimate(cells)).sum::<f64>()
+    };
+    lines.push(("memory", format!("about {}", span(&|cells| bytes(1e7 + memory.bytes(cells))))));
+    lines.push(("disk", format!("about {}", span(&|cells| bytes(disk(cells))))));
+    if let Some(cost) = seconds_per_update(&scene) {
+        let time = |cells: f64| match cost * cells * checked.steps as f64 {
+            seconds @ ..90.0 => format!("{seconds:.1} s"),
+            seconds => HumanDuration(Duration::from_secs_f64(seconds.min(1e15))).to_string(),
+        };
+        lines.push((
+            "run time",
+            format!("about {} on {} threads, plus outputs", span(&time), rayon::current_num_threads()),
+        ));
+    }
+    print(&lines.iter().map(|(label, text)| format!("{label:<11} {text}")).collect::<Vec<_>>().join("\n"))?;
+    arguments.plot.as_ref().map_or(Ok(()), |path| plot(&scene, path))
+}
+
+/// The leaf cells of the first layout, and the most that any layout can have.
+fn cell_range(scene: &mut Scene) -> Result<[f64; 2], Error> {
+    let (checked, document) = (&mut scene.checked, &scene.document);
+    let (geometry, wave_level) =
+        (&checked.setup.geometry, checked.refinement.wave_level(&checked.setup.geometry));
+    let scenery = Scenery {
+        setup: &checked.setup,
+        bodies: checked.bodies.iter().collect(),
+        drivers: checked.drivers.iter().collect(),
+    };
+    let features = checked.initial.iter().filter_map(|profile| profile.feature()).collect();
+    let first = Tagger::new(std::mem::take(&mut checked.refinement)).plan(&scenery, 0.0, features, None);
+    let first = first.map_err(|size| document.diagnose(size.into_invalid().at("grid")))?;
+    let finer: usize =
+        first.blocks().iter().filter(|block| block.level > wave_level).map(|block| block.cells.count()).sum();
+    Ok([
+        first.cell_count() as f64,
+        geometry.domain(wave_level).size().iter().map(|&n| n as f64).product::<f64>() + finer as f64,
+    ])
+}
+
+/// Times a small scene with the same scheme on this machine.
+fn seconds_per_update(scene: &Scene) -> Option<f64> {
+    let (method, geometry) = (&scene.checked.setup.method, &scene.checked.setup.geometry);
+    let step = (method.speed * method.step / geometry.widest_spacing(geometry.finest())).min(8.0);
+    let trial = format!(
+        "{{medium: {{speed: 1}}, domain: {{x: [-128, 128], y: [-128, 128], pml: {{thickness: 32}}}}, grid: {{spacing: 1, order: {}}}, \
+         time: {{end: {}, step: {step}, scheme: {:?}}}, checkpoint: {{enabled: false}}, \
+         obstacles: [{{shape: {{type: circle, radius: 30}}, boundary: sound_soft}}], \
+         initial: [{{type: formula, pressure: sin(x / 5) * sin(y / 7)}}]}}",
+        if method.fourth_order { 4 } else { 2 },
+        12.0 * step,
+        method.scheme,
+    );
+    let summary =
+        Simulation::new(Scene::from_yaml(&trial, [""; 0]).ok()?).run(tempfile::tempdir().ok()?).ok()?;
+    Some(summary.seconds("solve")? / summary.cell_updates as f64)
+}
+
+fn plot(scene: &Scene, path: &Path) -> Result<(), Error> {
+    if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("png")) {
+        return Err(Error::refused(
+            format!("{} is not the name of a PNG file", path.display()),
+            "end it in .png",
+        ));
+    }
+    if path.exists() && !std::fs::read(path).is_ok_and(|bytes| is_our_png(&bytes)) {
+        return Err(Error::refused(
+            format!("{} exists, and soundwake did not draw it", path.display()),
+            "choose another name",
+        ));
+    }
+    let checked = &scene.checked;
+    let probes: Vec<_> = checked.outputs.iter().flat_map(|output| output.probes()).collect();
+    let bodies = checked.bodies.iter().map(|body| (Mark::Body(&body.outline), &body.track));
+    let sources = checked.drivers.iter().map(|driver| (Mark::Source, &driver.emitter.track));
+    let marks: Vec<_> =
+        bodies.chain(sources).chain(probes.iter().map(|(name, track)| (Mark::Probe(name), track))).collect();
+    let written = layout_png(&checked.setup.geometry, &marks, checked.end)
+        .and_then(|bytes| std::fs::write(path, bytes));
+    written.map_err(|error| {
+        Error::Failed(format!(
+            "cannot write {}: {error}\n  help: check that its folder exists and has room",
+            path.display()
+        ))
+    })?;
+    say(format_args!("Drew {}", path.display()));
     Ok(())
 }
 
@@ -26,7 +171,7 @@ pub fn headline(scene: &Scene) -> String {
     };
     let scheme = format!("{:?}", method.scheme).to_lowercase();
     format!(
-        "{columns} × {rows} cells of {}{refined}; {} {scheme} steps of {}.",
+        "{columns} × {rows} cells of {}{refined}; {} {scheme} steps of {}",
         short(geometry.widest_spacing(0)),
         scene.steps(),
         short(method.step)

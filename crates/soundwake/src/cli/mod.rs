@@ -1,6 +1,8 @@
 //! The `soundwake` command.
 
 mod check;
+mod converge;
+mod new;
 mod plugins;
 mod progress;
 mod run;
@@ -9,7 +11,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 use soundwake_plugin::engine::registrations;
 
 use crate::{Error, Scene};
@@ -32,6 +34,10 @@ enum Action {
     Run(run::Arguments),
     /// Check a scene and describe its run, without running it
     Check(check::Arguments),
+    /// Run a scene on finer and finer grids, and estimate the error of its probes
+    Converge(converge::Arguments),
+    /// Write a commented scene to start from
+    New(new::Arguments),
     /// List the plugins that a scene's `type` can name, with their parameters
     Plugins {
         /// Show only this plugin, or this kind of plugin
@@ -39,6 +45,11 @@ enum Action {
     },
     /// Print the JSON Schema of scenes, for completion in editors
     Schema,
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Args)]
@@ -81,6 +92,13 @@ pub fn main() -> ExitCode {
     let outcome = registry.and_then(|_| match action {
         Action::Run(arguments) => run::run(&arguments),
         Action::Check(arguments) => check::check(&arguments),
+        Action::Converge(arguments) => converge::converge(&arguments),
+        Action::New(arguments) => new::new(&arguments),
+        Action::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "soundwake", &mut script);
+            print(&String::from_utf8_lossy(&script))
+        }
         Action::Plugins { name } => print(&plugins::describe(name.as_deref())?),
         Action::Schema => print(&format!("{:#}", soundwake_scene::schema())),
     });

@@ -32,7 +32,12 @@ impl Progress {
     }
 
     pub fn show(&mut self, clock: &Clock) {
-        self.headline.take().into_iter().for_each(say);
+        if let Some(headline) = self.headline.take() {
+            say(headline);
+            // A resumed run does not start at 0, and that jump says nothing of its speed.
+            self.bar.set_position(clock.step);
+            self.bar.reset_eta();
+        }
         self.bar.set_position(clock.step);
         if clock.step > 0 && self.next_line.is_some_and(|due| Instant::now() >= due) {
             let (share, left) = (100 * clock.step / clock.steps, HumanDuration(self.bar.eta()));

@@ -16,28 +16,46 @@ pub struct Arguments {
     /// The folder for the results [default: out/<scene name>]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Threads to use; the results do not depend on it [default: all cores]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+    #[command(flatten)]
+    threads: Threads,
     /// Replace earlier results; other files in the folder stay
     #[arg(long)]
     overwrite: bool,
+    /// Go on from the checkpoint in the folder; time.end may be raised
+    #[arg(long, conflicts_with = "overwrite")]
+    resume: bool,
     /// Print only warnings and errors
     #[arg(long)]
     quiet: bool,
 }
 
+#[derive(Args)]
+pub struct Threads {
+    /// Threads to use; the results do not depend on it [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+impl Threads {
+    pub fn pool(&self) -> Result<rayon::ThreadPool, Error> {
+        thread_pool(self.threads.map_or(0, usize::from))
+    }
+}
+
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
+/// A simulation that shows its progress, and stops cleanly on Ctrl-C or SIGTERM.
+pub fn watched(scene: Scene, quiet: bool) -> Simulation<'static> {
+    let _ = ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed));
+    let mut progress = (!quiet).then(|| Progress::new(check::headline(&scene), scene.steps()));
+    Simulation::new(scene).on_step(move |clock| {
+        progress.iter_mut().for_each(|progress| progress.show(clock));
+        if INTERRUPTED.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    })
+}
+
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
-    // The first signal lets the step finish and the files close. A second one does not wait.
-    let _ = ctrlc::set_handler(|| {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(130);
-        }
-    });
-    thread_pool(arguments.threads.map_or(0, usize::from))?
-        .install(|| run_scene(arguments, arguments.scene.load()?))
+    arguments.threads.pool()?.install(|| run_scene(arguments, arguments.scene.load()?))
 }
 
 fn run_scene(arguments: &Arguments, scene: Scene) -> Result<(), Error> {
@@ -49,12 +67,10 @@ fn run_scene(arguments: &Arguments, scene: Scene) -> Result<(), Error> {
         .unwrap_or("scene".as_ref());
     let folder = arguments.out.clone().unwrap_or_else(|| Path::new("out").join(name));
     let advice = what_to_open(&scene, &folder);
-    let mut progress = (!arguments.quiet).then(|| Progress::new(check::headline(&scene), scene.steps()));
-    let simulation = Simulation::new(scene).overwrite(arguments.overwrite).on_step(move |clock| {
-        progress.iter_mut().for_each(|progress| progress.show(clock));
-        if INTERRUPTED.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    });
-    let summary = simulation.run(&folder)?;
+    let summary = watched(scene, arguments.quiet)
+        .overwrite(arguments.overwrite)
+        .resume(arguments.resume)
+        .run(&folder)?;
     if !arguments.quiet {
         let seconds = summary.seconds("total").unwrap_or(0.0);
         say(format_args!(

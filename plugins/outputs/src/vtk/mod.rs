@@ -9,16 +9,12 @@ mod series;
 
 use std::io;
 
+use serde_json::Value;
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Cadence, Folder, Quantity, Snapshot};
+use soundwake_plugin::{Cadence, Folder, Geometry, Quantity, Snapshot};
 
 use self::arrays::{Precision, View};
 use self::series::{Index, Series};
-
-const MOST_FRAMES: u64 = 100_000;
-
-/// The most cells of a uniform resample.
-const MOST_RESAMPLED: f64 = 5e8;
 
 /// Frames of the finest data everywhere, in `fields.pvd`, and the walls, in `fields_bodies.pvd`.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -49,7 +45,7 @@ struct Vtk {
 /// What one series shows.
 #[derive(Clone, Copy)]
 enum Content {
-    Finest,
+    Leaves,
     Bodies,
     Patches,
     Native,
@@ -57,6 +53,7 @@ enum Content {
 }
 
 struct Writer {
+    geometry: Geometry,
     cadence: Cadence,
     quantities: Vec<Quantity>,
     with_layer: bool,
@@ -86,8 +83,7 @@ impl Output for Writer {
             for (content, series) in &mut self.series {
                 let stem = series.next_stem();
                 let (ending, bytes) = match *content {
-                    Content::Finest if snapshot.geometry().finest() > 0 => ("vtu", leaves::file(&view)?),
-                    Content::Finest => ("vti", image::file(&view, 0, view.region(0))?),
+                    Content::Leaves => ("vtu", leaves::file(&view)?),
                     Content::Uniform(level) => ("vti", image::file(&view, level, view.region(level))?),
                     Content::Bodies => ("vtp", lines::bodies(&view)?),
                     Content::Patches => ("vtp", lines::patches(&view)?),
@@ -102,6 +98,36 @@ impl Output for Writer {
     fn close(&mut self, folder: &Folder) -> io::Result<()> {
         self.series.iter_mut().try_for_each(|(_, series)| series.write_index(folder))
     }
+
+    fn disk_estimate(&self, cells: f64) -> f64 {
+        let values =
+            (self.quantities.len() - 2) as f64 * if self.precision == Precision::Single { 5.0 } else { 10.0 };
+        let shown = if self.with_layer {
+            1.0
+        } else {
+            self.geometry.physical(0).count() as f64 / self.geometry.domain(0).count() as f64
+        };
+        let per_frame = |(content, _): &(Content, Series)| match *content {
+            Content::Leaves => shown * cells * (40.0 + values),
+            Content::Native => shown * cells * 1.3 * values,
+            Content::Uniform(level) => shown * self.geometry.domain(level).count() as f64 * values,
+            Content::Bodies | Content::Patches => 3e4,
+        };
+        self.cadence.count() as f64 * self.series.iter().map(per_frame).sum::<f64>()
+    }
+
+    fn save(&mut self, folder: &Folder) -> io::Result<Value> {
+        self.close(folder)?;
+        Ok(serde_json::to_value(self.series.iter().map(|(_, series)| &series.frames).collect::<Vec<_>>())?)
+    }
+
+    fn restore(&mut self, saved: Value, folder: &Folder) -> io::Result<()> {
+        for ((_, series), frames) in self.series.iter_mut().zip(serde_json::from_value::<Vec<_>>(saved)?) {
+            series.frames = frames;
+            self.cadence.skip(series.frames.len() as u64);
+        }
+        self.close(folder)
+    }
 }
 
 impl Plugin for Vtk {
@@ -114,26 +140,30 @@ impl Plugin for Vtk {
         for quantity in &self.fields {
             quantities.extend((!quantities.contains(quantity)).then_some(quantity));
         }
-        let resample = self.resample.map(|level| level as usize);
-        let grid = &context.geometry;
-        if let Some(level) = resample
-            .filter(|&level| level > grid.finest() || grid.physical(level).count() as f64 > MOST_RESAMPLED)
-        {
-            let cause = format!("level {level} does not exist, or has more than {MOST_RESAMPLED:e} cells");
-            return Err(Invalid::new(cause, format!("give a lower level; the finest is {}", grid.finest()))
-                .at("resample"));
-        }
+        let resample = self
+            .resample
+            .map(|level| crate::resampling_level(level, context))
+            .transpose()
+            .map_err(|invalid| invalid.at("resample"))?;
+        let is_refined = context.geometry.finest() > 0;
         let collection = |suffix: &str| Series::new(format!("{name}{suffix}"), Index::Collection);
         let series = [
-            Some((Content::Finest, collection(""))),
+            Some((if is_refined { Content::Leaves } else { Content::Uniform(0) }, collection(""))),
             (!context.bodies.is_empty()).then(|| (Content::Bodies, collection("_bodies"))),
             self.patches.then(|| (Content::Patches, collection("_patches"))),
             self.native.then(|| (Content::Native, Series::new(name.clone(), Index::Hierarchies))),
             resample.map(|level| (Content::Uniform(level), collection("_uniform"))),
         ];
         let (cadence, series) =
-            (Cadence::new(self.every, MOST_FRAMES, context)?, series.into_iter().flatten().collect());
-        Ok(Box::new(Writer { cadence, quantities, with_layer: self.pml, precision: self.precision, series }))
+            (Cadence::new(self.every, crate::MOST_FRAMES, context)?, series.into_iter().flatten().collect());
+        Ok(Box::new(Writer {
+            geometry: context.geometry.clone(),
+            cadence,
+            quantities,
+            with_layer: self.pml,
+            precision: self.precision,
+            series,
+        }))
     }
 }
 

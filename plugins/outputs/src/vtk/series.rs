@@ -20,7 +20,8 @@ pub enum Index {
 pub struct Series {
     stem: String,
     index: Index,
-    frames: Vec<(f64, String)>,
+    /// The time and the file of each frame.
+    pub frames: Vec<(f64, String)>,
     listed: Instant,
 }
 

@@ -1,0 +1,89 @@
+//! Whether the grid can carry the scene's shortest waves.
+
+use std::f64::consts::PI;
+
+use soundwake_model::Body;
+use soundwake_plugin::{Context, Invalid, Point, Track, short};
+
+use crate::Scene;
+
+/// The shortest waves of a scene, on the level that carries them.
+#[derive(Clone, Copy, Debug)]
+pub struct Resolution {
+    /// Their length, after the Doppler shift of a moving source and of one echo.
+    pub wavelength: f64,
+    /// Cells in that length.
+    pub cells: f64,
+}
+
+/// Sampled evenly, but off any period that a motion may have.
+fn times(end: f64) -> impl Iterator<Item = f64> {
+    (0..100).map(move |sample| end * (0.618_033_988_75 * f64::from(sample)).fract())
+}
+
+fn top_speed(track: &Track, end: f64) -> f64 {
+    let speed = |time: f64| {
+        let (origin, place) = (track.pose(time).origin(), track.position(time));
+        let [x, y] = track.kinematics(time).velocity_at([place[0] - origin[0], place[1] - origin[1]]);
+        x.hypot(y)
+    };
+    times(end).map(speed).fold(0.0, f64::max)
+}
+
+/// The highest speed of the wall along its own normal.
+fn top_wall_speed(body: &Body, end: f64) -> f64 {
+    let at = |time: f64| {
+        let (pose, moving) = (body.track.pose(time), body.track.kinematics(time));
+        let speed = |side: &[Point]| {
+            let [from, to] = [side[0], side[1]].map(|point| pose.to_scene(point));
+            let [x, y] = moving.velocity_at([0, 1].map(|axis| from[axis] - pose.origin()[axis]));
+            (x * (to[1] - from[1]) - y * (to[0] - from[0])).abs() / (to[0] - from[0]).hypot(to[1] - from[1])
+        };
+        body.outline
+            .iter()
+            .flat_map(|points| points.windows(2).step_by(points.len() / 64 + 1))
+            .map(speed)
+            .fold(0.0, f64::max)
+    };
+    if body.track.moves() { times(end).map(at).fold(0.0, f64::max) } else { 0.0 }
+}
+
+/// Finds the resolution, and warns if it is too low. A silent scene has none.
+pub fn assess(scene: &Scene, context: &Context) -> Option<Resolution> {
+    let (speed, geometry) = (context.speed, &context.geometry);
+    let emitted = scene.drivers.iter().map(|driver| {
+        (speed - top_speed(&driver.emitter.track, context.end)).max(0.01 * speed) / driver.frequency
+    });
+    // A Gaussian's spectrum is down to a seventh at this wavelength.
+    let present = scene.initial.iter().filter_map(|profile| Some(PI * profile.feature()?.length));
+    let mach = scene.bodies.iter().map(|body| top_wall_speed(body, context.end)).fold(0.0, f64::max) / speed;
+    let wavelength = emitted.chain(present).filter(|length| length.is_finite()).reduce(f64::min)?
+        * (1.0 - mach)
+        / (1.0 + mach);
+
+    let spacing = geometry.widest_spacing(scene.refinement.wave_level(geometry));
+    let (cells, least) = (wavelength / spacing, if scene.setup.method.fourth_order { 5.0 } else { 10.0 });
+    if cells < least {
+        let cause = format!(
+            "the scene is under-resolved: its shortest wavelength, {} with the Doppler shift, spans only {cells:.1} cells",
+            short(wavelength)
+        );
+        let cure = format!(
+            "follow waves on cells of {} or less, by a lower spacing or more levels",
+            short(wavelength / least)
+        );
+        context.warn(Invalid::new(cause, cure).under("grid.spacing"));
+    }
+    let step = scene.setup.method.step;
+    if wavelength / (speed * step) < 5.0 && cells >= least {
+        let cause = format!(
+            "the scene is under-resolved in time: its shortest period spans only {:.1} steps",
+            wavelength / (speed * step)
+        );
+        context.warn(
+            Invalid::new(cause, format!("make it {} or less", short(wavelength / speed / 10.0)))
+                .under("time.step"),
+        );
+    }
+    Some(Resolution { wavelength, cells })
+}

@@ -1,0 +1,207 @@
+//! The checkpoint file, and when it is written. `docs/results.md` gives the format.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use soundwake_plugin::{Clock, Folder};
+use soundwake_scene::CheckpointKeys;
+use soundwake_stepper::{Cast, Saved, Stepper};
+
+use crate::Error;
+
+pub const FILE: &str = "checkpoint.bin";
+
+const MAGIC: &[u8; 20] = b"soundwake checkpoint";
+const VERSION: u32 = 1;
+
+/// The magic, the version and the length of the header.
+const PREAMBLE: usize = MAGIC.len() + 4 + 8;
+
+/// By default the wait between checkpoints doubles from the first of these to the second.
+const WAITS: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(300)];
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    /// From [`identity`].
+    scene: Value,
+    /// The wall-clock seconds of the run so far.
+    seconds: f64,
+    state: Saved,
+}
+
+/// What must stay the same for a run to go on: the filled-in scene, but for its end and its
+/// checkpoints, and with each data file's checksum in place of its path.
+pub fn identity(mut scene: Value, data_files: &[PathBuf]) -> Value {
+    fn replace(value: &mut Value, path: &Path, checksum: &str) {
+        match value {
+            Value::String(text) if Path::new(text) == path => *text = checksum.into(),
+            Value::Array(items) => items.iter_mut().for_each(|item| replace(item, path, checksum)),
+            Value::Object(map) => map.values_mut().for_each(|item| replace(item, path, checksum)),
+            _ => {}
+        }
+    }
+    for path in data_files {
+        replace(
+            &mut scene,
+            path,
+            &format!(
+                "a file with checksum {:08x}",
+                crc32fast::hash(&std::fs::read(path).unwrap_or_default())
+            ),
+        );
+    }
+    scene["time"]["end"].take();
+    scene["checkpoint"].take();
+    scene
+}
+
+/// The first place where two scenes differ, in words. Probes' order counts, since it is that of the columns.
+fn difference(old: &Value, new: &Value, path: &str) -> Option<String> {
+    let inner =
+        |key: &dyn std::fmt::Display| if path.is_empty() { key.to_string() } else { format!("{path}.{key}") };
+    let brief = |value: &Value| {
+        if value.is_null() { "absent".into() } else { value.to_string().chars().take(80).collect::<String>() }
+    };
+    match (old, new) {
+        (Value::Object(before), Value::Object(after)) => {
+            let changed = before
+                .keys()
+                .chain(after.keys())
+                .find_map(|key| difference(&old[key], &new[key], &inner(key)));
+            let shared = |a: &serde_json::Map<_, _>, b: &serde_json::Map<_, _>| {
+                a.keys().filter(|key| b.contains_key(*key)).cloned().collect::<Vec<String>>()
+            };
+            changed.or_else(|| {
+                (shared(before, after) != shared(after, before))
+                    .then(|| format!("`{path}` is in another order"))
+            })
+        }
+        (Value::Array(before), Value::Array(after)) => (0..before.len().max(after.len()))
+            .find_map(|index| difference(&old[index], &new[index], &inner(&index))),
+        _ if old == new => None,
+        _ => Some(format!("`{path}` was {} and is now {}", brief(old), brief(new))),
+    }
+}
+
+/// Decides at which steps a checkpoint is written.
+pub struct Timer {
+    keys: CheckpointKeys,
+    wait: Duration,
+    since: Instant,
+}
+
+impl Timer {
+    pub fn new(keys: CheckpointKeys) -> Self {
+        Self { keys, wait: WAITS[0], since: Instant::now() }
+    }
+
+    /// The last checkpoint comes one step before the end. Outputs treat the last step specially, so
+    /// a run that is extended has to take it again.
+    pub fn is_due(&self, clock: &Clock, is_interrupted: bool) -> bool {
+        let periods = |step: u64, every: f64| (step as f64 * clock.time_step / every).floor();
+        let is_time = match self.keys.every {
+            Some(every) => periods(clock.step, every.0) > periods(clock.step.saturating_sub(1), every.0),
+            None => self.since.elapsed() > self.wait,
+        };
+        self.keys.enabled && !clock.is_done() && (is_time || is_interrupted || clock.step + 1 == clock.steps)
+    }
+
+    /// Writes a checkpoint in place of the last.
+    pub fn write(&mut self, stepper: &mut Stepper, scene: &Value, seconds: f64) -> io::Result<()> {
+        let start = Instant::now();
+        let header = serde_json::to_vec(&Header { scene: scene.clone(), seconds, state: stepper.save()? })?;
+        // Waiting for the disk guards against a power cut, which is not worth it for a short run.
+        stepper.folder().write_with(FILE, seconds > 60.0, |file| {
+            let (mut checksum, mut bytes) = (crc32fast::Hasher::new(), Vec::new());
+            let mut flush = |bytes: &mut Vec<u8>| {
+                checksum.update(bytes);
+                file.write_all(bytes).map(|()| bytes.clear())
+            };
+            bytes.extend(
+                [&MAGIC[..], &VERSION.to_le_bytes(), &(header.len() as u64).to_le_bytes(), &header].concat(),
+            );
+            stepper.write_fields(|row| {
+                bytes.extend(row.iter().flat_map(|value| value.to_le_bytes()));
+                if bytes.len() > 1 << 17 { flush(&mut bytes) } else { Ok(()) }
+            })?;
+            flush(&mut bytes)?;
+            file.write_all(&checksum.finalize().to_le_bytes())
+        })?;
+        (self.wait, self.since) = ((2 * self.wait).min(WAITS[1]).max(50 * start.elapsed()), Instant::now());
+        Ok(())
+    }
+}
+
+const START_AGAIN: &str = "start again with --overwrite";
+
+/// A stepper in the state of the folder's checkpoint, and the seconds that the run had taken.
+pub fn resume(cast: Cast, scene: &Value, folder: Folder) -> Result<(Stepper, f64), Error> {
+    let path = folder.path().join(FILE);
+    let (header, mut fields) = open(&path).map_err(|error| match error.kind() {
+        io::ErrorKind::NotFound => {
+            Error::refused(format!("{} has no checkpoint", folder.path().display()), START_AGAIN)
+        }
+        io::ErrorKind::Unsupported => Error::refused(
+            format!("{}: {error}", path.display()),
+            "upgrade soundwake, unless the file is damaged",
+        ),
+        _ => Error::refused(format!("{} is damaged: {error}", path.display()), START_AGAIN),
+    })?;
+    if let Some(change) = difference(&header.scene, scene, "") {
+        let cure =
+            format!("undo the change, since only `time.end` and `checkpoint` may differ, or {START_AGAIN}");
+        return Err(Error::refused(format!("the scene has changed since the checkpoint: {change}"), &cure));
+    }
+    if header.state.step >= cast.steps {
+        let reached = header.state.step as f64 * cast.setup.method.step;
+        return Err(Error::refused(
+            format!("the checkpoint is at t = {reached:.6}, past the scene's end"),
+            "raise `time.end`",
+        ));
+    }
+    let read = |row: &mut [f64]| {
+        let mut bytes = [0; 8];
+        row.iter_mut()
+            .try_for_each(|value| fields.read_exact(&mut bytes).map(|()| *value = f64::from_le_bytes(bytes)))
+    };
+    let stepper = Stepper::resume(cast, header.state, folder, read)
+        .map_err(|error| Error::refused(format!("cannot resume: {error}"), START_AGAIN))?;
+    Ok((stepper, header.seconds))
+}
+
+/// Checks the whole file, and returns its header and a reader of its fields.
+fn open(path: &Path) -> io::Result<(Header, impl Read + use<>)> {
+    let mut file = BufReader::with_capacity(1 << 17, File::open(path)?);
+    let (length, mut preamble) = (file.get_ref().metadata()?.len(), [0; PREAMBLE]);
+    if length < PREAMBLE as u64 + 4 || file.read_exact(&mut preamble).is_err() || !preamble.starts_with(MAGIC)
+    {
+        return Err(io::Error::other("it does not start as a checkpoint does"));
+    }
+    let number = |bytes: &[u8]| bytes.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte));
+    let (version, header_length) =
+        (number(&preamble[MAGIC.len()..][..4]), number(&preamble[MAGIC.len() + 4..]));
+    if version != u64::from(VERSION) {
+        return Err(io::Error::new(
+            io::ErrorKind::Unsupported,
+            format!("it has format version {version}, and this release reads version {VERSION}"),
+        ));
+    }
+    file.rewind()?;
+    let (mut checksum, mut chunk, mut left) = (crc32fast::Hasher::new(), vec![0; 1 << 17], length - 4);
+    while left > 0 {
+        let part = &mut chunk[..left.min(1 << 17) as usize];
+        file.read_exact(part)?;
+        checksum.update(part);
+        left -= part.len() as u64;
+    }
+    file.read_exact(&mut chunk[..4])?;
+    if number(&chunk[..4]) != u64::from(checksum.finalize()) {
+        return Err(io::Error::other("its checksum does not match, so it was cut short or altered"));
+    }
+    file.seek(SeekFrom::Start(PREAMBLE as u64))?;
+    Ok((serde_json::from_reader(file.by_ref().take(header_length))?, file))
+}

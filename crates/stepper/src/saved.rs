@@ -1,0 +1,105 @@
+//! A run's state between two steps, taken out of the world and put back.
+
+use std::io;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use soundwake_grid::{Block, Index, IndexBox, Layout};
+use soundwake_model::{Heard, Scenery, Tagger};
+
+use crate::entities::{Cells, Recorder, outputs_mut};
+use crate::resources::{Books, CurrentMesh, Results, Sensors, Time, Totals};
+use crate::{Cast, Stepper};
+
+/// All of the state but the fields. Checkpoints hold it as JSON, so its names are part of their format.
+#[derive(Serialize, Deserialize)]
+pub struct Saved {
+    /// The steps taken.
+    pub step: u64,
+    /// The ledger's sums: dissipated, and the work of sources, motion, layer and regrids.
+    sums: [f64; 5],
+    totals: Totals,
+    peak_pressure: f64,
+    loudest_signals: Vec<f64>,
+    /// Each block's level, low and high corner, and mark.
+    blocks: Vec<(usize, Index, Index, Option<usize>)>,
+    outputs: Vec<Value>,
+}
+
+impl Stepper {
+    /// Makes the outputs write what they hold back, and returns the state.
+    pub fn save(&mut self) -> io::Result<Saved> {
+        let outputs = self.world.resource_scope(|world, results: bevy_ecs::world::Mut<Results>| {
+            let mut query = world.query::<&mut Recorder>();
+            outputs_mut(query.iter_mut(world))
+                .into_iter()
+                .map(|output| output.save(&results.0))
+                .collect::<io::Result<_>>()
+        })?;
+        let (ledger, heard) =
+            (self.world.resource::<Books>().ledger, self.world.resource::<Sensors>().0.heard.clone());
+        let blocks = self.world.resource::<CurrentMesh>().0.layout.blocks().iter();
+        Ok(Saved {
+            step: self.clock().step,
+            sums: [
+                ledger.dissipated,
+                ledger.source_work,
+                ledger.motion_work,
+                ledger.pml_work,
+                ledger.regrid_change,
+            ],
+            totals: self.totals().clone(),
+            peak_pressure: heard.pressure,
+            loudest_signals: heard.signals,
+            blocks: blocks
+                .map(|block| (block.level, block.cells.low, block.cells.high, block.mark))
+                .collect(),
+            outputs,
+        })
+    }
+
+    /// Passes the fields to `write` row by row, in the order that [`Self::resume`] asks for them.
+    pub fn write_fields(&self, mut write: impl FnMut(&[f64]) -> io::Result<()>) -> io::Result<()> {
+        let Some(mut query) = self.world.try_query::<&Cells>() else { return Ok(()) };
+        let mut patches: Vec<_> = query.iter(&self.world).map(|cells| &cells.0).collect();
+        patches.sort_unstable_by_key(|patch| patch.number);
+        patches.iter().try_for_each(|patch| {
+            patch.stored_rows().try_for_each(|(field, row)| write(&patch.stored(field)[row]))
+        })
+    }
+
+    /// A stepper in a saved state, whose outputs go on in `folder`.
+    pub fn resume(
+        mut cast: Cast,
+        saved: Saved,
+        folder: soundwake_plugin::Folder,
+        read: impl FnMut(&mut [f64]) -> io::Result<()>,
+    ) -> io::Result<Self> {
+        let blocks = saved.blocks.into_iter().map(|(level, low, high, mark)| Block {
+            level,
+            cells: IndexBox::new(low, high),
+            mark,
+        });
+        let layout = Layout::from_blocks(cast.setup.geometry.clone(), blocks.collect());
+        let scenery = Scenery {
+            setup: &cast.setup,
+            bodies: cast.bodies.iter().collect(),
+            drivers: cast.drivers.iter().collect(),
+        };
+        let (mesh, patches) = scenery.restore(layout, saved.step, read)?;
+        for (output, state) in cast.outputs.iter_mut().zip(saved.outputs) {
+            output.restore(state, &folder)?;
+        }
+        let mut tagger = Tagger::new(std::mem::take(&mut cast.refinement));
+        tagger.heard = Heard { pressure: saved.peak_pressure, signals: saved.loudest_signals };
+        let mut stepper = Self::assemble(cast, tagger, mesh, patches);
+        stepper.write_to(folder);
+        stepper.world.insert_resource(saved.totals);
+        let mut time = stepper.world.resource_mut::<Time>();
+        (time.clock.step, time.started) = (saved.step, true);
+        let ledger = &mut stepper.world.resource_mut::<Books>().into_inner().ledger;
+        [ledger.dissipated, ledger.source_work, ledger.motion_work, ledger.pml_work, ledger.regrid_change] =
+            saved.sums;
+        Ok(stepper)
+    }
+}

@@ -1,0 +1,136 @@
+//! The pressure at one time, sampled for a picture but not yet coloured: the scale is known only
+//! when the run is over.
+
+use std::io;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use soundwake_plugin::{Bounds, IndexBox, Point, Quantity, Snapshot, short};
+
+use crate::canvas::{BLACK, BODY, Canvas, GREEN, shade};
+use crate::painting::{Painting, plot_size};
+
+/// The sample that marks a pixel inside a body.
+const IN_BODY: i16 = i16::MIN;
+
+/// This share of the pixels may lie beyond a frame's scale, so that a loud source does not pale the rest.
+const CLIPPED: f64 = 0.005;
+
+/// What a picture shows.
+#[derive(Clone, Copy)]
+pub struct Look {
+    /// Pixels along the longer side of the plot.
+    pub pixels: usize,
+    pub with_layer: bool,
+    pub with_patches: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Frame {
+    time: f64,
+    corners: [Point; 2],
+    size: [usize; 2],
+    /// The pressure of one step of `samples`.
+    unit: f64,
+    /// The scale that suits this frame alone.
+    pub range: f64,
+    walls: Vec<Vec<Point>>,
+    patches: Vec<[Point; 4]>,
+    #[serde(skip)]
+    samples: Vec<i16>,
+}
+
+impl Frame {
+    pub fn take(snapshot: &dyn Snapshot, time: f64, look: Look) -> Self {
+        let geometry = snapshot.geometry();
+        let region =
+            |level: usize| if look.with_layer { geometry.domain(level) } else { geometry.physical(level) };
+        let area = geometry.bounds(0, &region(0));
+        let size = plot_size(&area, look.pixels);
+        let level = (0..geometry.finest())
+            .find(|&level| region(level).size()[0] >= size[0])
+            .unwrap_or(geometry.finest());
+        let [pressure, psi] = [Quantity::Pressure, Quantity::Psi].map(|quantity| {
+            let (cells, rows) = (region(level), region(level).range(1).step_by(64).collect::<Vec<_>>());
+            let strip = |&low: &i64| {
+                snapshot.values(quantity, level, cells.with_range(1, low..cells.high[1].min(low + 64)), time)
+            };
+            resample(&rows.par_iter().map(strip).collect::<Vec<_>>().concat(), cells, size)
+        });
+        let mut sizes: Vec<f64> = pressure
+            .iter()
+            .zip(&psi)
+            .map(|(value, &psi)| if psi < 0.5 { 0.0 } else { value.abs() })
+            .collect();
+        let unit = sizes.iter().copied().fold(f64::MIN_POSITIVE * 1e10, f64::max) / f64::from(i16::MAX);
+        let rank = ((1.0 - CLIPPED) * sizes.len() as f64) as usize;
+        let range = *sizes.select_nth_unstable_by(rank, f64::total_cmp).1;
+        let sample =
+            |(value, &psi): (&f64, &f64)| if psi < 0.5 { IN_BODY } else { (value / unit).round() as i16 };
+        let shown = snapshot
+            .blocks()
+            .iter()
+            .filter(|block| look.with_patches && block.cells.overlaps(&region(block.level)));
+        Self {
+            time,
+            corners: [area.low, area.high],
+            size,
+            unit,
+            range,
+            walls: snapshot.outlines(time).into_iter().flat_map(|outline| outline.loops).collect(),
+            patches: shown.map(|block| geometry.bounds(block.level, &block.cells).corners()).collect(),
+            samples: pressure.iter().zip(&psi).map(sample).collect(),
+        }
+    }
+
+    /// The picture, with colours from −`range` to `range`.
+    pub fn paint(&self, range: f64) -> Canvas {
+        let mut painting = Painting::new(Bounds::of(self.corners), self.size);
+        painting.fill(self.samples.iter().map(|&sample| {
+            if sample == IN_BODY { BODY } else { shade(f64::from(sample) * self.unit / range) }
+        }));
+        self.patches.iter().for_each(|corners| painting.outline(corners, GREEN));
+        self.walls.iter().for_each(|points| painting.outline(points, BLACK));
+        painting.label(&format!("pressure at t = {}", short(self.time)));
+        painting.colour_bar(range);
+        painting.canvas
+    }
+
+    /// A line of JSON, and then the samples.
+    pub fn to_bytes(&self) -> io::Result<Vec<u8>> {
+        let mut bytes = serde_json::to_vec(self)?;
+        bytes.push(b'\n');
+        bytes.extend(self.samples.iter().flat_map(|sample| sample.to_le_bytes()));
+        Ok(bytes)
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> io::Result<Self> {
+        let (header, samples) =
+            bytes.split_at(bytes.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1));
+        let samples = samples.as_chunks().0.iter().map(|&pair| i16::from_le_bytes(pair)).collect();
+        Ok(Self { samples, ..serde_json::from_slice(header)? })
+    }
+}
+
+/// Bilinear interpolation from cell centres to pixel centres.
+fn resample(values: &[f64], cells: IndexBox, size: [usize; 2]) -> Vec<f64> {
+    let counts = cells.size();
+    let [across, up] = [0, 1].map(|axis| {
+        let place =
+            |pixel: usize| ((pixel as f64 + 0.5) * counts[axis] as f64 / size[axis] as f64 - 0.5).max(0.0);
+        let stencil = |place: f64| ((place as usize).min(counts[axis] - 2), place);
+        (0..size[axis])
+            .map(place)
+            .map(stencil)
+            .map(|(first, place)| (first, (place - first as f64).min(1.0)))
+            .collect::<Vec<_>>()
+    });
+    let mut pixels = Vec::with_capacity(size[0] * size[1]);
+    for (row, y) in up {
+        pixels.extend(across.iter().map(|&(column, x)| {
+            let along = |at: usize| values[at] + x * (values[at + 1] - values[at]);
+            (1.0 - y) * along(row * counts[0] + column) + y * along((row + 1) * counts[0] + column)
+        }));
+    }
+    pixels
+}

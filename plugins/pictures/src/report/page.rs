@@ -1,0 +1,141 @@
+//! The report's HTML, made from the files that the run has written.
+
+use std::io;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use html_escape::encode_safe as escape;
+use serde_json::Value;
+use soundwake_plugin::{Folder, short};
+
+use super::chart;
+
+/// More lines than this would hide each other.
+const MOST_LINES: usize = 10;
+
+const STYLE: &str = "body{font:16px/1.5 system-ui,sans-serif;max-width:880px;margin:2em auto;padding:0 1em;color:#222}\
+img,svg{max-width:100%;height:auto}td{padding:0 2em 0 0}pre{background:#f4f4f4;padding:1em;overflow:auto;max-height:32em}\
+.key{margin-right:1.5em;white-space:pre}.alert{color:#b00}";
+
+/// The columns of a CSV file whose first column is `time`.
+struct Traces {
+    titles: Vec<String>,
+    times: Vec<f64>,
+    columns: Vec<Vec<f64>>,
+}
+
+impl Traces {
+    fn parse(bytes: &[u8]) -> Option<Self> {
+        let mut reader = csv::Reader::from_reader(bytes);
+        let mut titles: Vec<String> = reader.headers().ok()?.iter().map(String::from).collect();
+        let mut columns = vec![Vec::new(); titles.len()];
+        for row in reader.deserialize::<Vec<f64>>() {
+            columns.iter_mut().zip(row.ok()?).for_each(|(column, value)| column.push(value));
+        }
+        (titles.len() > 1 && titles.remove(0) == "time" && columns[0].len() > 1).then(|| Self {
+            titles,
+            times: columns.remove(0),
+            columns,
+        })
+    }
+
+    fn column(&self, title: &str) -> Option<&Vec<f64>> {
+        Some(&self.columns[self.titles.iter().position(|own| own == title)?])
+    }
+}
+
+pub fn html(gif: &[u8], folder: &Folder) -> io::Result<String> {
+    let summary: Value = serde_json::from_slice(&folder.read("summary.json")?)?;
+    let mut page = format!(
+        "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\"><title>Soundwake report</title><style>{STYLE}</style>\n<h1>Soundwake report</h1>\n"
+    );
+    if summary["completed"] != true {
+        page += "<p class=\"alert\">The run stopped before its end.</p>\n";
+    }
+    if !gif.is_empty() {
+        page += &format!(
+            "<img alt=\"The pressure over time\" src=\"data:image/gif;base64,{}\">\n",
+            BASE64_STANDARD.encode(gif)
+        );
+    }
+    let mut tables = Vec::new();
+    for name in folder.written().into_iter().filter(|name| name.ends_with(".csv")) {
+        tables.extend(Traces::parse(&folder.read(&name)?).map(|traces| (name, traces)));
+    }
+    let (ledgers, probes): (Vec<_>, Vec<_>) = tables.into_iter().partition(|(name, _)| name == "energy.csv");
+    for (name, traces) in &probes {
+        page += &probe_section(name, traces)?;
+    }
+    for (_, traces) in &ledgers {
+        page += &ledger_section(traces)?;
+    }
+    if probes.is_empty() || ledgers.is_empty() {
+        page += "<p>With the outputs <code>probes</code> and <code>energy</code>, this page shows traces, spectra and the ledger.</p>\n";
+    }
+    let scene = String::from_utf8_lossy(&folder.read("scene.yaml")?).into_owned();
+    Ok(page + &timings(&summary) + &format!("<h2>Settings</h2>\n<pre>{}</pre>\n</html>\n", escape(&scene)))
+}
+
+fn legend(titles: &[impl AsRef<str>]) -> String {
+    let key = |(line, title): (usize, &str)| {
+        let [red, green, blue] = chart::colour(line);
+        format!(
+            "<span class=\"key\"><b style=\"color:rgb({red},{green},{blue})\">━</b> {}</span> ",
+            escape(title)
+        )
+    };
+    format!("<p>{}</p>\n", titles.iter().map(AsRef::as_ref).enumerate().map(key).collect::<String>())
+}
+
+fn probe_section(name: &str, traces: &Traces) -> io::Result<String> {
+    let shown = traces.columns.len().min(MOST_LINES);
+    let (frequencies, levels) = chart::spectra(traces.times[1] - traces.times[0], &traces.columns[..shown]);
+    Ok(format!(
+        "<h2>Probes</h2>\n<p>{shown} of {} in {}.</p>{}{}\n{}\n",
+        traces.columns.len(),
+        escape(name),
+        legend(&traces.titles[..shown]),
+        chart::svg(&traces.times, &traces.columns[..shown], ["time", "pressure"])?,
+        chart::svg(
+            &frequencies,
+            &levels,
+            ["frequency, in cycles per unit time", "spectrum, in dB from its peak"]
+        )?,
+    ))
+}
+
+fn ledger_section(traces: &Traces) -> io::Result<String> {
+    let titles = [
+        "energy",
+        "physical_energy",
+        "dissipated",
+        "source_work",
+        "motion_work",
+        "pml_work",
+        "regrid_change",
+    ];
+    let lines: Vec<Vec<f64>> = titles.iter().filter_map(|title| traces.column(title).cloned()).collect();
+    let peak = |title: &str| {
+        traces.column(title).into_iter().flatten().fold(0.0, |peak: f64, value| peak.max(value.abs()))
+    };
+    Ok(format!(
+        "<h2>Energy ledger</h2>\n<p>The largest residual is {}, and the peak energy is {}.</p>{}{}\n",
+        short(peak("residual")),
+        short(peak("energy")),
+        legend(&titles),
+        chart::svg(&traces.times, &lines, ["time", "energy"])?,
+    ))
+}
+
+fn timings(summary: &Value) -> String {
+    let rows = |values: &Value, unit: &str| {
+        let row = |(key, value): (&String, &Value)| {
+            Some(format!("<tr><td>{}<td>{}{unit}\n", escape(&key.replace('_', " ")), short(value.as_f64()?)))
+        };
+        values.as_object().into_iter().flatten().filter_map(row).collect::<String>()
+    };
+    format!(
+        "<h2>Run and timings</h2>\n<table>{}{}</table>\n",
+        rows(summary, ""),
+        rows(&summary["seconds"], " s")
+    )
+}

@@ -1,0 +1,77 @@
+use std::io;
+
+use serde_json::Value;
+use soundwake_plugin::prelude::*;
+use soundwake_plugin::{Folder, Snapshot};
+
+use crate::film::{Film, usual_size};
+use crate::frame::Look;
+
+/// Pictures of the pressure, in the folder `pictures`. When the run ends, all are redrawn on one scale.
+#[derive(Deserialize, Serialize, JsonSchema)]
+struct Png {
+    /// The time between pictures.
+    every: Positive,
+    /// The pressure at the ends of the colour scale. Default: one that suits the whole run.
+    range: Option<Positive>,
+    /// Pixels along the longer side of the plot.
+    #[serde(default = "usual_size")]
+    size: u32,
+    /// Whether to include the PML.
+    #[serde(default)]
+    pml: bool,
+    /// Whether to outline the patches.
+    #[serde(default)]
+    patches: bool,
+}
+
+const FOLDER: &str = "pictures";
+
+struct Writer {
+    film: Film,
+}
+
+fn name(number: usize) -> String {
+    format!("{FOLDER}/{number:05}.png")
+}
+
+impl Output for Writer {
+    fn files(&self) -> Vec<String> {
+        vec![FOLDER.into(), self.film.spool.clone()]
+    }
+
+    fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
+        while let Some((number, frame)) = self.film.record(snapshot, folder)? {
+            folder.write(&name(number), &frame.paint(self.film.range()).png()?)?;
+        }
+        Ok(())
+    }
+
+    fn close(&mut self, folder: &Folder) -> io::Result<()> {
+        self.film.develop(folder, |number, canvas| folder.write(&name(number), &canvas.png()?)).map(drop)
+    }
+
+    fn disk_estimate(&self, _: f64) -> f64 {
+        self.film.bytes()
+    }
+
+    fn save(&mut self, _: &Folder) -> io::Result<Value> {
+        self.film.save()
+    }
+
+    fn restore(&mut self, saved: Value, _: &Folder) -> io::Result<()> {
+        self.film.restore(saved)
+    }
+}
+
+impl Plugin for Png {
+    type Kind = dyn Output;
+    const NAME: &'static str = "png";
+
+    fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
+        let look = Look { pixels: self.size as usize, with_layer: self.pml, with_patches: self.patches };
+        Ok(Box::new(Writer { film: Film::new(FOLDER, Some(self.every), self.range, look, context)? }))
+    }
+}
+
+register!(Png);
