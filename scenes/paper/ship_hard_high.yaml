@@ -1,6 +1,7 @@
 # The paper's moving ship: sound-hard, at high frequency.
 # The ship's size and outline, the grid and the step are our choice.
-# The finest level has 25.6 cells per wavelength.
+# The finest level has 25.6 cells per source wavelength. The head-on echo is three times shorter,
+# with 8.5 cells, so the run warns of it; `--set grid.spacing=0.05` resolves that too.
 version: 1
 medium: {speed: 10.0}
 domain:

@@ -1,8 +1,13 @@
 //! The command and the library as users meet them.
 
 mod bad_scenes;
+mod commands;
+mod forms;
 mod library;
+mod manual;
+mod mutations;
 mod results;
+mod resuming;
 mod shipped;
 
 use std::path::PathBuf;

@@ -14,7 +14,7 @@ const PULSE: &str = "
 
 /// The largest energy in the last tenth of a run, over the largest in the second tenth.
 fn growth(run: &Run, steps: u64) -> f64 {
-growth_of("energy", run, steps)
+    growth_of("energy", run, steps)
 }
 
 fn growth_of(column: &str, run: &Run, steps: u64) -> f64 {
@@ -121,7 +121,8 @@ fn a_hard_body_at_mach_0_8_stays_bounded() {
         assert!(peak(&energy) < 5.0 * energy[0]);
         at_most(
             &format!("Hard circle at Mach 0.8, {scheme}, h = {spacing}: last over first energy"),
-            energy[energy.len() - 1] / energy[0], 0.2,
+            energy[energy.len() - 1] / energy[0],
+            0.2,
         );
     }
 }
@@ -136,8 +137,14 @@ fn hard_bodies_in_periodic_motion_stay_bounded_for_50_000_steps() {
         obstacles: [{boundary: sound_hard, interface_width: 0.2}]
         sources: [{type: gaussian, position: [-1.5, 1], variance: 0.02, signal: {type: damped_sine, angular_frequency: 4}}]
         outputs: [{type: energy, every: 1}]";
-    let star = ["obstacles.0.shape={type: star, radius: 0.8, depth: 0.25, lobes: 5}", "obstacles.0.motion={type: rotation, angular_velocity: 0.4}"];
-    let ellipse = ["obstacles.0.shape={type: ellipse, semi_axes: [0.8, 0.5]}", "obstacles.0.motion={type: oscillation, amplitude: [0.2, 0.3], frequency: 0.2}"];
+    let star = [
+        "obstacles.0.shape={type: star, radius: 0.8, depth: 0.25, lobes: 5}",
+        "obstacles.0.motion={type: rotation, angular_velocity: 0.4}",
+    ];
+    let ellipse = [
+        "obstacles.0.shape={type: ellipse, semi_axes: [0.8, 0.5]}",
+        "obstacles.0.motion={type: oscillation, amplitude: [0.2, 0.3], frequency: 0.2}",
+    ];
     for (label, [shape, motion]) in [("Rotating hard star", star), ("Oscillating hard ellipse", ellipse)] {
         // A fast wall rectifies a little of its own sound into a steady pressure, which the PML stores
         // rather than absorbs. With radiation, only the energy of the physical region can stay level.

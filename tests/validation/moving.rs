@@ -109,7 +109,7 @@ fn radiation_can_be_switched_off() {
 
 #[test]
 fn a_circle_that_turns_off_centre_sounds_like_one_that_orbits() {
-// The two models differ at second order in the offset.
+    // The two models differ at second order in the offset.
     let common = ["time.end=4", "grid.spacing=0.04"];
     let orbit = [
         "obstacles.0.position=[0.02, 0]",

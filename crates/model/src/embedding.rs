@@ -131,6 +131,7 @@ impl Scratch {
             self.extended[stride..][..count].copy_from_slice(&self.distance[CELLS][..count]);
         }
         for points in 0..=CELLS {
+            let feels_motion = feels_motion && (points == CELLS || body.boundary.faces_feel_motion());
             if feels_motion {
                 self.recession[..count].fill(0.0);
                 let velocity = Flow { linear: moving.velocity, angular: moving.angular_velocity };

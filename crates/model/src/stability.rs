@@ -7,6 +7,9 @@ use soundwake_scheme::Band;
 use crate::Scenery;
 use crate::wall_tiles::Sweep;
 
+/// Within a few percent of the limit for frozen coefficients, a moving interface pumps the shortest waves.
+const MARGIN_IN_MOTION: f64 = 0.95;
+
 /// The limit in open water on the finest level.
 pub fn water_step(geometry: &Geometry, speed: f64) -> f64 {
     let [x, y] = geometry.spacing(geometry.finest());
@@ -45,5 +48,7 @@ pub fn stable_step(scenery: &Scenery, end: f64) -> f64 {
         strips.into_par_iter().map(of_strip).reduce(|| f64::INFINITY, f64::min)
     };
     let factor = times.map(factor_at).fold(f64::INFINITY, f64::min);
-    water_step(geometry, method.speed).min(factor * method.step)
+    let (water, band) = (water_step(geometry, method.speed), factor * method.step);
+    let is_stirred = scenery.bodies.iter().any(|body| body.track.moves() && !body.boundary.is_sharp());
+    water.min(if is_stirred { MARGIN_IN_MOTION * band } else { band })
 }

@@ -20,6 +20,11 @@ pub trait Boundary: Send + Sync {
         true
     }
 
+    /// As [`Self::feels_motion`], for [`Self::face`] alone.
+    fn faces_feel_motion(&self) -> bool {
+        self.feels_motion()
+    }
+
     /// Whether it places the wall between grid points by [`WallPoint::neighbours`], and so needs no
     /// interface wider than half a cell.
     fn is_sharp(&self) -> bool {

@@ -16,8 +16,10 @@ use crate::{CheckpointKeys, Diagnostic, Document, Resolution, resolution, timing
 /// The finest level is at most this many times finer than level 0.
 const MOST_REFINEMENT: f64 = 4096.0;
 
-/// By default the mesh is laid out anew when sound has crossed this many of the finest cells.
-const CELLS_BETWEEN_REGRIDS: f64 = 32.0;
+/// By default the mesh is laid out anew when sound has crossed this many of the finest cells. Longer
+/// waits need wider buffers, and wider bands around walls that move.
+const CELLS_BETWEEN_REGRIDS: f64 = 56.0;
+const CELLS_BETWEEN_REGRIDS_IN_MOTION: f64 = 32.0;
 
 /// More would repeat each other, and each takes a reading of the whole text to place.
 const MOST_WARNINGS: usize = 20;
@@ -97,7 +99,9 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
     let steps =
         timing::settle_step(&mut keys.time, &mut setup, &bodies).map_err(|invalid| invalid.at("time"))?;
     let cells_per_step = speed * setup.method.step / context.spacing;
-    setup.regrid_interval = (CELLS_BETWEEN_REGRIDS / cells_per_step).round().clamp(1.0, 1000.0) as u64;
+    let moves = bodies.iter().any(|body| body.track.moves());
+    let travel = if moves { CELLS_BETWEEN_REGRIDS_IN_MOTION } else { CELLS_BETWEEN_REGRIDS };
+    setup.regrid_interval = (travel / cells_per_step).round().clamp(1.0, 1000.0) as u64;
     let refinement = match &mut keys.grid.refinement {
         Some(keys) => context.within("grid", |grid| {
             grid.within("refinement", |context| refinement(keys, &mut setup, context))

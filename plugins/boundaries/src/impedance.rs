@@ -26,8 +26,7 @@ impl Plugin for Impedance {
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Boundary>, Invalid> {
         let interior = Interior::new(&mut self.damping, &mut self.penalty, context);
-        let wall =
-            Rigid::new(interior, &mut self.cutoff, &mut self.viscosity, &mut self.radiates, context)?;
+        let wall = Rigid::new(interior, &mut self.cutoff, &mut self.viscosity, &mut self.radiates, context)?;
         Ok(Box::new(Rigid { admittance: context.speed / self.impedance.0, ..wall }))
     }
 }

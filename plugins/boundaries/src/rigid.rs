@@ -31,24 +31,23 @@ pub fn cutoff(given: &mut Option<Positive>) -> Result<f64, Invalid> {
     }
 }
 
+/// Fills in the default of the key `viscosity`, and returns ν over W u.
+pub fn viscosity(given: &mut Option<NonNegative>, context: &Context) -> f64 {
+    given.get_or_insert(NonNegative(1.0)).0 * context.interface_width.powi(2) / 12.0
+}
+
 impl Rigid {
     pub fn new(
         interior: Interior,
         given_cutoff: &mut Option<Positive>,
-        viscosity: &mut Option<NonNegative>,
+        given_viscosity: &mut Option<NonNegative>,
         radiates: &mut Option<bool>,
         context: &Context,
     ) -> Result<Self, Invalid> {
         let radiation =
             if *radiates.get_or_insert(true) { context.speed.powi(2) * context.density } else { 0.0 };
-        let viscosity = viscosity.get_or_insert(NonNegative(1.0)).0 * context.interface_width.powi(2) / 12.0;
-        Ok(Self {
-            interior,
-            cutoff: cutoff(given_cutoff)?,
-            admittance: 0.0,
-            viscosity,
-            radiation,
-        })
+        let viscosity = viscosity(given_viscosity, context);
+        Ok(Self { interior, cutoff: cutoff(given_cutoff)?, admittance: 0.0, viscosity, radiation })
     }
 }
 
@@ -61,8 +60,7 @@ fn uncovering(wall: &WallPoint) -> f64 {
 impl Boundary for Rigid {
     #[inline]
     fn cell(&self, wall: &WallPoint, terms: &mut CellTerms) {
-        terms.damping = self.admittance * wall.delta
-            + uncovering(wall) * 2.0 * FAINT / (FAINT + wall.psi);
+        terms.damping = self.admittance * wall.delta + uncovering(wall) * 2.0 * FAINT / (FAINT + wall.psi);
         terms.source = self.radiation * wall.delta * wall.acceleration;
         self.interior.add(f64::from(wall.psi < self.cutoff), terms);
     }

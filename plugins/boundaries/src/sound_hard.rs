@@ -55,8 +55,7 @@ impl Plugin for SoundHard {
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Boundary>, Invalid> {
         let interior = Interior::new(&mut self.damping, &mut self.penalty, context);
-        let wall =
-            Rigid::new(interior, &mut self.cutoff, &mut self.viscosity, &mut self.radiates, context)?;
+        let wall = Rigid::new(interior, &mut self.cutoff, &mut self.viscosity, &mut self.radiates, context)?;
         match self.flux_relaxation.map(|relaxation| 1.0 / (context.speed.powi(2) * relaxation.0)) {
             None => Ok(Box::new(wall)),
             Some(power @ ..=10.0) => Ok(Box::new(Steepened { wall, power })),

@@ -15,17 +15,25 @@ struct SoundSoft {
 
 struct Wall {
     stiffness: f64,
+    per_speed: f64,
     interior: Interior,
 }
 
 impl Boundary for Wall {
     #[inline]
     fn cell(&self, wall: &WallPoint, terms: &mut CellTerms) {
-        terms.stiffness = self.stiffness * wall.delta;
+        // A receding wall hides an anti-damping ψ_t p_t, which would make short waves grow.
+        let recedes = wall.recession > 0.0;
+        terms.damping = if recedes { wall.delta * wall.recession } else { 0.0 };
+        // In motion the wall seems to lie elsewhere. These factors put it back.
+        let contraction = 1.0 - (wall.recession * self.per_speed).powi(2);
+        let contraction = if contraction > 0.01 { contraction } else { 0.01 };
+        terms.stiffness =
+            self.stiffness * wall.delta * if recedes { contraction } else { contraction.sqrt() };
         self.interior.add(1.0 - wall.psi, terms);
     }
 
-    fn feels_motion(&self) -> bool {
+    fn faces_feel_motion(&self) -> bool {
         false
     }
 }
@@ -39,6 +47,7 @@ impl Plugin for SoundSoft {
             self.relaxation.get_or_insert(Positive(0.2108 * context.interface_width / context.speed.powi(2)));
         Ok(Box::new(Wall {
             stiffness: 1.0 / relaxation.0,
+            per_speed: 1.0 / context.speed,
             interior: Interior::new(&mut self.damping, &mut self.penalty, context),
         }))
     }

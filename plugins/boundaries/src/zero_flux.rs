@@ -1,7 +1,7 @@
 use soundwake_plugin::prelude::*;
 
 use crate::interior::Interior;
-use crate::rigid::cutoff;
+use crate::rigid::{cutoff, viscosity};
 
 /// The rigid wall that conserves energy in its own frame: ∂p/∂n + (v·n) p_t/c² = 0. At rest it is
 /// `sound_hard`.
@@ -13,11 +13,15 @@ struct ZeroFlux {
     penalty: Option<NonNegative>,
     /// The value ψ̂ of the phase field below which those two act. Default: 1e-8.
     cutoff: Option<Positive>,
+    /// Scales the term ν that keeps a fast wall stable. Below Mach 0.3 it may be 0. Default: 1.
+    viscosity: Option<NonNegative>,
 }
 
 struct Wall {
     interior: Interior,
     cutoff: f64,
+    /// ν over W |u|.
+    viscosity: f64,
 }
 
 impl Boundary for Wall {
@@ -25,6 +29,12 @@ impl Boundary for Wall {
     fn cell(&self, wall: &WallPoint, terms: &mut CellTerms) {
         terms.damping = wall.delta * wall.recession;
         self.interior.add(f64::from(wall.psi < self.cutoff), terms);
+    }
+
+    /// The grid's shortest waves are slower than a fast body, which would amplify them.
+    #[inline]
+    fn face(&self, wall: &WallPoint, terms: &mut FaceTerms) {
+        terms.viscosity = self.viscosity * wall.delta * wall.recession.abs();
     }
 }
 
@@ -34,7 +44,11 @@ impl Plugin for ZeroFlux {
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Boundary>, Invalid> {
         let interior = Interior::new(&mut self.damping, &mut self.penalty, context);
-        Ok(Box::new(Wall { interior, cutoff: cutoff(&mut self.cutoff)? }))
+        Ok(Box::new(Wall {
+            viscosity: viscosity(&mut self.viscosity, context),
+            interior,
+            cutoff: cutoff(&mut self.cutoff)?,
+        }))
     }
 }
 
