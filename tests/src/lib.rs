@@ -118,3 +118,8 @@ pub fn at_least(label: &str, value: f64, limit: f64) {
     println!("\n| {label} | {value:.2} | ≥ {limit} |");
     assert!(value >= limit, "{label}: {value} is below {limit}");
 }
+
+/// The README's Rust must compile.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;

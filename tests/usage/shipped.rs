@@ -18,17 +18,27 @@ fn every_shipped_scene_runs_and_its_ledger_closes() {
     let all = scenes(&in_repository("scenes"));
     assert_eq!(all.iter().filter(|path| path.parent().unwrap().ends_with("paper")).count(), 15);
     for path in all {
-        let warnings = Scene::load(&path).unwrap_or_else(|error| panic!("{error}")).warnings().to_vec();
-        assert!(warnings.is_empty(), "{}", warnings[0]);
-        let text = std::fs::read_to_string(&path).unwrap();
-        let coarsened: &[&str] = match text.contains("levels:") {
+        let (scene, text) = (
+            Scene::load(&path).unwrap_or_else(|error| panic!("{error}")),
+            std::fs::read_to_string(&path).unwrap(),
+        );
+        assert_eq!(scene.warnings().len(), usize::from(text.contains("the run warns")), "{}", path.display());
+        let spacing: f64 = scene
+            .to_yaml()
+            .lines()
+            .find_map(|line| line.strip_prefix("  spacing: "))
+            .unwrap()
+            .parse()
+            .unwrap();
+        let coarser = format!("grid.spacing={}", 2.0 * spacing);
+        let coarsened: &[&str] = match text.contains("\n    levels:") {
             true => &[
                 "grid.spacing=0.2",
                 "grid.refinement.levels=1",
                 "obstacles.0.interface_width=0.2",
                 "time.step=null",
             ],
-            false => &["grid.spacing=0.05"],
+            false => &[&coarser],
         };
         let run = Run::new(&text, coarsened);
         assert!(peak(&run.probes().values()) > 1e-5 && run.residual() < 1e-10, "{}", path.display());

@@ -128,6 +128,44 @@ fn a_hard_body_at_mach_0_8_stays_bounded() {
 }
 
 #[test]
+fn no_moving_wall_amplifies_noise() {
+    let scene = "
+        medium: {speed: 1}
+        domain: {x: [-1.5, 10.5], y: [-1.5, 1.5], pml: {thickness: 0.3}}
+        grid: {spacing: 0.03}
+        obstacles: [{shape: {type: circle, radius: 0.9}}]
+        initial: [{type: formula, pressure: sin(12345 * x * y) * exp(-(x^2 + y^2)^3)}]
+        outputs: [{type: energy, every: 1}]";
+    for (wall, order) in [
+        ("sound_soft", 2),
+        ("sound_hard", 2),
+        ("zero_flux", 2),
+        ("sound_soft_sharp", 2),
+        ("sound_soft", 4),
+        ("sound_soft_sharp", 4),
+    ] {
+        let left = |mach: f64| {
+            let body = [
+                format!("obstacles.0.boundary={wall}"),
+                format!("obstacles.0.motion={{type: linear, velocity: [{mach}, 0]}}"),
+            ];
+            let energy = Run::new(
+                scene,
+                &[&body[0], &body[1], &format!("time.end={}", 9.0 / mach), &format!("grid.order={order}")],
+            )
+            .ledger()
+            .get("energy");
+            (energy[energy.len() - 1] / energy[0]).abs()
+        };
+        at_most(
+            &format!("`{wall}` in noise at Mach 0.3 and 0.6, order {order}: last over first energy"),
+            left(0.3).max(left(0.6)),
+            0.5,
+        );
+    }
+}
+
+#[test]
 fn hard_bodies_in_periodic_motion_stay_bounded_for_50_000_steps() {
     let scene = "
         medium: {speed: 1}

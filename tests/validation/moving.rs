@@ -6,8 +6,11 @@ use soundwake_tests::*;
 
 /// The frequency between the zero crossings of the loud part of a trace after `from`.
 fn frequency(probes: &Columns, name: &str, from: f64) -> f64 {
-    let samples: Vec<(f64, f64)> =
-        probes.get("time").into_iter().zip(probes.get(name)).filter(|(time, _)| *time >= from).collect();
+    frequency_of(probes.get("time"), probes.get(name), from)
+}
+
+fn frequency_of(times: Vec<f64>, trace: Vec<f64>, from: f64) -> f64 {
+    let samples: Vec<(f64, f64)> = times.into_iter().zip(trace).filter(|(time, _)| *time >= from).collect();
     let loud = 0.5 * peak(&samples.iter().map(|sample| sample.1).collect::<Vec<_>>());
     let is_loud = |sample: &(f64, f64)| sample.1.abs() > loud;
     let part =
@@ -69,6 +72,22 @@ fn the_echo_from_a_flat_face_is_doppler_shifted() {
             );
         }
     }
+}
+
+#[test]
+fn the_sonar_scene_reads_the_hulls_speed() {
+    let scene = std::fs::read_to_string(in_repository("scenes/sonar_ping.yaml")).unwrap();
+    let probes = Run::new(&scene, &["outputs.0={type: vtk, every: 1}"]).probes();
+    // Summing the receivers with a taper listens straight ahead, which shuts out the paths by the surface.
+    let weight = |number: usize| (std::f64::consts::PI * (number as f64 + 0.5) / 17.0).sin().powi(2);
+    let beam = probes
+        .rows
+        .iter()
+        .map(|row| row[1..].iter().enumerate().map(|(number, value)| weight(number) * value).sum())
+        .collect();
+    let heard = frequency_of(probes.get("time"), beam, 0.036);
+    let speed = 1500.0 * (heard - 1500.0) / (heard + 1500.0);
+    at_most("`sonar_ping`: error of the hull's speed, read from the echo", (speed / 10.0 - 1.0).abs(), 2e-2);
 }
 
 const SHAKEN: &str = "

@@ -114,12 +114,7 @@ fn a_point_source_has_the_exact_strength_on_any_grid() {
         time: {end: 5}
         sources: [{type: point, position: [0.113, -0.207], amplitude: 3, signal: {type: ricker, frequency: 0.7, delay: 2}}]
         outputs: [{type: probes, every: 0.05, points: {a: [1.313, 0.293]}}]";
-    // The Green's function, with the delay written as r cosh(u) to remove its singularity.
-    let exact = |time: f64| {
-        let ricker = |time: f64| (std::f64::consts::PI * 0.7 * (time - 2.0)).powi(2);
-        let at = |u: i32| ricker(time - 1.3 * ((f64::from(u) + 0.5) * 1e-3).cosh());
-        (0..4000).map(at).map(|a| (1.0 - 2.0 * a) * (-a).exp()).sum::<f64>() * 3e-3 / std::f64::consts::TAU
-    };
+    let exact = |time: f64| 3.0 * crate::point_source(1.3, time);
     let on_a_seam = "grid.refinement={levels: 1, sensors: [], boxes: [{x: [0.2, 2], y: [-2, 2]}]}";
     let cases: [(&str, &[&str]); 4] = [
         ("h = 0.02", &[]),

@@ -11,7 +11,8 @@ enum Beyond {
     Same,
     Coarser,
     Finer,
-    Outside,
+    /// The outer boundary, with the sign of the mirror image there.
+    Outside(f64),
 }
 
 /// One stretch of one side of a block.
@@ -138,7 +139,7 @@ impl Exchange {
         let ghosts = block.cells.with_range(axis, row..row + 1);
         let mut unlinked = ghosts.count();
         let outside = Link {
-            beyond: Beyond::Outside,
+            beyond: Beyond::Outside(geometry.mirror_sign(axis, upper)),
             axis,
             upper,
             start: 0,
@@ -185,7 +186,7 @@ impl Exchange {
     ///
     /// Between levels, the coarse face and its fine faces all get the one gradient from the coarse
     /// cell to the mean of the fine cells, which keeps the Laplacian symmetric. On the outer boundary
-    /// the field is zero.
+    /// the field is mirrored.
     pub fn fill_ghosts(&self, block: usize, frame: &Frame, edges: &[Edges], field: &mut [f64]) {
         let ratio = self.ratio;
         let share = 1.0 / ratio as f64;
@@ -201,8 +202,8 @@ impl Exchange {
                     field[ghost..][..link.length].copy_from_slice(&theirs[..link.length])
                 }
                 Beyond::Same => (0..link.length).for_each(|i| field[ghost + i * step] = theirs[i]),
-                Beyond::Outside => {
-                    (0..link.length).for_each(|i| field[ghost + i * step] = -field[own + i * step])
+                Beyond::Outside(sign) => {
+                    (0..link.length).for_each(|i| field[ghost + i * step] = sign * field[own + i * step])
                 }
                 Beyond::Coarser => {
                     for (parent, &coarse) in theirs[..link.length / ratio].iter().enumerate() {
@@ -270,7 +271,7 @@ impl Exchange {
                 let mut ghost = cell;
                 ghost[axis] += if link.upper { 1 } else { -1 };
                 let (beyond, factor) = match link.beyond {
-                    Beyond::Outside => (None, 2.0),
+                    Beyond::Outside(sign) => (None, 1.0 - sign),
                     Beyond::Coarser => (Some(ghost.map(|i| i.div_euclid(ratio))), 2.0 / (ratio + 1) as f64),
                     _ => (Some(ghost), 1.0),
                 };
@@ -280,15 +281,16 @@ impl Exchange {
         })
     }
 
-    /// The stretches of a block's side that meet a coarser block, counted along that side.
-    pub fn seams_with_coarser(
+    /// The stretches of a block's sides that meet another level. Each has its axis, whether it is on the
+    /// upper side, its cells along that side, and whether the other level is the coarser.
+    pub fn seams(
         &self,
         block: usize,
-        axis: usize,
-        upper: bool,
-    ) -> impl Iterator<Item = std::ops::Range<usize>> + '_ {
-        let wanted =
-            move |link: &&Link| (link.beyond, link.axis, link.upper) == (Beyond::Coarser, axis, upper);
-        self.links(block).iter().filter(wanted).map(|link| link.start..link.start + link.length)
+    ) -> impl Iterator<Item = (usize, bool, std::ops::Range<usize>, bool)> + '_ {
+        let seams =
+            self.links(block).iter().filter(|link| matches!(link.beyond, Beyond::Coarser | Beyond::Finer));
+        seams.map(|link| {
+            (link.axis, link.upper, link.start..link.start + link.length, link.beyond == Beyond::Coarser)
+        })
     }
 }

@@ -155,7 +155,7 @@ impl Gather<'_> {
         }
     }
 
-    /// Continues the field beyond the domain as one that is zero on the boundary.
+    /// Continues the field beyond the domain by its mirror image.
     fn mirror(&self, wanted: IndexBox, whole: IndexBox, shape: IndexBox, out: &mut [f64]) {
         let inside = wanted.intersect(&whole);
         for index in wanted.indices().filter(|&index| !inside.is_empty() && !inside.contains(index)) {
@@ -164,7 +164,7 @@ impl Gather<'_> {
                 let (i, last) = (index[axis], whole.high[axis] - 1);
                 let odd = i64::from(self.centring != Centring::Face(axis));
                 if odd == 1 && !whole.range(axis).contains(&i) {
-                    sign = -sign;
+                    sign *= self.layout.geometry().mirror_sign(axis, i > last);
                 }
                 let image = match i {
                     _ if i < whole.low[axis] => 2 * whole.low[axis] - odd - i,

@@ -57,6 +57,19 @@ impl Bounds {
     }
 }
 
+/// What bounds the physical region on one side.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Side {
+    /// The absorbing layer, with zero pressure behind it.
+    #[default]
+    Pml,
+    /// Zero pressure.
+    Soft,
+    /// Zero normal gradient.
+    Hard,
+}
+
 /// Where the cells of every level lie. Index 0 is at the low corner of the physical region, so the
 /// absorbing layer on the low sides has negative indices.
 #[derive(Clone, Debug, PartialEq)]
@@ -65,6 +78,7 @@ pub struct Geometry {
     spacing: Point,
     cells: Index,
     layer_cells: Index,
+    sides: [[Side; 2]; DIM],
     ratio: i64,
     finest: usize,
 }
@@ -79,12 +93,35 @@ impl Geometry {
         let cells: Index = from_fn(|a| whole(size[a] / spacing[a]).max(1));
         let spacing: Point = from_fn(|a| size[a] / cells[a] as f64);
         let layer_cells = spacing.map(|h| whole(thickness / h));
-        Self { origin: physical.low, spacing, cells, layer_cells, ratio: 2, finest: 0 }
+        Self {
+            origin: physical.low,
+            spacing,
+            cells,
+            layer_cells,
+            sides: Default::default(),
+            ratio: 2,
+            finest: 0,
+        }
     }
 
     /// The same with `finest` levels above level 0, each `ratio` times finer than the one below. The ratio is 2 or 4.
     pub fn with_levels(self, finest: usize, ratio: i64) -> Self {
         Self { finest, ratio, ..self }
+    }
+
+    /// The same with these low and high sides on each axis.
+    pub fn with_sides(self, sides: [[Side; 2]; DIM]) -> Self {
+        Self { sides, ..self }
+    }
+
+    /// The low and the high side on each axis.
+    pub fn sides(&self) -> [[Side; 2]; DIM] {
+        self.sides
+    }
+
+    /// The factor between a field's value beyond a side and that of its mirror image inside.
+    pub fn mirror_sign(&self, axis: usize, upper: bool) -> f64 {
+        if self.sides[axis][usize::from(upper)] == Side::Hard { 1.0 } else { -1.0 }
     }
 
     /// The highest level allowed.
@@ -119,11 +156,14 @@ impl Geometry {
 
     /// All cells, the layer's included.
     pub fn domain(&self, level: usize) -> IndexBox {
-        let high = from_fn(|a| self.cells[a] + self.layer_cells[a]);
-        IndexBox::new(self.layer_cells.map(|n| -n), high).refine(self.factor(level))
+        let layer = |axis: usize, side: usize| {
+            if self.sides[axis][side] == Side::Pml { self.layer_cells[axis] } else { 0 }
+        };
+        IndexBox::new(from_fn(|a| -layer(a, 0)), from_fn(|a| self.cells[a] + layer(a, 1)))
+            .refine(self.factor(level))
     }
 
-    /// The thickness of the layer across each axis.
+    /// The thickness of the layer across each axis, on the sides that have it.
     pub fn layer_thickness(&self) -> Point {
         from_fn(|a| self.layer_cells[a] as f64 * self.spacing[a])
     }

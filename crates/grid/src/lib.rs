@@ -16,7 +16,7 @@ mod region;
 pub use exchange::{Contact, Edges, Exchange};
 pub use field::{Field, Frame};
 pub use gather::{Centring, Gather, cubic_weights};
-pub use geometry::{Bounds, Geometry};
+pub use geometry::{Bounds, Geometry, Side};
 pub use hierarchy::Hierarchy;
 pub use index_box::IndexBox;
 pub use layout::{Block, Layout, MAX_BLOCK};

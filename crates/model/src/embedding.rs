@@ -6,7 +6,7 @@ use multiversion::multiversion;
 use soundwake_grid::{Block, DIM, Frame, Geometry, Point};
 use soundwake_plugin::engine::WallFields;
 use soundwake_plugin::{Kinematics, Pose};
-use soundwake_scheme::{Band, Scales};
+use soundwake_scheme::{Background, Band, Scales};
 
 use crate::turning::Turning;
 use crate::{Body, Scenery, phase};
@@ -44,7 +44,7 @@ impl Scenery<'_> {
     }
 
     /// Fills a band with the coefficients of all bodies that reach its block.
-    pub fn embed(&self, band: &mut Band, block: &Block, poses: &Poses) {
+    pub fn embed(&self, band: &mut Band, block: &Block, poses: &Poses, background: Option<&Background>) {
         let geometry = &self.setup.geometry;
         let (frame, spacing) = (Frame { cells: block.cells }, geometry.spacing(block.level));
         let area = geometry.bounds(block.level, &frame.padded());
@@ -67,6 +67,9 @@ impl Scenery<'_> {
                 scratch.add_body(band, body, &lattice, pose, moving);
             }
         });
+        if let Some(background) = background {
+            band.immerse(background, &frame, &scales);
+        }
         band.seal(&frame);
     }
 }

@@ -91,8 +91,8 @@ impl Placed<'_> {
             let profile = profile.map(|profile| patch.as_profile(profile));
             let loads = &mut patch.forcing.loads;
             match (loads.binary_search_by_key(&emitter, |load| load.emitter), profile) {
-                (Ok(place), Some(profile)) => loads[place].profile = profile,
-                (Err(place), Some(profile)) => loads.insert(place, Load { emitter, profile }),
+                (Ok(place), Some(profile)) => loads[place] = Load::new(emitter, profile),
+                (Err(place), Some(profile)) => loads.insert(place, Load::new(emitter, profile)),
                 (Ok(place), None) => drop(loads.remove(place)),
                 (Err(_), None) => {}
             }
@@ -181,8 +181,15 @@ fn point(position: Point, level: usize, patch: &Patch, geometry: &Geometry) -> O
     let mut field = Field::zeros(&frame);
     for cell in stencil.indices() {
         let weight = weights[0][(cell[0] - first[0]) as usize] * weights[1][(cell[1] - first[1]) as usize];
+        // What falls beyond a wall of the domain comes back as its mirror image.
+        let (mut image, mut weight, domain) = (cell, weight, geometry.domain(level));
+        for axis in (0..2).filter(|&axis| !domain.range(axis).contains(&cell[axis])) {
+            let upper = cell[axis] >= domain.high[axis];
+            image[axis] = 2 * if upper { domain.high[axis] } else { domain.low[axis] } - 1 - cell[axis];
+            weight *= geometry.mirror_sign(axis, upper);
+        }
         for own in
-            geometry.convert(&IndexBox::cell(cell), level, own_level).intersect(&frame.padded()).indices()
+            geometry.convert(&IndexBox::cell(image), level, own_level).intersect(&frame.padded()).indices()
         {
             field[frame.offset(own)] += weight / area;
         }

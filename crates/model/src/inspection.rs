@@ -80,7 +80,7 @@ pub fn check_path(body: &Body, context: &Context) -> Result<(), Invalid> {
                     "move it, enlarge `domain`, or narrow `interface_width`"
                 };
                 let cause = format!(
-                    "the body comes within 4 interface widths ({}) of the PML, which starts at the edge of the domain{}",
+                    "the body comes within 4 interface widths ({}) of the PML or a wall, at the edge of the domain{}",
                     short(body.reach()),
                     if time > 0.0 { format!(",{}", when()) } else { String::new() },
                 );

@@ -5,7 +5,9 @@ mod body;
 mod distance_table;
 mod embedding;
 mod forcing;
+mod incident;
 mod inspection;
+mod media;
 mod memory;
 mod mesh;
 mod phase;
@@ -17,6 +19,8 @@ mod wall_tiles;
 
 pub use body::Body;
 pub use forcing::Driver;
+pub use incident::Incident;
+pub use media::Media;
 pub use memory::{Memory, TooLarge};
 pub use mesh::Mesh;
 pub use stability::{stable_step, water_step};
@@ -26,8 +30,7 @@ pub use view::View;
 use soundwake_grid::Geometry;
 use soundwake_scheme::Method;
 
-/// The settings of a run that are neither bodies nor sources.
-#[derive(Clone, Debug)]
+/// The settings of a run that are neither bodies nor emitters.
 pub struct Setup {
     /// The grid.
     pub geometry: Geometry,
@@ -37,6 +40,10 @@ pub struct Setup {
     pub layer_strength: f64,
     /// The steps between two layouts of the mesh.
     pub regrid_interval: u64,
+    /// What the water is made of.
+    pub media: Media,
+    /// The waves that come from outside.
+    pub incident: Vec<Incident>,
 }
 
 /// All that a patch's coefficients and forcing are made from.

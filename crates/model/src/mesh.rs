@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use soundwake_grid::{Block, Centring, DIM, Gather, Hierarchy, Layout, total};
 use soundwake_plugin::Initial;
-use soundwake_scheme::{Energy, Ghosts, Layer, Medium, Patch, Solver, energy};
+use soundwake_scheme::{Energy, Ghosts, Layer, Lining, Medium, Patch, Solver, energy};
 
 use crate::embedding::Poses;
 use crate::forcing::set_initial;
@@ -23,7 +23,7 @@ pub struct Mesh {
 
 impl Mesh {
     /// Joins patches, which may come in any order.
-    pub fn join(layout: Layout, patches: &mut [&mut Patch]) -> Self {
+    fn join(layout: Layout, patches: &mut [&mut Patch]) -> Self {
         patches.sort_unstable_by_key(|patch| patch.number);
         Self { ghosts: Ghosts::join(&layout, patches), solver: Solver::new(&layout), layout }
     }
@@ -44,7 +44,13 @@ impl Setup {
         if self.is_in_layer(&patch.block) {
             let layer =
                 Layer::new(&self.geometry, &patch.block, [self.layer_strength; DIM], self.method.step);
-            patch.medium = Medium::Layer(Box::new(layer));
+            // The two kinds keep their ledgers differently, so a run has only one.
+            if self.media.reach_layer(&self.geometry) {
+                let frame = patch.frame();
+                patch.band_mut().lining = Some(Lining::new(layer, &frame));
+            } else {
+                patch.medium = Medium::Layer(Box::new(layer));
+            }
         }
     }
 
@@ -103,7 +109,7 @@ impl Scenery<'_> {
             sources.load(patch, layout.geometry());
             patch.stored_rows().try_for_each(|(field, row)| read(&mut patch.stored_mut(field)[row]))?;
         }
-        Ok((Mesh::join(layout, &mut patches.iter_mut().collect::<Vec<_>>()), patches))
+        Ok((self.join(layout, &mut patches.iter_mut().collect::<Vec<_>>(), time), patches))
     }
 
     fn silent_patch(&self, number: usize, block: &Block, poses: &Poses) -> Patch {
@@ -113,12 +119,30 @@ impl Scenery<'_> {
         patch
     }
 
-    /// Gives a patch near a body its coefficients.
+    /// Gives a patch near a body or in a medium its coefficients.
     pub fn give_band(&self, patch: &mut Patch, poses: &Poses) {
-        if patch.block.mark.is_some() && !self.setup.is_in_layer(&patch.block) {
-            let block = patch.block;
-            self.embed(patch.band_mut(), &block, poses);
+        if patch.band().is_some() || (patch.block.mark.is_some() && !self.setup.is_in_layer(&patch.block)) {
+            let (block, background) = (patch.block, patch.background.take());
+            self.embed(patch.band_mut(), &block, poses, background.as_deref());
+            patch.background = background;
         }
+    }
+
+    /// Joins patches, which may come in any order, and puts their media under them. That comes last
+    /// because it depends on where the seams are.
+    pub fn join(&self, layout: Layout, patches: &mut [&mut Patch], time: f64) -> Mesh {
+        let (mesh, media) = (Mesh::join(layout, patches), &self.setup.media);
+        if !media.is_empty() {
+            let poses = self.poses(time);
+            patches.par_iter_mut().filter(|patch| patch.band().is_some()).for_each(|patch| {
+                let seams = mesh.ghosts.seams(patch.number);
+                if patch.background.as_ref().is_none_or(|background| background.seams != seams) {
+                    patch.background = Some(media.background(&self.setup.geometry, &patch.block, seams));
+                    self.give_band(patch, &poses);
+                }
+            });
+        }
+        mesh
     }
 
     /// Moves the bodies to `time`. With `ledger`, returns the energy that this adds to the old state.
@@ -161,7 +185,7 @@ impl Scenery<'_> {
         old.iter_mut().for_each(|patch| points.load(patch, layout.geometry()));
         fresh.par_iter_mut().for_each(|patch| all.load(patch, layout.geometry()));
         let mut patches: Vec<&mut Patch> = old.into_iter().chain(&mut fresh).collect();
-        *mesh = Mesh::join(layout, &mut patches);
+        *mesh = self.join(layout, &mut patches, time);
         mesh.ghosts.match_memory(&mut patches);
         let change = energy(mesh, &mut patches) - before;
         (fresh, change)
@@ -194,7 +218,7 @@ impl Scenery<'_> {
                 shape,
                 &mut patch.before,
             );
-            if let Medium::Layer(layer) = &mut patch.medium {
+            if let Some(layer) = patch.medium.layer_mut() {
                 for (axis, memory) in layer.memory.iter_mut().enumerate() {
                     let faces = cells.with_range(axis, cells.low[axis]..cells.high[axis] + 1);
                     let field = &|number| awake(number)?.memory(axis);
@@ -215,6 +239,6 @@ impl Scenery<'_> {
             self.bodies.iter().map(|body| Sweep::new(body, [time].into_iter())).collect();
         let layout = lay_out(&Hierarchy::covering(&geometry, &[]), self, &sweeps);
         let mut patches = self.carry_over(old, &layout, time, |_| true);
-        (Mesh::join(layout, &mut patches.iter_mut().collect::<Vec<_>>()), patches)
+        (self.join(layout, &mut patches.iter_mut().collect::<Vec<_>>(), time), patches)
     }
 }

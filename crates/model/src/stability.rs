@@ -1,7 +1,7 @@
 //! The longest stable explicit step.
 
 use rayon::prelude::*;
-use soundwake_grid::{Block, Frame, Geometry, Region};
+use soundwake_grid::{Block, Frame, Geometry, IndexBox, Region};
 use soundwake_scheme::Band;
 
 use crate::Scenery;
@@ -16,7 +16,7 @@ pub fn water_step(geometry: &Geometry, speed: f64) -> f64 {
     x.min(y) / (1.0 + (x.min(y) / x.max(y)).powi(2)).sqrt() / speed
 }
 
-/// The limit with the bodies' real coefficients, over a run to `end`.
+/// The limit with the real coefficients of bodies and media, over a run to `end`.
 ///
 /// Moving bodies are placed at several times, since the limit depends a little on where a wall lies
 /// between cells, and more on whether two interfaces overlap.
@@ -36,19 +36,45 @@ pub fn stable_step(scenery: &Scenery, end: f64) -> f64 {
         .take_while(|&time| time <= end);
     let factor_at = |time: f64| {
         let near = |body| Sweep::new(body, [time].into_iter()).near_wall(geometry, level, body.reach());
-        let strips: Vec<_> =
-            Region::covering(scenery.bodies.iter().copied().flat_map(near)).strips().collect();
-        let poses = scenery.poses(time);
-        let of_strip = |cells| {
-            let frame = Frame { cells };
-            let mut band = Band::new(&frame);
-            scenery.embed(&mut band, &Block { level, cells, mark: None }, &poses);
-            band.stable_step_factor(&frame)
-        };
-        strips.into_par_iter().map(of_strip).reduce(|| f64::INFINITY, f64::min)
+        step_factor(scenery, level, scenery.bodies.iter().copied().flat_map(near).collect(), time)
     };
     let factor = times.map(factor_at).fold(f64::INFINITY, f64::min);
     let (water, band) = (water_step(geometry, method.speed), factor * method.step);
     let is_stirred = scenery.bodies.iter().any(|body| body.track.moves() && !body.boundary.is_sharp());
-    water.min(if is_stirred { MARGIN_IN_MOTION * band } else { band })
+    water
+        .min(if is_stirred { MARGIN_IN_MOTION * band } else { band })
+        .min(media_factor(scenery) * method.step)
+}
+
+/// How many times longer than the method's step the media allow on the finest level. If that level
+/// is too large to survey, a coarser one stands in, with a margin.
+fn media_factor(scenery: &Scenery) -> f64 {
+    let (geometry, media) = (&scenery.setup.geometry, &scenery.setup.media);
+    let cells =
+        |level: usize| media.footprint(geometry, level).iter().map(|cells| cells.count() as f64).sum::<f64>();
+    let level = (1..=geometry.finest()).rev().find(|&level| cells(level) < 2e6).unwrap_or(0);
+    let alone = Scenery { setup: scenery.setup, bodies: Vec::new(), drivers: Vec::new() };
+    let margin = if level < geometry.finest() { 0.7 } else { 1.0 };
+    margin * step_factor(&alone, level, media.footprint(geometry, level), 0.0)
+        / geometry.factor(geometry.finest() - level) as f64
+}
+
+/// How many times longer than the method's step the coefficients in some boxes allow.
+fn step_factor(scenery: &Scenery, level: usize, boxes: Vec<IndexBox>, time: f64) -> f64 {
+    let (setup, poses) = (scenery.setup, scenery.poses(time));
+    let of_strip = |cells| {
+        let (frame, block) = (Frame { cells }, Block { level, cells, mark: None });
+        let (mut band, background) = (
+            Band::new(&frame),
+            (!setup.media.is_empty()).then(|| setup.media.background(&setup.geometry, &block, Vec::new())),
+        );
+        scenery.embed(&mut band, &block, &poses, background.as_deref());
+        band.stable_step_factor(&frame)
+    };
+    Region::covering(boxes)
+        .strips()
+        .collect::<Vec<_>>()
+        .into_par_iter()
+        .map(of_strip)
+        .reduce(|| f64::INFINITY, f64::min)
 }

@@ -12,7 +12,7 @@ use crate::wall_tiles::Sweep;
 use crate::{Memory, Scenery, TooLarge};
 
 /// The mark of blocks that a moving wall may reach before the next layout. Other marked blocks lie
-/// near resting walls or deep inside bodies, and keep their coefficients.
+/// near resting walls, deep inside bodies or in media, and keep their coefficients.
 pub(crate) const MOVING: usize = 0;
 
 /// How the mesh follows the solution.
@@ -92,6 +92,7 @@ impl Tagger {
             scenery.bodies.iter().map(|body| Sweep::new(body, scenery.times_served(time))).collect();
         let mut tags = Tags { geometry, boxes: vec![Vec::new(); geometry.finest()] };
         if geometry.finest() > 0 {
+            features.extend(scenery.scatterers(time));
             self.heard.signals.resize(scenery.drivers.len(), 0.0);
             let drivers = scenery.drivers.iter().zip(&mut self.heard.signals);
             features.extend(
@@ -194,7 +195,8 @@ pub(crate) fn lay_out(hierarchy: &Hierarchy, scenery: &Scenery, sweeps: &[Sweep]
             .filter(|(_, body)| body.track.moves() && level == geometry.finest());
         let moving =
             Region::covering(moving.flat_map(|(sweep, body)| sweep.near_wall(geometry, level, body.reach())));
-        vec![moving, Region::covering(sweeps.iter().flat_map(|sweep| sweep.footprint(geometry, level)))]
+        let bodies = sweeps.iter().flat_map(|sweep| sweep.footprint(geometry, level));
+        vec![moving, Region::covering(bodies.chain(scenery.setup.media.footprint(geometry, level)))]
     };
     Layout::new(hierarchy, &(0..=geometry.finest()).into_par_iter().map(marks).collect::<Vec<_>>())
 }

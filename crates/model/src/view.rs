@@ -29,6 +29,9 @@ impl View<'_> {
         let (layout, centring) = (&self.mesh.layout, Centring::Cell);
         let mut values =
             Gather { layout, centring, field: &|n| Some(&self.patches[n].now) }.values(level, cells);
+        if weights == [1.0, 0.0] {
+            return values;
+        }
         let before =
             Gather { layout, centring, field: &|n| Some(&self.patches[n].before) }.values(level, cells);
         values
@@ -80,7 +83,7 @@ impl View<'_> {
         let power = |patch: &Patch| {
             let mut band = Band::new(&patch.frame());
             let [mut new, old] = poses.each_ref().map(|poses| {
-                self.scenery.embed(&mut band, &patch.block, poses);
+                self.scenery.embed(&mut band, &patch.block, poses, patch.background.as_deref());
                 patch.energy_density(&band, ghosts, method)
             });
             new.iter_mut().zip(&*old).for_each(|(new, old)| *new = (*new - old) / method.step);
@@ -120,17 +123,36 @@ impl Snapshot for View<'_> {
     fn values(&self, quantity: Quantity, level: usize, cells: IndexBox, time: f64) -> Vec<f64> {
         let step = self.clock.time_step;
         let behind = (self.clock.time() - time) / step;
+        let setup = self.scenery.setup;
+        let materials =
+            || cells.indices().map(|cell| setup.media.material(setup.geometry.centre(level, cell)));
         match quantity {
             Quantity::Psi => self.psi(level, cells, time),
             Quantity::Level => self.paint(level, cells, |number| self.blocks()[number].level),
             Quantity::Patch => self.paint(level, cells, |number| number),
-            Quantity::PressureRate => self.blend([1.0 / step, -1.0 / step], level, cells),
+            Quantity::PressureRate => {
+                let (mut now, mut before) = (self.blend([1.0, -1.0], level, cells), vec![0.0; cells.count()]);
+                setup.add_incident(level, cells, self.clock.time(), &mut now);
+                setup.add_incident(level, cells, self.clock.time() - step, &mut before);
+                now.iter().zip(before).map(|(now, before)| (now - before) / step).collect()
+            }
+            Quantity::Speed => materials().map(|material| material.speed).collect(),
+            Quantity::Density => materials().map(|material| material.density).collect(),
+            Quantity::Scattered => self.blend([1.0 - behind, behind], level, cells),
             Quantity::MotionPower => self.motion_power(level, cells),
-            _ => self.blend([1.0 - behind, behind], level, cells),
+            _ => {
+                let mut values = self.blend([1.0 - behind, behind], level, cells);
+                setup.add_incident(level, cells, time, &mut values);
+                values
+            }
         }
     }
 
-    fn pressure_at(&self, point: Point) -> f64 {
+    fn incident_at(&self, point: Point) -> f64 {
+        self.scenery.setup.incident_at(point, self.clock.time())
+    }
+
+    fn scattered_at(&self, point: Point) -> f64 {
         Gather { layout: &self.mesh.layout, centring: Centring::Cell, field: &|n| Some(&self.patches[n].now) }
             .interpolate(point)
     }

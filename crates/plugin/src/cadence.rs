@@ -45,9 +45,9 @@ impl Cadence {
         self.taken < self.count && self.taken as f64 * self.every <= time
     }
 
-    /// Takes the next time if it is no later than `time`, or if the run is over.
+    /// Takes the next time if it is no later than `time`, or, once the run is over, than its last step.
     pub fn take(&mut self, time: f64, clock: &Clock) -> Option<f64> {
-        if !self.is_due(if clock.is_done() { f64::INFINITY } else { time }) {
+        if !self.is_due(if clock.is_done() { clock.time() + 0.05 * clock.time_step } else { time }) {
             return None;
         }
         let time = self.taken as f64 * self.every;

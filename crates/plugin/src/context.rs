@@ -2,7 +2,7 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use crate::{Bounds, Geometry, Invalid, Kind, Point, Spec, Track};
+use crate::{Bounds, Geometry, Invalid, Kind, PlaneWave, Point, Spec, Track};
 
 /// What a plugin may know about the scene while it is built.
 #[derive(Clone)]
@@ -28,9 +28,34 @@ pub struct Context {
     pub folder: PathBuf,
     /// The name and the track of each body built so far.
     pub bodies: Rc<Vec<(String, Track)>>,
+    /// For outputs: the bodies, media, emitters and initial fields.
+    pub occupants: Rc<Vec<Occupant>>,
+    /// For outputs: the incident waves.
+    pub plane_waves: Rc<Vec<PlaneWave>>,
     path: Vec<String>,
     warnings: Rc<RefCell<Vec<Invalid>>>,
     data_files: Rc<RefCell<Vec<PathBuf>>>,
+}
+
+/// Something in a scene that is not open water.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Occupant {
+    /// Points around it at time 0.
+    pub points: Vec<Point>,
+    /// How far it reaches beyond them.
+    pub margin: f64,
+    /// Whether it moves.
+    pub moves: bool,
+    /// Whether it makes sound of its own.
+    pub emits: bool,
+}
+
+impl Occupant {
+    /// An occupant of these parts.
+    pub fn new(points: Vec<Point>, margin: f64, moves: bool, emits: bool) -> Self {
+        Self { points, margin, moves, emits }
+    }
 }
 
 impl Context {
@@ -48,6 +73,8 @@ impl Context {
             start: [0.0; 2],
             folder: PathBuf::new(),
             bodies: Rc::default(),
+            occupants: Rc::default(),
+            plane_waves: Rc::default(),
             path: Vec::new(),
             warnings: Rc::default(),
             data_files: Rc::default(),

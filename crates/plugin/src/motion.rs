@@ -146,6 +146,27 @@ impl Track {
     pub fn position(&self, time: f64) -> Point {
         self.pose(time).to_scene(self.seat)
     }
+
+    /// The track of something that is at `place` at time 0, and moves and turns with this one.
+    #[must_use]
+    pub fn carrying(&self, place: Point) -> Self {
+        Self { seat: self.pose(0.0).to_body(place), ..self.clone() }
+    }
+
+    /// This track, checked to stay in the physical region.
+    pub fn kept_inside(self, context: &Context) -> Result<Self, Invalid> {
+        let region = context.domain.grow(1e-9 * context.spacing);
+        let is_inside = |point: Point| point.iter().all(|x| x.is_finite()) && region.clearance(point) >= 0.0;
+        let mut times = context.path_times().take(if self.moves() { usize::MAX } else { 1 });
+        let Some(time) = times.find(|&time| !is_inside(self.position(time))) else { return Ok(self) };
+        let [x, y] = self.position(time).map(short);
+        let ([left, bottom], [right, top]) = (context.domain.low.map(short), context.domain.high.map(short));
+        let when = if time > 0.0 { format!(" at t = {}", short(time)) } else { String::new() };
+        Err(Invalid::new(
+            format!("({x}, {y}) is outside the domain{when}"),
+            format!("keep it within x = [{left}, {right}] and y = [{bottom}, {top}], or enlarge `domain`"),
+        ))
+    }
 }
 
 /// The keys that place a source or a probe.
@@ -166,8 +187,7 @@ impl Placement<'_> {
                 return Err(Invalid::new("it has both `motion` and `rides`", "keep one of them").at("rides"));
             }
             (None, Some(name)) => {
-                let carrier = carrier(name, context).map_err(|invalid| invalid.at("rides"))?;
-                Track { seat: carrier.pose(0.0).to_body(self.position), ..carrier.clone() }
+                carrier(name, context).map_err(|invalid| invalid.at("rides"))?.carrying(self.position)
             }
             (motion, None) => {
                 let mut context = context.clone();
@@ -179,17 +199,7 @@ impl Placement<'_> {
                 )
             }
         };
-        let region = context.domain.grow(1e-9 * context.spacing);
-        let is_inside = |point: Point| point.iter().all(|x| x.is_finite()) && region.clearance(point) >= 0.0;
-        let mut times = context.path_times().take(if track.moves() { usize::MAX } else { 1 });
-        let Some(time) = times.find(|&time| !is_inside(track.position(time))) else { return Ok(track) };
-        let [x, y] = track.position(time).map(short);
-        let ([left, bottom], [right, top]) = (context.domain.low.map(short), context.domain.high.map(short));
-        let when = if time > 0.0 { format!(" at t = {}", short(time)) } else { String::new() };
-        Err(Invalid::new(
-            format!("({x}, {y}) is outside the domain{when}"),
-            format!("keep it within x = [{left}, {right}] and y = [{bottom}, {top}], or enlarge `domain`"),
-        ))
+        track.kept_inside(context)
     }
 }
 

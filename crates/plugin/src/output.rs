@@ -46,6 +46,11 @@ pub trait Output: Send + Sync {
         Vec::new()
     }
 
+    /// The names of other outputs' probes that it reads. A scene that lacks one is refused.
+    fn needs_probes(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// About how many bytes it writes in a run of so many leaf cells.
     fn disk_estimate(&self, cells: f64) -> f64 {
         let _ = cells;
@@ -115,6 +120,12 @@ pub enum Quantity {
     PressureRate,
     /// The power per area that moving walls put in: the density of the paper's remainder R.
     MotionPower,
+    /// The pressure less the incident plane waves.
+    Scattered,
+    /// The speed of sound.
+    Speed,
+    /// The density.
+    Density,
 }
 
 impl Quantity {
@@ -127,6 +138,9 @@ impl Quantity {
             Self::Patch => "patch",
             Self::PressureRate => "pressure_rate",
             Self::MotionPower => "motion_power",
+            Self::Scattered => "scattered",
+            Self::Speed => "speed",
+            Self::Density => "density",
         }
     }
 }
@@ -191,7 +205,15 @@ pub trait Snapshot: Sync {
     fn values(&self, quantity: Quantity, level: usize, cells: IndexBox, time: f64) -> Vec<f64>;
 
     /// The newest pressure at a point, by cubic interpolation of the finest data there.
-    fn pressure_at(&self, point: Point) -> f64;
+    fn pressure_at(&self, point: Point) -> f64 {
+        self.scattered_at(point) + self.incident_at(point)
+    }
+
+    /// The part of [`Self::pressure_at`] that the grid carries: all but the incident plane waves.
+    fn scattered_at(&self, point: Point) -> f64;
+
+    /// The other part.
+    fn incident_at(&self, point: Point) -> f64;
 
     /// The walls at a time.
     fn outlines(&self, time: f64) -> Vec<BodyOutline>;

@@ -12,7 +12,7 @@ use serde_json::{Map, Value};
 
 use crate::invalid::choose_from;
 use crate::lenient::{normalise, read};
-use crate::{Boundary, Context, Initial, Invalid, Motion, Output, Sensor, Shape, Signal, Source};
+use crate::{Boundary, Context, Initial, Invalid, Medium, Motion, Output, Sensor, Shape, Signal, Source};
 
 /// A kind of plugin: `dyn Shape`, `dyn Motion`, and so on.
 pub trait Kind: 'static {
@@ -29,7 +29,7 @@ macro_rules! kinds {
 }
 
 kinds!(Shape "shape", Motion "motion", Boundary "boundary", Source "source", Signal "signal");
-kinds!(Initial "initial", Sensor "sensor", Output "output");
+kinds!(Initial "initial", Medium "medium", Sensor "sensor", Output "output");
 
 /// The parameters of a plugin, and how to make it from them.
 pub trait Plugin: DeserializeOwned + Serialize + JsonSchema + 'static {

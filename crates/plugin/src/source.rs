@@ -62,14 +62,53 @@ pub struct Emitter {
 impl Emitter {
     /// An emitter of these parts.
     pub fn new(track: Track, footprint: Footprint, amplitude: f64, signal: Box<dyn Signal>) -> Self {
-        Self { track, footprint, amplitude, signal: signal.into() }
+        Self::sharing(track, footprint, amplitude, signal.into())
+    }
+
+    /// As [`Self::new`], with a signal that others use too.
+    pub fn sharing(track: Track, footprint: Footprint, amplitude: f64, signal: Arc<dyn Signal>) -> Self {
+        Self { track, footprint, amplitude, signal }
     }
 }
 
-/// A source of sound, made of one or more emitters.
+/// An incident wave: amplitude · signal(t − direction · (x − origin) / c), and silent before the signal starts.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct PlaneWave {
+    /// A point on its front at time 0.
+    pub origin: Point,
+    /// The unit vector that it travels along.
+    pub direction: Point,
+    /// Its constant factor.
+    pub amplitude: f64,
+    /// Its form in time.
+    pub signal: Arc<dyn Signal>,
+}
+
+impl PlaneWave {
+    /// A wave of these parts.
+    pub fn new(origin: Point, direction: Point, amplitude: f64, signal: Box<dyn Signal>) -> Self {
+        Self { origin, direction, amplitude, signal: signal.into() }
+    }
+}
+
+/// A source of sound, made of emitters, or of waves that come from outside.
 pub trait Source: Send + Sync {
     /// Its emitters.
-    fn emitters(&self) -> Vec<Emitter>;
+    fn emitters(&self) -> Vec<Emitter> {
+        Vec::new()
+    }
+
+    /// Its incident waves.
+    fn plane_waves(&self) -> Vec<PlaneWave> {
+        Vec::new()
+    }
+}
+
+impl Source for PlaneWave {
+    fn plane_waves(&self) -> Vec<PlaneWave> {
+        vec![self.clone()]
+    }
 }
 
 impl Source for Emitter {

@@ -3,15 +3,15 @@
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use soundwake_grid::{Bounds, Geometry};
+use soundwake_grid::{Bounds, Geometry, Side};
 use soundwake_model::{Body, Driver, Memory, Refinement, Setup};
-use soundwake_plugin::engine::read;
+use soundwake_plugin::engine::{choose_from, read};
 use soundwake_plugin::{
-    Area, Boundary, Context, Initial, Invalid, NonNegative, Output, Positive, Track, Zone, short,
+    Area, Boundary, Context, Initial, Invalid, NonNegative, Occupant, Output, Positive, Track, Zone, short,
 };
 
-use crate::keys::{self, Obstacle, SceneKeys, SchemeName, Spacing};
-use crate::{CheckpointKeys, Diagnostic, Document, Resolution, resolution, timing};
+use crate::keys::{self, Obstacle, SceneKeys, SchemeName, SideName, Spacing};
+use crate::{CheckpointKeys, Diagnostic, Document, Resolution, resolution, sound, timing};
 
 /// The finest level is at most this many times finer than level 0.
 const MOST_REFINEMENT: f64 = 4096.0;
@@ -47,6 +47,8 @@ pub struct Scene {
     pub files: Vec<String>,
     /// When the run ends.
     pub end: f64,
+    /// If it may end early: at what share of its peak energy, and from what time on.
+    pub quiet: Option<(f64, f64)>,
     /// When to save the state.
     pub checkpoint: CheckpointKeys,
     /// The shortest waves, if there is any sound.
@@ -87,18 +89,35 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
     let mut context = Context::new(speed, geometry.clone(), keys.time.end.0);
     (context.density, context.folder) = (keys.medium.density.0, document.folder.clone());
 
-    let layer_strength = layer_strength(&mut keys.domain.pml, &geometry, &context);
-    let mut setup = Setup { geometry, method, layer_strength, regrid_interval: 1 };
+    let media = sound::media(&mut keys, &context)?;
+    let fastest = media.speeds[1];
+    let layer_strength = layer_strength(&mut keys.domain.pml, fastest, &context);
+    let mut setup =
+        Setup { geometry, method, layer_strength, regrid_interval: 1, media, incident: Vec::new() };
     let bodies = context.within("obstacles", |context| bodies(&mut keys.obstacles, context))?;
     context.bodies = Rc::new(bodies.iter().map(|body| (body.name.clone(), body.track.clone())).collect());
-    let drivers = drivers(&mut keys, &context)?;
+    let drivers = sound::sources(&mut keys, &bodies, &mut setup, &mut context)?;
     let initial = context.build_all("initial", &mut keys.initial)?;
+    let present =
+        initial.iter().map(|profile| profile.feature().map_or(profile.bounds(), |feature| feature.bounds));
+    Rc::make_mut(&mut context.occupants)
+        .extend(present.map(|area| Occupant::new(area.corners().to_vec(), 0.0, false, true)));
+    let quiet = match keys.time.stop_when_quiet {
+        Some(Positive(1.0..)) => {
+            return Err(Invalid::new(
+                "the energy is never above its peak",
+                "give a share below 1, such as 1e-6",
+            )
+            .under("time.stop_when_quiet"));
+        }
+        share => share.map(|share| (share.0, sound::silent_after(&drivers, share.0.sqrt(), &context))),
+    };
     let outputs = context.build_all("outputs", &mut keys.outputs)?;
     let files = files(&outputs)?;
 
     let steps =
         timing::settle_step(&mut keys.time, &mut setup, &bodies).map_err(|invalid| invalid.at("time"))?;
-    let cells_per_step = speed * setup.method.step / context.spacing;
+    let cells_per_step = fastest * setup.method.step / context.spacing;
     let moves = bodies.iter().any(|body| body.track.moves());
     let travel = if moves { CELLS_BETWEEN_REGRIDS_IN_MOTION } else { CELLS_BETWEEN_REGRIDS };
     setup.regrid_interval = (travel / cells_per_step).round().clamp(1.0, 1000.0) as u64;
@@ -128,6 +147,7 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
         outputs,
         files,
         end,
+        quiet,
         checkpoint,
         resolution: None,
         data_files,
@@ -198,20 +218,29 @@ fn geometry(keys: &SceneKeys, physical: Bounds) -> Result<Geometry, Invalid> {
             "move the domain nearer to the origin, or change units",
         )));
     }
-    Ok(Geometry::new(physical, spacing, thickness).with_levels(levels as usize, i64::from(ratio)))
+    let keys::Sides { left, right, bottom, top } = keys.domain.sides;
+    let side = |name| match name {
+        SideName::Pml => Side::Pml,
+        SideName::Soft => Side::Soft,
+        SideName::Hard => Side::Hard,
+    };
+    Ok(Geometry::new(physical, spacing, thickness)
+        .with_sides([[left, right].map(side), [bottom, top].map(side)])
+        .with_levels(levels as usize, i64::from(ratio)))
 }
 
-fn layer_strength(pml: &mut keys::Pml, geometry: &Geometry, context: &Context) -> f64 {
+fn layer_strength(pml: &mut keys::Pml, speed: f64, context: &Context) -> f64 {
+    let geometry = &context.geometry;
     let thickness = geometry.layer_thickness().into_iter().fold(f64::INFINITY, f64::min);
-    if thickness == 0.0 {
+    if geometry.domain(0) == geometry.physical(0) {
         return 0.0;
     }
-    let cells = geometry.domain(0).low.map(|low| -low).into_iter().min().unwrap_or(0);
-    if cells < 6 {
+    let cells = (thickness / geometry.widest_spacing(0)).round();
+    if cells < 6.0 {
         let cause = format!("the PML is only {cells} cells thick, so it will echo");
         context.warn(Invalid::new(cause, "make it 10 cells or more").under("domain.pml.thickness"));
     }
-    pml.strength.get_or_insert(NonNegative(context.speed / thickness * 1e6_f64.ln())).0
+    pml.strength.get_or_insert(NonNegative(speed / thickness * 1e6_f64.ln())).0
 }
 
 fn bodies(obstacles: &mut [Obstacle], context: &Context) -> Result<Vec<Body>, Invalid> {
@@ -255,22 +284,18 @@ fn boundary(obstacle: &mut Obstacle, context: &mut Context) -> Result<Box<dyn Bo
     Ok(boundary)
 }
 
-fn drivers(keys: &mut SceneKeys, context: &Context) -> Result<Vec<Driver>, Invalid> {
-    let mut drivers = Vec::new();
-    for (number, source) in context.build_all("sources", &mut keys.sources)?.iter().enumerate() {
-        for emitter in source.emitters() {
-            drivers.push(Driver::new(emitter, context.path_times()).map_err(|time| {
-                let cause = format!("the signal is not finite at t = {}", short(time));
-                Invalid::new(cause, "check its parameters").at("signal").at(number).at("sources")
-            })?);
-        }
-    }
-    Ok(drivers)
-}
-
+/// Checks the outputs against each other, and returns the names that they take.
 fn files(outputs: &[Box<dyn Output>]) -> Result<Vec<String>, Invalid> {
     let mut files = RESERVED.map(String::from).to_vec();
+    let probes: Vec<String> =
+        outputs.iter().flat_map(|output| output.probes()).map(|(name, _)| name).collect();
     for (number, output) in outputs.iter().enumerate() {
+        if let Some(missing) = output.needs_probes().iter().find(|name| !probes.contains(name)) {
+            let cure = choose_from(missing, &probes.iter().map(String::as_str).collect::<Vec<_>>());
+            return Err(Invalid::new(format!("no probe is named `{missing}`"), cure)
+                .at(number)
+                .at("outputs"));
+        }
         for file in output.files() {
             if files.contains(&file) {
                 let cure = "remove one of them, or give it another `name` if it takes one";
@@ -300,7 +325,7 @@ fn refinement(
             .at("smoothing"));
     }
     setup.regrid_interval = u64::from(interval);
-    let crossed = context.speed * setup.method.step * f64::from(interval) / context.spacing;
+    let crossed = setup.media.speeds[1] * setup.method.step * f64::from(interval) / context.spacing;
     let buffer = f64::from(*keys.buffer.get_or_insert(crossed.ceil().min(1e9) as u32)) * context.spacing;
     let mut zones = Vec::new();
     for (number, pinned) in keys.boxes.iter_mut().enumerate() {

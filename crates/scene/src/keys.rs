@@ -19,6 +19,9 @@ pub struct SceneKeys {
     pub domain: Domain,
     pub grid: Grid,
     pub time: Time,
+    /// Parts of the water with another speed, density or absorption. Later ones lie over earlier ones.
+    #[serde(default)]
+    pub media: Vec<Spec<dyn soundwake_plugin::Medium>>,
     /// The bodies that scatter sound.
     #[serde(default)]
     pub obstacles: Vec<Obstacle>,
@@ -48,7 +51,7 @@ fn count<const N: u32>() -> u32 {
 pub struct Medium {
     /// The speed of sound, c.
     pub speed: Positive,
-    /// The density, ρ. It scales only what accelerating hard walls radiate.
+    /// The density, ρ. It matters against those of `media`, and scales what accelerating hard walls radiate.
     #[serde(default = "unit_density")]
     pub density: Positive,
 }
@@ -66,6 +69,35 @@ pub struct Domain {
     /// The lowest and highest y.
     pub y: [f64; 2],
     pub pml: Pml,
+    #[serde(default)]
+    pub sides: Sides,
+}
+
+/// What bounds the physical region on each side.
+#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+#[schemars(deny_unknown_fields)]
+pub struct Sides {
+    /// At the lowest x.
+    pub left: SideName,
+    /// At the highest x.
+    pub right: SideName,
+    /// At the lowest y.
+    pub bottom: SideName,
+    /// At the highest y.
+    pub top: SideName,
+}
+
+#[derive(Clone, Copy, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum SideName {
+    /// Open water.
+    #[default]
+    Pml,
+    /// Zero pressure, as at the sea surface.
+    Soft,
+    /// A rigid wall, as of a tank.
+    Hard,
 }
 
 /// The perfectly matched layer.
@@ -74,7 +106,7 @@ pub struct Domain {
 pub struct Pml {
     /// Rounded up to whole cells. 0 gives a closed box with zero pressure on its sides.
     pub thickness: NonNegative,
-    /// The peak damping rate. Default: c ln(1e6) / thickness.
+    /// The peak damping rate. Default: ln(1e6) times the highest speed of sound, over the thickness.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub strength: Option<NonNegative>,
 }
@@ -192,6 +224,9 @@ pub struct Time {
     pub scheme: SchemeName,
     /// The time step of all levels. Default: just below the explicit limit, or 0.6 h/c if implicit.
     pub step: Option<Positive>,
+    /// Ends the run early, once the sources are done and the physical energy is below this share of its peak.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stop_when_quiet: Option<Positive>,
     /// The linear solver of the implicit scheme, and of moving hard walls.
     #[serde(default)]
     pub solver: SolverKeys,

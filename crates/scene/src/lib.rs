@@ -7,6 +7,7 @@ mod keys;
 mod locate;
 mod overrides;
 mod resolution;
+mod sound;
 mod timing;
 mod yaml;
 

@@ -54,12 +54,14 @@ pub fn assess(scene: &Scene, context: &Context) -> Option<Resolution> {
     let emitted = scene.drivers.iter().map(|driver| {
         (speed - top_speed(&driver.emitter.track, context.end)).max(0.01 * speed) / driver.frequency
     });
+    let emitted = emitted.chain(scene.setup.incident.iter().map(|wave| speed / wave.frequency));
     // A Gaussian's spectrum is down to a seventh at this wavelength.
     let present = scene.initial.iter().filter_map(|profile| Some(PI * profile.feature()?.length));
     let mach = scene.bodies.iter().map(|body| top_wall_speed(body, context.end)).fold(0.0, f64::max) / speed;
     let wavelength = emitted.chain(present).filter(|length| length.is_finite()).reduce(f64::min)?
         * (1.0 - mach)
-        / (1.0 + mach);
+        / (1.0 + mach)
+        * (scene.setup.media.speeds[0] / speed);
 
     let spacing = geometry.widest_spacing(scene.refinement.wave_level(geometry));
     let (cells, least) = (wavelength / spacing, if scene.setup.method.fourth_order { 5.0 } else { 10.0 });

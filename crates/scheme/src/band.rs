@@ -8,7 +8,7 @@ use soundwake_grid::{DIM, Field, Frame, Point};
 use crate::forcing::{Force, force_over, or_zeros};
 use crate::patch::Metric;
 use crate::stencil::{Faces, Soundness, Star, Tally, is_zero, pieces};
-use crate::{Method, Scheme, Work};
+use crate::{Lining, Method, Scheme, Work};
 
 /// The factors that turn physical coefficients into those that a [`Band`] holds.
 #[derive(Clone, Copy, Debug)]
@@ -49,6 +49,10 @@ pub struct Band {
     pub weight: [Field; DIM],
     /// ν on the faces across each axis, scaled to τν/2h².
     pub viscosity: [Field; DIM],
+    /// Its part of the perfectly matched layer, if it lies there.
+    pub lining: Option<Box<Lining>>,
+    /// `source` without an incident wave's part, once that has been added.
+    pub(crate) radiation: Option<Field>,
     pub(crate) viscous: bool,
 }
 
@@ -65,6 +69,8 @@ impl Band {
             source: zeros(),
             weight: from_fn(|_| zeros()),
             viscosity: from_fn(|_| zeros()),
+            lining: None,
+            radiation: None,
             viscous: false,
         }
     }
@@ -79,6 +85,8 @@ impl Band {
 
     /// Makes new coefficients ready for the kernels.
     pub fn seal(&mut self, frame: &Frame) {
+        self.add_lining(frame);
+        self.radiation = None;
         // Sums over a whole span then skip the ghosts by themselves.
         [&mut self.damping, &mut self.penalty, &mut self.source]
             .into_iter()

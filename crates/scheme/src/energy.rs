@@ -122,7 +122,15 @@ impl Patch {
 fn wet_energy(patch: &Patch, band: &Band, scheme: Scheme) -> f64 {
     let of_row = |row: Range<usize>| {
         let mut values = [0.0; WIDTH];
-        add_row(&patch.metric, None, [&patch.now, &patch.before], scheme, row.clone(), &mut values);
+        // In another medium, only the band has its density and speed.
+        add_row(
+            &patch.metric,
+            patch.background.as_ref().map(|_| band),
+            [&patch.now, &patch.before],
+            scheme,
+            row.clone(),
+            &mut values,
+        );
         values.iter().zip(&band.psi[row]).filter(|(_, psi)| **psi >= 0.5).map(|(value, _)| value).sum::<f64>()
     };
     patch.metric.frame.rows().map(of_row).sum::<f64>() * patch.metric.measure

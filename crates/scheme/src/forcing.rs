@@ -1,3 +1,5 @@
+use std::ops::Range;
+
 use soundwake_grid::{Field, Frame};
 
 /// One emitter's share of a patch.
@@ -6,7 +8,19 @@ pub struct Load {
     /// The emitter's place in [`crate::Step::strengths`].
     pub emitter: usize,
     /// Its profile, with zeros on the ghosts.
-    pub profile: Field,
+    profile: Field,
+    /// The places from its first value that is not zero to its last.
+    span: Range<usize>,
+}
+
+impl Load {
+    /// An emitter's profile.
+    pub fn new(emitter: usize, profile: Field) -> Self {
+        let is_set = |value: &f64| *value != 0.0;
+        let span = profile.iter().position(is_set).unwrap_or(0)
+            ..profile.iter().rposition(is_set).map_or(0, |last| last + 1);
+        Self { emitter, profile, span }
+    }
 }
 
 /// The source term f of a patch: a sum of profiles, each times a strength that changes every step.
@@ -38,7 +52,10 @@ impl Forcing {
         self.sum.iter_mut().zip(profile).for_each(|(sum, value)| *sum = strength * value);
         for load in active {
             let strength = strengths[load.emitter];
-            self.sum.iter_mut().zip(&*load.profile).for_each(|(sum, value)| *sum += strength * value);
+            self.sum[load.span.clone()]
+                .iter_mut()
+                .zip(&load.profile[load.span.clone()])
+                .for_each(|(sum, value)| *sum += strength * value);
         }
         Some(Force { profile: &self.sum, strength: 1.0 })
     }

@@ -2,7 +2,7 @@ use rayon::prelude::*;
 use soundwake_grid::{Edges, Exchange, Layout};
 
 use crate::stencil::is_zero;
-use crate::{Medium, Patch};
+use crate::{Patch, Seam};
 
 /// The exchange plan with its buffers. A step reads `current` while it writes `next`, so that one
 /// parallel pass over the patches is enough.
@@ -30,10 +30,8 @@ impl Ghosts {
 
     fn join_layers(&self, layout: &Layout, patches: &mut [&mut Patch]) {
         patches.par_iter_mut().for_each(|patch| {
-            if let Medium::Layer(layer) = &mut patch.medium {
-                layer.meet_coarser(layout.geometry(), &patch.block, |axis, upper| {
-                    self.exchange.seams_with_coarser(patch.number, axis, upper)
-                });
+            if let Some(layer) = patch.medium.layer_mut() {
+                layer.meet_coarser(layout.geometry(), &patch.block, self.exchange.seams(patch.number));
                 if let Some(system) = &mut patch.system {
                     system.matrix_stale = true;
                 }
@@ -54,7 +52,7 @@ impl Ghosts {
             }
         });
         patches.par_iter_mut().for_each(|patch| {
-            if let Medium::Layer(layer) = &mut patch.medium {
+            if let Some(layer) = patch.medium.layer_mut() {
                 let [across_x, across_y] = &mut layer.memory;
                 self.exchange.match_faces(
                     patch.number,
@@ -85,6 +83,11 @@ impl Ghosts {
                 patch.system = None;
             }
         });
+    }
+
+    /// Where a block meets other levels.
+    pub fn seams(&self, block: usize) -> Vec<Seam> {
+        self.exchange.seams(block).collect()
     }
 
     /// Fills the ghosts of a patch's newest pressure, unless that was done since the last step.

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use soundwake_grid::{Block, DIM, Field, Frame, Geometry};
 
+use crate::Seam;
 use crate::stencil::{WIDTH, flush_all};
 
 /// The damping τξ/2 along one axis of a patch, with 1/(1 + τξ/2) beside it.
@@ -33,7 +34,7 @@ pub struct Layer {
 
 /// The share of the peak damping at a fractional index.
 fn ramp(geometry: &Geometry, level: usize, axis: usize, index: f64) -> f64 {
-    let cells = -geometry.domain(level).low[axis] as f64;
+    let cells = (geometry.layer_thickness()[axis] / geometry.spacing(level)[axis]).round();
     let depth = (-index).max(index - geometry.physical(level).high[axis] as f64).max(0.0) / cells;
     (depth - (TAU * depth).sin() / TAU).max(0.0)
 }
@@ -61,21 +62,21 @@ impl Layer {
     }
 
     /// Gives the fine faces of each seam the coarse face's damping, so that they carry its flux.
-    pub(crate) fn meet_coarser<I>(
+    pub(crate) fn meet_coarser(
         &mut self,
         geometry: &Geometry,
         block: &Block,
-        seams: impl Fn(usize, bool) -> I,
-    ) where
-        I: Iterator<Item = Range<usize>>,
-    {
-        for (along, profile) in self.profiles.iter_mut().enumerate() {
-            for (side, rim) in profile.rim.iter_mut().enumerate() {
-                rim.copy_from_slice(&profile.cell);
-                for i in seams(1 - along, side == 1).flatten() {
-                    let parent = (block.cells.low[along] + i as i64).div_euclid(geometry.ratio());
-                    rim[i] = self.peak[along] * ramp(geometry, block.level - 1, along, parent as f64 + 0.5);
-                }
+        seams: impl Iterator<Item = Seam>,
+    ) {
+        for profile in &mut self.profiles {
+            profile.rim.iter_mut().for_each(|rim| rim.copy_from_slice(&profile.cell));
+        }
+        for (axis, upper, stretch, _) in seams.filter(|seam| seam.3) {
+            let along = 1 - axis;
+            for i in stretch {
+                let parent = (block.cells.low[along] + i as i64).div_euclid(geometry.ratio());
+                self.profiles[along].rim[usize::from(upper)][i] =
+                    self.peak[along] * ramp(geometry, block.level - 1, along, parent as f64 + 0.5);
             }
         }
     }

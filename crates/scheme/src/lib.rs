@@ -4,16 +4,19 @@
 //! (cτ/h)² times a second difference. In comments, δ = pⁿ − pⁿ⁻¹ is the last change of pressure and
 //! u = pⁿ⁺¹ − 2pⁿ + pⁿ⁻¹ is the unknown of a step.
 
+mod background;
 mod band;
 mod dispersion;
 mod energy;
 mod forcing;
 mod ghosts;
+mod incident;
 mod layer;
 mod layer_explicit;
 mod layer_implicit;
 #[cfg(test)]
 mod lemma;
+mod lining;
 mod multigrid;
 mod patch;
 mod solver;
@@ -22,11 +25,13 @@ mod step;
 mod system;
 mod water;
 
+pub use background::{Background, Seam};
 pub use band::{Band, Scales};
 pub use energy::{Energy, Work, energy};
 pub use forcing::{Forcing, Load};
 pub use ghosts::Ghosts;
 pub use layer::Layer;
+pub use lining::Lining;
 pub use patch::{Medium, Patch};
 pub use solver::Solver;
 pub use step::{Failure, Method, Scheme, Step, Stepped};

@@ -5,7 +5,7 @@ use soundwake_grid::{Block, DIM, Field, Frame, Geometry};
 use crate::dispersion::Correction;
 use crate::stencil::is_zero;
 use crate::system::System;
-use crate::{Band, Forcing, Layer, Method, Work};
+use crate::{Background, Band, Forcing, Layer, Method, Work};
 
 /// What fills a patch. Each kind has its own kernels.
 #[derive(Debug)]
@@ -14,8 +14,19 @@ pub enum Medium {
     Water,
     /// Part of the perfectly matched layer.
     Layer(Box<Layer>),
-    /// Cells near or inside bodies.
+    /// Cells near or inside bodies, or in another medium.
     Band(Box<Band>),
+}
+
+impl Medium {
+    /// Its part of the perfectly matched layer.
+    pub fn layer_mut(&mut self) -> Option<&mut Layer> {
+        match self {
+            Self::Water => None,
+            Self::Layer(layer) => Some(layer),
+            Self::Band(band) => Some(&mut band.lining.as_mut()?.layer),
+        }
+    }
 }
 
 /// The constants that turn a patch's undivided differences into physical terms.
@@ -41,6 +52,8 @@ pub struct Patch {
     pub before: Field,
     /// Its coefficients.
     pub medium: Medium,
+    /// The medium under it, unless that is the ambient water.
+    pub background: Option<Box<Background>>,
     /// The sources that reach it.
     pub forcing: Forcing,
     pub(crate) metric: Metric,
@@ -68,6 +81,7 @@ impl Patch {
             now: Field::zeros(&frame),
             before: Field::zeros(&frame),
             medium: Medium::Water,
+            background: None,
             forcing: Forcing::default(),
             metric: Metric { frame, courant_squared, measure },
             correction: method.fourth_order.then(|| Correction::new(&block, geometry)).flatten(),
@@ -93,7 +107,8 @@ impl Patch {
     pub fn memory(&self, axis: usize) -> Option<&[f64]> {
         match &self.medium {
             Medium::Layer(layer) => Some(&layer.memory[axis]),
-            _ => None,
+            Medium::Band(band) => Some(&band.lining.as_ref()?.layer.memory[axis]),
+            Medium::Water => None,
         }
     }
 
@@ -139,11 +154,10 @@ impl Patch {
 
     /// As [`Self::stored`], to write to.
     pub fn stored_mut(&mut self, field: usize) -> &mut [f64] {
-        match (field, &mut self.medium) {
-            (0, _) => &mut self.now,
-            (1, _) => &mut self.before,
-            (_, Medium::Layer(layer)) => &mut layer.memory[field - 2],
-            _ => &mut [],
+        match field {
+            0 => &mut self.now,
+            1 => &mut self.before,
+            _ => self.medium.layer_mut().map_or(&mut [], |layer| &mut layer.memory[field - 2]),
         }
     }
 

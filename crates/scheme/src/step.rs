@@ -4,9 +4,10 @@ use rayon::prelude::*;
 use soundwake_grid::{Index, total};
 
 use crate::ghosts::refresh;
+use crate::lining::Stage;
 use crate::stencil::{dot, is_sound, is_zero};
 use crate::system::System;
-use crate::{Ghosts, Medium, Patch, Solver, Work, band, layer_explicit, layer_implicit, water};
+use crate::{Ghosts, Layer, Medium, Patch, Solver, Work, band, layer_explicit, layer_implicit, water};
 
 /// The layer's memory needs many steps to decay from a negligible number to a denormal one.
 const STEPS_BETWEEN_FLUSHES: u64 = 64;
@@ -112,6 +113,9 @@ impl Step<'_> {
                     correction.complete(patch.number, &patch.metric, exchange, moments);
                 }
             }
+            if self.number.is_multiple_of(STEPS_BETWEEN_FLUSHES) && !patch.asleep {
+                patch.medium.layer_mut().into_iter().for_each(Layer::flush);
+            }
             if solves {
                 return self.assemble(patch);
             }
@@ -185,14 +189,17 @@ impl Step<'_> {
         let push_before = push(before);
         (patch.sound, patch.work) = match medium {
             Medium::Water => (water::advance(metric, now, before, force, extra), Work::default()),
-            Medium::Band(band) if self.ledger => {
-                band::advance::<true>(metric, band, now, before, force, extra)
+            Medium::Band(band) => {
+                band.update_lining(metric, now, Stage::Explicit);
+                let lining = band.lining.as_ref().map(|lining| &*lining.term);
+                let pull =
+                    |field: &[f64]| lining.filter(|_| self.ledger).map_or(0.0, |term| dot(term, field));
+                let (kernel, pull_before) =
+                    (if self.ledger { band::advance::<true> } else { band::advance::<false> }, pull(before));
+                let (sound, work) = kernel(metric, band, now, before, force, lining.or(extra));
+                (sound, Work { layer: (pull(before) - pull_before) / 2.0 * metric.measure, ..work })
             }
-            Medium::Band(band) => band::advance::<false>(metric, band, now, before, force, extra),
             Medium::Layer(layer) => {
-                if self.number.is_multiple_of(STEPS_BETWEEN_FLUSHES) {
-                    layer.flush();
-                }
                 let (sound, layer) = layer_explicit::advance(metric, layer, now, before, force, self.ledger);
                 (sound, Work { layer, ..Work::default() })
             }
@@ -214,7 +221,13 @@ impl Step<'_> {
         let System { residual, scratch, .. } = &mut **system;
         match medium {
             Medium::Water => water::right_side(metric, now, force, residual),
-            Medium::Band(band) => band::right_side(metric, band, now, before, force, residual),
+            Medium::Band(band) => {
+                band::right_side(metric, band, now, before, force, residual);
+                band.update_lining(metric, now, Stage::Known);
+                if let Some(lining) = &band.lining {
+                    residual.iter_mut().zip(&*lining.term).for_each(|(out, term)| *out += term);
+                }
+            }
             Medium::Layer(layer) => {
                 layer_implicit::right_side(metric, layer, [now, before], force, scratch, residual)
             }
@@ -251,6 +264,17 @@ impl Step<'_> {
             }
             layer_implicit::remember(metric, layer, derived);
         }
+        if let Medium::Band(band) = medium
+            && band.lining.is_some()
+        {
+            water::combine(now, 0.25, second, scratch);
+            band.update_lining(metric, scratch, Stage::Solved);
+            patch.work.layer = band
+                .lining
+                .as_ref()
+                .filter(|_| self.ledger)
+                .map_or(0.0, |lining| dot(&lining.term, derived) * metric.measure);
+        }
         let span = metric.frame.span();
         patch.sound =
             water::add_second_difference(&now[span.clone()], &second[span.clone()], &mut before[span]);
@@ -265,7 +289,7 @@ fn swap_levels(patch: &mut Patch) {
 
 fn start_layers(patches: &mut [&mut Patch]) {
     patches.par_iter_mut().filter(|patch| !patch.asleep).for_each(|patch| {
-        if let Medium::Layer(layer) = &mut patch.medium {
+        if let Some(layer) = patch.medium.layer_mut() {
             layer.start(&patch.metric.frame, &patch.now);
         }
     });

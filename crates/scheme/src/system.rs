@@ -66,7 +66,10 @@ impl System {
             Medium::Layer(layer) => {
                 layer_implicit::matrix(metric, layer, &mut matrix.mass, &mut matrix.coupling)
             }
-            Medium::Band(band) => band.matrix(scheme, &mut matrix.mass, &mut matrix.coupling),
+            Medium::Band(band) => {
+                band.matrix(scheme, &mut matrix.mass, &mut matrix.coupling);
+                band.couple_lining(&metric.frame, &mut matrix.coupling);
+            }
             Medium::Water => {}
         }
         invert_diagonal(metric, matrix);

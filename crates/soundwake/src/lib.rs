@@ -23,6 +23,7 @@ mod summary;
 
 // A plugin crate that nothing names would be dropped by the linker.
 use soundwake_boundaries as _;
+use soundwake_media as _;
 use soundwake_motions as _;
 use soundwake_outputs as _;
 use soundwake_sensors as _;

@@ -5,7 +5,7 @@ use std::time::Instant;
 use bevy_ecs::schedule::IntoScheduleConfigs;
 use bevy_ecs::system::ScheduleSystem;
 use soundwake_plugin::{Clock, Folder};
-use soundwake_stepper::{Cast, Fault, Stepper};
+use soundwake_stepper::{Cast, Fault, Quiet, Stepper};
 
 use crate::{Error, Scene, Stage, Summary, checkpoint};
 
@@ -81,7 +81,9 @@ impl<'a> Simulation<'a> {
         let Scene { checked, document, preparation } = self.scene;
         let soundwake_scene::Scene { setup, steps, bodies, drivers, initial, refinement, outputs, .. } =
             checked;
-        let cast = Cast { setup, steps, bodies, drivers, initial, refinement, outputs };
+        let quiet =
+            checked.quiet.map_or(Quiet::default(), |(share, not_before)| Quiet::new(share, not_before));
+        let cast = Cast { setup, steps, quiet, bodies, drivers, initial, refinement, outputs };
         let identity = checkpoint::identity(checked.filled, &checked.data_files);
         let refused = |error| Error::of_folder(error, path);
         let (mut stepper, earlier_seconds) = if self.resume {

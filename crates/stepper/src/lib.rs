@@ -1,6 +1,7 @@
 //! The time step as a bevy_ecs schedule. This crate only wires: `schedule.rs` shows the whole step.
 
 mod entities;
+mod quiet;
 mod resources;
 mod run;
 mod saved;
@@ -8,6 +9,7 @@ mod schedule;
 mod systems;
 
 pub use entities::State;
+pub use quiet::Quiet;
 pub use resources::{Fault, Totals};
 pub use run::{Cast, Stepper};
 pub use saved::Saved;

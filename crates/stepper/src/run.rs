@@ -6,13 +6,14 @@ use soundwake_scheme::Patch;
 
 use crate::entities::{Cells, Listed, Recorder, outputs_mut};
 use crate::resources::{Averaged, Books, CurrentMesh, Halt, Results, Sensors, Settings, Time};
-use crate::{Fault, Stage, Totals, schedule};
+use crate::{Fault, Quiet, Stage, Totals, schedule};
 
 /// All that takes part in a run.
 #[allow(missing_docs)]
 pub struct Cast {
     pub setup: Setup,
     pub steps: u64,
+    pub quiet: Quiet,
     pub bodies: Vec<Body>,
     pub drivers: Vec<Driver>,
     pub initial: Vec<Box<dyn Initial>>,
@@ -44,7 +45,7 @@ impl Stepper {
     }
 
     pub(crate) fn assemble(cast: Cast, tagger: Tagger, mesh: Mesh, patches: Vec<Patch>) -> Self {
-        let (Cast { setup, steps, bodies, drivers, outputs, .. }, mut world) = (cast, World::new());
+        let (Cast { setup, steps, quiet, bodies, drivers, outputs, .. }, mut world) = (cast, World::new());
         world.insert_resource(Time { clock: Clock::new(steps, setup.method.step), started: false });
         world.insert_resource(Books {
             kept: outputs.iter().any(|output| output.uses_ledger()),
@@ -53,6 +54,7 @@ impl Stepper {
         world.insert_resource(Settings(setup));
         world.insert_resource(CurrentMesh(mesh));
         world.insert_resource(Sensors(tagger));
+        world.insert_resource(quiet);
         world.insert_resource(Totals::new());
         world.init_resource::<Averaged>();
         world.init_resource::<Halt>();

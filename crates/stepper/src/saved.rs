@@ -9,7 +9,7 @@ use soundwake_model::{Heard, Scenery, Tagger};
 
 use crate::entities::{Cells, Recorder, outputs_mut};
 use crate::resources::{Books, CurrentMesh, Results, Sensors, Time, Totals};
-use crate::{Cast, Stepper};
+use crate::{Cast, Quiet, Stepper};
 
 /// All of the state but the fields. Checkpoints hold it as JSON, so its names are part of their format.
 #[derive(Serialize, Deserialize)]
@@ -21,6 +21,8 @@ pub struct Saved {
     totals: Totals,
     peak_pressure: f64,
     loudest_signals: Vec<f64>,
+    /// The largest energy so far, and the step at which the run is to stop for quiet.
+    quiet: (f64, Option<u64>),
     /// Each block's level, low and high corner, and mark.
     blocks: Vec<(usize, Index, Index, Option<usize>)>,
     outputs: Vec<Value>,
@@ -51,6 +53,7 @@ impl Stepper {
             totals: self.totals().clone(),
             peak_pressure: heard.pressure,
             loudest_signals: heard.signals,
+            quiet: self.world.resource::<Quiet>().heard,
             blocks: blocks
                 .map(|block| (block.level, block.cells.low, block.cells.high, block.mark))
                 .collect(),
@@ -92,11 +95,14 @@ impl Stepper {
         }
         let mut tagger = Tagger::new(std::mem::take(&mut cast.refinement));
         tagger.heard = Heard { pressure: saved.peak_pressure, signals: saved.loudest_signals };
+        cast.quiet.heard = saved.quiet;
+        let quiet = cast.quiet;
         let mut stepper = Self::assemble(cast, tagger, mesh, patches);
         stepper.write_to(folder);
         stepper.world.insert_resource(saved.totals);
         let mut time = stepper.world.resource_mut::<Time>();
         (time.clock.step, time.started) = (saved.step, true);
+        quiet.shorten(&mut time.clock);
         let ledger = &mut stepper.world.resource_mut::<Books>().into_inner().ledger;
         [ledger.dissipated, ledger.source_work, ledger.motion_work, ledger.pml_work, ledger.regrid_change] =
             saved.sums;

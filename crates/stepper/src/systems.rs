@@ -6,6 +6,7 @@ use soundwake_model::{Driver, Mesh};
 use soundwake_scheme::{Failure, Step};
 
 use crate::entities::{Actors, Cells, Recorder, State, outputs_mut, patches, patches_mut};
+use crate::quiet::Quiet;
 use crate::resources::{Averaged, Books, CurrentMesh, Fault, Results, Sensors, Settings, Time, Totals};
 
 pub fn embed_all(actors: Actors, mesh: Res<CurrentMesh>, mut cells: Query<&mut Cells>) {
@@ -40,10 +41,10 @@ pub fn move_sources(actors: Actors, time: Res<Time>, mesh: Res<CurrentMesh>, mut
     }
 }
 
-pub fn give_layers(settings: Res<Settings>, mut mesh: ResMut<CurrentMesh>, mut cells: Query<&mut Cells>) {
-    let mut patches = patches_mut(&mut cells);
-    patches.par_iter_mut().for_each(|patch| settings.0.give_layer(patch));
-    mesh.0 = Mesh::join(mesh.0.layout.clone(), &mut patches);
+pub fn give_layers(actors: Actors, mut mesh: ResMut<CurrentMesh>, mut cells: Query<&mut Cells>) {
+    let (scenery, mut patches) = (actors.scenery(), patches_mut(&mut cells));
+    patches.par_iter_mut().for_each(|patch| scenery.setup.give_layer(patch));
+    mesh.0 = scenery.join(mesh.0.layout.clone(), &mut patches, 0.0);
 }
 
 /// Even a uniform grid is laid out anew while bodies move, so that only cells near them pay for it.
@@ -78,6 +79,14 @@ pub fn regrid(
     books.ledger.regrid_change += change;
     commands.spawn_batch(fresh.into_iter().map(Cells));
     Ok(())
+}
+
+pub fn illuminate(settings: Res<Settings>, time: Res<Time>, mut cells: Query<&mut Cells>) {
+    if !settings.0.incident.is_empty() {
+        let mut bands = patches_mut(&mut cells);
+        bands.retain(|patch| patch.band().is_some());
+        bands.par_iter_mut().for_each(|patch| settings.0.illuminate(patch, time.clock.time()));
+    }
 }
 
 pub fn solve(
@@ -149,6 +158,17 @@ pub fn measure_energy(
         let ledger = &mut books.ledger;
         (ledger.energy, ledger.physical_energy) = (all.weighted, all.physical);
         (ledger.energy_level0, ledger.physical_energy_level0) = (level0.weighted, level0.physical);
+    }
+}
+
+pub fn stop_when_quiet(
+    settings: Res<Settings>,
+    mesh: Res<CurrentMesh>,
+    (mut time, mut quiet): (ResMut<Time>, ResMut<Quiet>),
+    mut cells: Query<&mut Cells>,
+) {
+    if quiet.listens_at(&time.clock) {
+        quiet.hear(mesh.0.energy(&mut patches_mut(&mut cells), &settings.0).physical, &mut time.clock);
     }
 }
 

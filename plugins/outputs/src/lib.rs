@@ -1,12 +1,31 @@
 //! Built-in outputs.
 
 mod energy;
+mod monitors;
 mod npy;
 mod probes;
 mod vtk;
 mod wav;
 
-use soundwake_plugin::{Context, Invalid};
+use soundwake_plugin::Quantity;
+use soundwake_plugin::prelude::*;
+
+/// Which pressure an output listens to.
+#[derive(Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+enum Pressure {
+    /// All of it.
+    #[default]
+    Total,
+    /// All but the incident plane waves.
+    Scattered,
+}
+
+impl Pressure {
+    fn quantity(self) -> Quantity {
+        if self == Self::Total { Quantity::Pressure } else { Quantity::Scattered }
+    }
+}
 
 /// The most files of one series.
 const MOST_FRAMES: u64 = 100_000;

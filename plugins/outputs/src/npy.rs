@@ -12,7 +12,7 @@ use soundwake_plugin::{Cadence, Folder, IndexBox, Quantity, Snapshot};
 struct Npy {
     /// The time between arrays.
     every: Positive,
-    /// Any of pressure, psi, level, patch, pressure_rate and motion_power. Default: pressure.
+    /// Any of pressure, psi, level and the further fields of `vtk`. Default: pressure.
     fields: Option<Vec<Quantity>>,
     /// The level to resample to. Default: the finest.
     level: Option<u32>,
@@ -29,10 +29,8 @@ struct Writer {
     times: Vec<f64>,
 }
 
-fn write(name: &str, array: impl WriteNpyExt, folder: &Folder) -> io::Result<()> {
-    folder.write_with(&format!("arrays/{name}.npy"), false, |file| {
-        array.write_npy(file).map_err(io::Error::other)
-    })
+pub fn write(name: &str, array: impl WriteNpyExt, folder: &Folder) -> io::Result<()> {
+    folder.write_with(&format!("{name}.npy"), false, |file| array.write_npy(file).map_err(io::Error::other))
 }
 
 impl Output for Writer {
@@ -42,7 +40,7 @@ impl Output for Writer {
 
     fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
         let (clock, [columns, rows]) = (snapshot.clock(), self.cells.size());
-        for (axis, name) in ["x", "y"].into_iter().enumerate().filter(|_| clock.step == 0) {
+        for (axis, name) in ["arrays/x", "arrays/y"].into_iter().enumerate().filter(|_| clock.step == 0) {
             let centre = |index: i64| snapshot.geometry().coordinate(self.level, axis, index as f64 + 0.5);
             write(name, Array1::from_iter(self.cells.range(axis).map(centre)), folder)?;
         }
@@ -53,13 +51,13 @@ impl Output for Writer {
                     snapshot.values(quantity, self.level, self.cells, time),
                 );
                 write(
-                    &format!("{}_{:05}", quantity.name(), self.times.len()),
+                    &format!("arrays/{}_{:05}", quantity.name(), self.times.len()),
                     values.map_err(io::Error::other)?,
                     folder,
                 )?;
             }
             self.times.push(time);
-            write("time", Array1::from(self.times.clone()), folder)?;
+            write("arrays/time", Array1::from(self.times.clone()), folder)?;
         }
         Ok(())
     }
@@ -75,7 +73,7 @@ impl Output for Writer {
     fn restore(&mut self, saved: Value, folder: &Folder) -> io::Result<()> {
         self.times = serde_json::from_value(saved)?;
         self.cadence.skip(self.times.len() as u64);
-        write("time", Array1::from(self.times.clone()), folder)
+        write("arrays/time", Array1::from(self.times.clone()), folder)
     }
 }
 

@@ -6,9 +6,9 @@ use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{Deserializer, Error, MapAccess, SeqAccess, Unexpected, Visitor};
 use serde_json::Value;
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Cadence, Folder, Placement, RowFile, Snapshot, Track};
+use soundwake_plugin::{Cadence, Folder, Placement, Row, RowFile, Snapshot, Track};
 
-use crate::wav;
+use crate::{Pressure, wav};
 
 /// The pressure at named points, in `probes.csv`. It is interpolated by cubics in space and time.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -16,7 +16,14 @@ struct Probes {
     /// The time between rows.
     every: Positive,
     /// For each name, [x, y], or a mapping of `position` with `motion` or `rides`.
+    #[serde(default)]
     points: IndexMap<String, Probe>,
+    /// For each name, a line, an arc or a ring of probes, as for the `elements` of an `array`. They are named name_0, name_1 and so on.
+    #[serde(default)]
+    rows: IndexMap<String, Row>,
+    /// Which pressure: total or scattered.
+    #[serde(default)]
+    pressure: Pressure,
     /// The start of the file's name. Default: probes.
     name: Option<String>,
     /// Whether to write each trace as sound too, in `probes_wav`, numbered from 1 and on one scale.
@@ -78,6 +85,7 @@ impl<'de> Visitor<'de> for ListOrMapping {
 }
 
 struct Writer {
+    pressure: Pressure,
     names: Vec<String>,
     tracks: Vec<Track>,
     /// The folder and the rate of the sound files.
@@ -102,13 +110,18 @@ impl Output for Writer {
         if !self.cadence.is_due(now + 2.01 * step) && clock.step + 3 < clock.steps {
             return Ok(());
         }
+        let pressure = self.pressure;
+        let hear = |point| {
+            if pressure == Pressure::Total {
+                snapshot.pressure_at(point)
+            } else {
+                snapshot.scattered_at(point)
+            }
+        };
         if self.window.len() == 4 {
             self.window.pop_front();
         }
-        self.window.push_back((
-            now,
-            self.tracks.iter().map(|track| snapshot.pressure_at(track.position(now))).collect(),
-        ));
+        self.window.push_back((now, self.tracks.iter().map(|track| hear(track.position(now))).collect()));
         // A row waits until it has two steps on each side.
         let ready = if self.window.len() == 4 { now - step } else { 0.0 };
         while let Some(time) = self.cadence.take(ready, &clock) {
@@ -160,7 +173,7 @@ impl Plugin for Probes {
     const NAME: &'static str = "probes";
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
-        if self.points.is_empty() {
+        if self.points.is_empty() && self.rows.is_empty() {
             return Err(
                 Invalid::new("there are no points", "add one, as in `points: {bow: [0, 2]}`").at("points")
             );
@@ -176,14 +189,25 @@ impl Plugin for Probes {
                 Placement { position: *position, motion, rides }.track(context)
             }
         };
-        let tracks = context.within("points", |context| {
+        let mut tracks: Vec<Track> = context.within("points", |context| {
             self.points
                 .iter_mut()
                 .map(|(name, probe)| context.within(name, |context| track(name, probe, context)))
                 .collect()
         })?;
-        let (stem, names) =
+        let (stem, mut names) =
             (crate::file_stem(&mut self.name, "probes")?, self.points.keys().cloned().collect::<Vec<_>>());
+        for (name, row) in &self.rows {
+            let at_row = |invalid: Invalid| invalid.at(name).at("rows");
+            for (number, place) in row.points().map_err(at_row)?.into_iter().enumerate() {
+                tracks.push(Track::new(place, 0.0, None).kept_inside(context).map_err(at_row)?);
+                let own = format!("{name}_{number}");
+                if self.points.contains_key(&own) {
+                    return Err(at_row(Invalid::new(format!("two probes are named `{own}`"), "rename one")));
+                }
+                names.push(own);
+            }
+        }
         let sound = self
             .wav
             .then(|| (format!("{stem}_wav"), *self.wav_rate.get_or_insert(wav::usual_rate(self.every.0))));
@@ -195,7 +219,15 @@ impl Plugin for Probes {
             ["time"].into_iter().chain(names.iter().map(String::as_str)),
         );
         let cadence = Cadence::new(self.every, crate::MOST_ROWS, context)?;
-        Ok(Box::new(Writer { names, tracks, sound, cadence, file, window: VecDeque::new() }))
+        Ok(Box::new(Writer {
+            pressure: self.pressure,
+            names,
+            tracks,
+            sound,
+            cadence,
+            file,
+            window: VecDeque::new(),
+        }))
     }
 }
 

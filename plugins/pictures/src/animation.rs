@@ -26,6 +26,9 @@ struct Animation {
     /// Whether to outline the patches.
     #[serde(default)]
     patches: bool,
+    /// Whether to show the scattered field alone, without the incident plane waves.
+    #[serde(default)]
+    scattered: bool,
 }
 
 const FILE: &str = "animation.gif";
@@ -68,7 +71,12 @@ impl Plugin for Animation {
     const NAME: &'static str = "animation";
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
-        let look = Look { pixels: self.size as usize, with_layer: self.pml, with_patches: self.patches };
+        let look = Look {
+            pixels: self.size as usize,
+            with_layer: self.pml,
+            with_patches: self.patches,
+            scattered: self.scattered,
+        };
         let frames_per_second = self.frames_per_second.get_or_insert(Positive(12.0)).0;
         Ok(Box::new(Writer {
             film: Film::new("animation", self.every, self.range, look, context)?,

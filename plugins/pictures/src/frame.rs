@@ -23,11 +23,13 @@ pub struct Look {
     pub pixels: usize,
     pub with_layer: bool,
     pub with_patches: bool,
+    /// Whether to leave out the incident plane waves.
+    pub scattered: bool,
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct Frame {
-    time: f64,
+    title: String,
     corners: [Point; 2],
     size: [usize; 2],
     /// The pressure of one step of `samples`.
@@ -50,7 +52,8 @@ impl Frame {
         let level = (0..geometry.finest())
             .find(|&level| region(level).size()[0] >= size[0])
             .unwrap_or(geometry.finest());
-        let [pressure, psi] = [Quantity::Pressure, Quantity::Psi].map(|quantity| {
+        let shown_quantity = if look.scattered { Quantity::Scattered } else { Quantity::Pressure };
+        let [pressure, psi] = [shown_quantity, Quantity::Psi].map(|quantity| {
             let (cells, rows) = (region(level), region(level).range(1).step_by(64).collect::<Vec<_>>());
             let strip = |&low: &i64| {
                 snapshot.values(quantity, level, cells.with_range(1, low..cells.high[1].min(low + 64)), time)
@@ -72,7 +75,7 @@ impl Frame {
             .iter()
             .filter(|block| look.with_patches && block.cells.overlaps(&region(block.level)));
         Self {
-            time,
+            title: format!("{} at t = {}", shown_quantity.name(), short(time)),
             corners: [area.low, area.high],
             size,
             unit,
@@ -91,8 +94,8 @@ impl Frame {
         }));
         self.patches.iter().for_each(|corners| painting.outline(corners, GREEN));
         self.walls.iter().for_each(|points| painting.outline(points, BLACK));
-        painting.label(&format!("pressure at t = {}", short(self.time)));
-        painting.colour_bar(range);
+        painting.label(&self.title);
+        painting.colour_bar([-1.0, 1.0], [-range, 0.0, range].map(short));
         painting.canvas
     }
 

@@ -73,17 +73,18 @@ impl Painting {
         self.canvas.text(text, [right + 8, top + 9 + 15 * line], Alignment::Left, colour);
     }
 
-    pub fn colour_bar(&mut self, range: f64) {
+    /// A bar of the shades between two values from −1 to 1, with labels for its bottom, middle and top.
+    pub fn colour_bar(&mut self, [low, high]: [f64; 2], labels: [String; 3]) {
         let ([right, top], [_, bottom]) = (self.pixel(self.area.high), self.pixel(self.area.low));
         for y in top..=bottom {
             self.canvas.line(
                 [right + 10, y],
                 [right + 22, y],
-                shade(f64::from(bottom + top - 2 * y) / f64::from(bottom - top)),
+                shade(low + (high - low) * f64::from(bottom - y) / f64::from(bottom - top)),
             );
         }
-        for (value, y) in [(range, top + 9), (0.0, (top + bottom) / 2 + 4), (-range, bottom)] {
-            self.canvas.text(&short(value), [right + 27, y], Alignment::Left, BLACK);
+        for (label, y) in labels.iter().zip([bottom, (top + bottom) / 2 + 4, top + 9]) {
+            self.canvas.text(label, [right + 27, y], Alignment::Left, BLACK);
         }
     }
 }

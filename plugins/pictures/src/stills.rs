@@ -23,6 +23,9 @@ struct Png {
     /// Whether to outline the patches.
     #[serde(default)]
     patches: bool,
+    /// Whether to show the scattered field alone, without the incident plane waves.
+    #[serde(default)]
+    scattered: bool,
 }
 
 const FOLDER: &str = "pictures";
@@ -69,7 +72,12 @@ impl Plugin for Png {
     const NAME: &'static str = "png";
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
-        let look = Look { pixels: self.size as usize, with_layer: self.pml, with_patches: self.patches };
+        let look = Look {
+            pixels: self.size as usize,
+            with_layer: self.pml,
+            with_patches: self.patches,
+            scattered: self.scattered,
+        };
         Ok(Box::new(Writer { film: Film::new(FOLDER, Some(self.every), self.range, look, context)? }))
     }
 }

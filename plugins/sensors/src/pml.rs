@@ -19,12 +19,15 @@ struct Mask {
 
 impl Sensor for Mask {
     fn zones(&self, outlook: &Outlook) -> Vec<Zone> {
-        let whole = outlook.geometry.bounds(0, &outlook.geometry.domain(0));
+        let (whole, water) = (
+            outlook.geometry.bounds(0, &outlook.geometry.domain(0)),
+            outlook.geometry.bounds(0, &outlook.geometry.physical(0)),
+        );
         let mut zones = Vec::new();
-        for (axis, thickness) in outlook.geometry.layer_thickness().into_iter().enumerate() {
+        for axis in 0..2 {
             let (mut below, mut above) = (whole, whole);
-            below.high[axis] = whole.low[axis] + (1.0 - self.depth) * thickness;
-            above.low[axis] = whole.high[axis] - (1.0 - self.depth) * thickness;
+            below.high[axis] = water.low[axis] + self.depth * (whole.low[axis] - water.low[axis]);
+            above.low[axis] = water.high[axis] + self.depth * (whole.high[axis] - water.high[axis]);
             zones.extend([below, above].map(|strip| Zone::new(Area::Fixed(strip), self.level)));
         }
         zones

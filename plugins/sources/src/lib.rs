@@ -1,9 +1,11 @@
 //! Built-in sources and initial fields.
 
+mod array;
 mod bell;
 mod gaussian;
 mod initial_formula;
 mod initial_gaussian;
+mod plane_wave;
 mod point;
 
 fn one() -> f64 {

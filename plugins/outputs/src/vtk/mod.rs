@@ -14,6 +14,7 @@ use soundwake_plugin::prelude::*;
 use soundwake_plugin::{Cadence, Folder, Geometry, Quantity, Snapshot};
 
 use self::arrays::{Precision, View};
+pub use self::image::maps;
 use self::series::{Index, Series};
 
 /// Frames of the finest data everywhere, in `fields.pvd`, and the walls, in `fields_bodies.pvd`.
@@ -21,7 +22,7 @@ use self::series::{Index, Series};
 struct Vtk {
     /// The time between frames.
     every: Positive,
-    /// Arrays besides pressure, psi and level: patch, pressure_rate, motion_power.
+    /// Arrays besides pressure, psi and level: scattered, pressure_rate, speed, density, patch, motion_power.
     #[serde(default)]
     fields: Vec<Quantity>,
     /// Whether to include the PML.

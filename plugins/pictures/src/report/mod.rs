@@ -1,5 +1,7 @@
 mod chart;
 mod page;
+mod polar;
+mod spectrogram;
 
 use std::io;
 
@@ -10,8 +12,8 @@ use soundwake_plugin::{Folder, Snapshot};
 use crate::film::{Film, usual_size};
 use crate::frame::Look;
 
-/// One page, `report.html`, with the animation, the settings and timings, and the traces, spectra and
-/// ledger that the scene's other outputs wrote. It needs no other file.
+/// One page, `report.html`, with the animation, the settings and timings, and the traces, spectra,
+/// far field and ledger that the scene's other outputs wrote. It needs no other file.
 #[derive(Deserialize, Serialize, JsonSchema)]
 struct Report {
     /// The time between frames of the animation. Default: as for `animation`.
@@ -27,11 +29,19 @@ struct Report {
     /// Whether to outline the patches.
     #[serde(default)]
     patches: bool,
+    /// Whether to show the scattered field alone, without the incident plane waves.
+    #[serde(default)]
+    scattered: bool,
+    /// The name of a probe to show a spectrogram of.
+    spectrogram: Option<String>,
+    /// The time that each of its spectra spans. Default: an eighth of the run.
+    window: Option<Positive>,
 }
 
 const FILE: &str = "report.html";
 
 struct Writer {
+    spectrogram: Option<(String, Option<f64>)>,
     film: Film,
 }
 
@@ -49,8 +59,15 @@ impl Output for Writer {
         Ok(())
     }
 
+    fn needs_probes(&self) -> Vec<String> {
+        self.spectrogram.iter().map(|(probe, _)| probe.clone()).collect()
+    }
+
     fn conclude(&mut self, folder: &Folder) -> io::Result<()> {
-        folder.write(FILE, page::html(&self.film.gif(12.0, folder)?, folder)?.as_bytes())
+        folder.write(
+            FILE,
+            page::html(&self.film.gif(12.0, folder)?, self.spectrogram.as_ref(), folder)?.as_bytes(),
+        )
     }
 
     fn disk_estimate(&self, _: f64) -> f64 {
@@ -71,8 +88,16 @@ impl Plugin for Report {
     const NAME: &'static str = "report";
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
-        let look = Look { pixels: self.size as usize, with_layer: self.pml, with_patches: self.patches };
-        Ok(Box::new(Writer { film: Film::new("report", self.every, self.range, look, context)? }))
+        let look = Look {
+            pixels: self.size as usize,
+            with_layer: self.pml,
+            with_patches: self.patches,
+            scattered: self.scattered,
+        };
+        Ok(Box::new(Writer {
+            spectrogram: self.spectrogram.clone().map(|probe| (probe, self.window.map(|window| window.0))),
+            film: Film::new("report", self.every, self.range, look, context)?,
+        }))
     }
 }
 

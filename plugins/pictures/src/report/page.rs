@@ -7,7 +7,7 @@ use html_escape::encode_safe as escape;
 use serde_json::Value;
 use soundwake_plugin::{Folder, short};
 
-use super::chart;
+use super::{chart, polar, spectrogram};
 
 /// More lines than this would hide each other.
 const MOST_LINES: usize = 10;
@@ -43,7 +43,7 @@ impl Traces {
     }
 }
 
-pub fn html(gif: &[u8], folder: &Folder) -> io::Result<String> {
+pub fn html(gif: &[u8], spectrogram: Option<&(String, Option<f64>)>, folder: &Folder) -> io::Result<String> {
     let summary: Value = serde_json::from_slice(&folder.read("summary.json")?)?;
     let mut page = format!(
         "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\"><title>Soundwake report</title><style>{STYLE}</style>\n<h1>Soundwake report</h1>\n"
@@ -64,6 +64,16 @@ pub fn html(gif: &[u8], folder: &Folder) -> io::Result<String> {
     let (ledgers, probes): (Vec<_>, Vec<_>) = tables.into_iter().partition(|(name, _)| name == "energy.csv");
     for (name, traces) in &probes {
         page += &probe_section(name, traces)?;
+    }
+    if let Some((probe, window)) = spectrogram {
+        page += &probes
+            .iter()
+            .find_map(|(_, traces)| spectrogram_section(probe, *window, traces))
+            .transpose()?
+            .unwrap_or_default();
+    }
+    if folder.written().iter().any(|name| name == "far_field.csv") {
+        page += &far_field_section(&folder.read("far_field.csv")?)?;
     }
     for (_, traces) in &ledgers {
         page += &ledger_section(traces)?;
@@ -101,6 +111,36 @@ fn probe_section(name: &str, traces: &Traces) -> io::Result<String> {
             ["frequency, in cycles per unit time", "spectrum, in dB from its peak"]
         )?,
     ))
+}
+
+fn spectrogram_section(probe: &str, window: Option<f64>, traces: &Traces) -> Option<io::Result<String>> {
+    // A name that looks like a formula has an apostrophe before it in the file.
+    let (trace, interval) = (
+        traces.column(probe).or_else(|| traces.column(&format!("'{probe}")))?,
+        traces.times[1] - traces.times[0],
+    );
+    let png = spectrogram::png(
+        interval,
+        trace,
+        window.map_or(trace.len() / 8, |window| (window / interval) as usize),
+    );
+    let image = |png| {
+        format!(
+            "<img alt=\"Frequency against time\" src=\"data:image/png;base64,{}\">",
+            BASE64_STANDARD.encode(png)
+        )
+    };
+    Some(png.map(|png| format!("<h2>Spectrogram of {}</h2>\n{}\n", escape(probe), image(png))))
+}
+
+fn far_field_section(table: &[u8]) -> io::Result<String> {
+    let rows: Vec<Vec<f64>> = csv::Reader::from_reader(table).deserialize().collect::<Result<_, _>>()?;
+    let groups: Vec<&[Vec<f64>]> =
+        rows.chunk_by(|a, b| a[0] == b[0] && a[1] < b[1]).take(MOST_LINES).collect();
+    let titles: Vec<String> = groups.iter().map(|rows| format!("frequency {}", short(rows[0][0]))).collect();
+    let patterns: Vec<Vec<(f64, f64)>> =
+        groups.iter().map(|rows| rows.iter().map(|row| (row[1], row[2])).collect()).collect();
+    Ok(format!("<h2>Far field</h2>\n{}{}\n", legend(&titles), polar::svg(&patterns)))
 }
 
 fn ledger_section(traces: &Traces) -> io::Result<String> {

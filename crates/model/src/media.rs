@@ -1,0 +1,161 @@
+//! Turns media into the backgrounds of patches.
+
+use std::array::from_fn;
+
+use soundwake_grid::{Block, Bounds, Field, Frame, Geometry, Index, IndexBox, Point};
+use soundwake_plugin::{Material, Medium};
+use soundwake_scheme::{Background, Seam};
+
+/// Samples along each axis of a cell that an interface crosses.
+const SAMPLES: usize = 8;
+
+/// A cell whose corners differ from its centre by less than this share takes the centre's value.
+const SMOOTH: f64 = 0.01;
+
+/// The ambient water, and all that lies over it.
+pub struct Media {
+    ambient: Material,
+    parts: Vec<Box<dyn Medium>>,
+    /// The physical region, less a hair, so that a medium that ends on its edge counts as reaching it.
+    inside: Bounds,
+    /// The lowest and the highest speed of sound.
+    pub speeds: [f64; 2],
+}
+
+/// What the scheme needs of a material, relative to the ambient water: m, the absorption's d, and 1/w.
+type Terms = [f64; 3];
+
+impl Media {
+    /// Surveys the media. If a material is unfit for sound, its place is the error.
+    pub fn new(ambient: Material, parts: Vec<Box<dyn Medium>>, geometry: &Geometry) -> Result<Self, Point> {
+        let inside = geometry
+            .bounds(0, &geometry.physical(0))
+            .grow(-1e-6 * geometry.widest_spacing(geometry.finest()));
+        let mut media = Self { ambient, parts, inside, speeds: [ambient.speed; 2] };
+        for area in media.areas() {
+            for sample in IndexBox::new([0; 2], [256; 2]).indices() {
+                let point =
+                    from_fn(|axis| area.low[axis] + area.size()[axis] * (sample[axis] as f64 + 0.5) / 256.0);
+                let Material { speed, density, absorption, .. } = media.material(point);
+                let is_fit = [speed / ambient.speed, density / ambient.density]
+                    .iter()
+                    .all(|ratio| (1e-6..1e6).contains(ratio));
+                if !(is_fit && (0.0..f64::INFINITY).contains(&absorption)) {
+                    return Err(point);
+                }
+                media.speeds = [media.speeds[0].min(speed), media.speeds[1].max(speed)];
+            }
+        }
+        Ok(media)
+    }
+
+    /// Whether all is ambient water.
+    pub fn is_empty(&self) -> bool {
+        self.parts.is_empty()
+    }
+
+    /// The part of the physical region that each medium may change.
+    pub fn areas(&self) -> Vec<Bounds> {
+        let clip = |own: Bounds| Bounds {
+            low: from_fn(|a| own.low[a].max(self.inside.low[a])),
+            high: from_fn(|a| own.high[a].min(self.inside.high[a])),
+        };
+        self.parts
+            .iter()
+            .map(|part| clip(part.bounds()))
+            .filter(|area| area.size().iter().all(|&side| side > 0.0))
+            .collect()
+    }
+
+    /// The cells of a level whose coefficients may differ from the ambient water's.
+    pub(crate) fn footprint(&self, geometry: &Geometry, level: usize) -> Vec<IndexBox> {
+        let (margin, domain) = (geometry.widest_spacing(0), geometry.domain(level));
+        self.areas()
+            .iter()
+            .map(|area| geometry.covering(level, &area.grow(margin)).grow(1).intersect(&domain))
+            .collect()
+    }
+
+    /// Whether any medium comes so near the PML that the PML must take account of it.
+    pub fn reach_layer(&self, geometry: &Geometry) -> bool {
+        self.footprint(geometry, 0).iter().any(|cells| cells.intersect(&geometry.physical(0)) != *cells)
+    }
+
+    pub(crate) fn material(&self, point: Point) -> Material {
+        let (point, mut material) =
+            (from_fn(|a| point[a].clamp(self.inside.low[a], self.inside.high[a])), self.ambient);
+        self.parts.iter().for_each(|part| part.apply(point, &mut material));
+        material
+    }
+
+    fn terms(&self, point: Point) -> Terms {
+        let Material { speed, density, absorption, .. } = self.material(point);
+        let mass = self.ambient.density / density * (self.ambient.speed / speed).powi(2);
+        [mass, 2.0 * absorption * speed * mass, density / self.ambient.density]
+    }
+
+    /// The mean terms along each of some lines through a cell-sized box; one line if it is smooth there.
+    fn lines(&self, centre: Point, spacing: Point, axis: usize) -> Vec<Terms> {
+        let (middle, area) = (self.terms(centre), Bounds::around(centre, spacing.map(|h| 0.499 * h)));
+        let is_close = |corner: Point| {
+            self.terms(corner).iter().zip(middle).all(|(own, middle)| (own - middle).abs() <= SMOOTH * middle)
+        };
+        if area.corners().into_iter().all(is_close) {
+            return vec![middle];
+        }
+        let line = |across: usize| {
+            (0..SAMPLES).fold([0.0; 3], |sum: Terms, along| {
+                let place = from_fn(|a| {
+                    centre[a]
+                        + spacing[a]
+                            * (((if a == axis { along } else { across }) as f64 + 0.5) / SAMPLES as f64 - 0.5)
+                });
+                let terms = self.terms(place);
+                from_fn(|term| sum[term] + terms[term] / SAMPLES as f64)
+            })
+        };
+        (0..SAMPLES).map(line).collect()
+    }
+
+    /// w on a face. Densities add along the gradient, and their inverses across it, which keeps
+    /// an interface's place within a cell.
+    fn weight(&self, geometry: &Geometry, level: usize, axis: usize, face: Index) -> f64 {
+        let centre =
+            from_fn(|a| geometry.coordinate(level, a, face[a] as f64 + if a == axis { 0.0 } else { 0.5 }));
+        let lines = self.lines(centre, geometry.spacing(level), axis);
+        lines.iter().map(|terms| 1.0 / terms[2]).sum::<f64>() / lines.len() as f64
+    }
+
+    pub(crate) fn background(&self, geometry: &Geometry, block: &Block, seams: Vec<Seam>) -> Box<Background> {
+        let (level, frame) = (block.level, Frame { cells: block.cells });
+        let ones = || Field::filled(&frame, 1.0);
+        let mut background =
+            Background { mass: ones(), damping: Field::zeros(&frame), weight: from_fn(|_| ones()), seams };
+        for (at, cell) in frame.padded().indices().enumerate() {
+            let lines = self.lines(geometry.centre(level, cell), geometry.spacing(level), 0);
+            [background.mass[at], background.damping[at]] =
+                [0, 1].map(|term| lines.iter().map(|terms| terms[term]).sum::<f64>() / lines.len() as f64);
+            (0..2).for_each(|axis| background.weight[axis][at] = self.weight(geometry, level, axis, cell));
+        }
+        // Both sides of a seam take the least of its fine faces: equal for symmetry, least for stability.
+        for (axis, upper, stretch, meets_coarser) in background.seams.clone() {
+            for along in stretch {
+                let mut face = block.cells.low;
+                (face[axis], face[1 - axis]) =
+                    (if upper { block.cells.high[axis] } else { face[axis] }, face[1 - axis] + along as i64);
+                let (coarse, fine_level) = if meets_coarser {
+                    (IndexBox::cell(face).coarsen(geometry.ratio()), level)
+                } else {
+                    (IndexBox::cell(face), level + 1)
+                };
+                let fine = coarse.refine(geometry.ratio());
+                let weights = fine
+                    .with_range(axis, fine.low[axis]..fine.low[axis] + 1)
+                    .indices()
+                    .map(|face| self.weight(geometry, fine_level, axis, face));
+                background.weight[axis][frame.offset(face)] = weights.fold(f64::INFINITY, f64::min);
+            }
+        }
+        Box::new(background)
+    }
+}

@@ -1,0 +1,47 @@
+use std::ops::Range;
+
+use soundwake_grid::{DIM, Field, Frame};
+
+use crate::{Band, Scales};
+
+/// A stretch of a patch's side that meets another level: its axis, whether it is the upper side,
+/// its cells along that side, and whether the other level is the coarser.
+pub type Seam = (usize, bool, Range<usize>, bool);
+
+/// The medium under a patch, relative to the ambient water.
+#[derive(Debug)]
+pub struct Background {
+    /// ρ₀c₀²/ρc².
+    pub mass: Field,
+    /// The absorption's share of d.
+    pub damping: Field,
+    /// ρ₀/ρ on the faces across each axis.
+    pub weight: [Field; DIM],
+    /// The seams that `weight` was made for. Both sides of one must have the same values.
+    pub seams: Vec<Seam>,
+}
+
+impl Band {
+    /// Puts coefficients that were made for ambient water into a medium. A wall's terms take the
+    /// medium's scale, so that the wall acts in it as it would in water.
+    pub fn immerse(&mut self, background: &Background, frame: &Frame, scales: &Scales) {
+        let strides = frame.strides();
+        for at in frame.span() {
+            let faces =
+                background.weight.iter().zip(strides).map(|(weight, step)| weight[at] + weight[at + step]);
+            let (weight, mass) = (faces.sum::<f64>() / 4.0, background.mass[at]);
+            self.damping[at] = self.damping[at] * (mass * weight).sqrt()
+                + scales.cell[0] * background.damping[at] * self.mass[at];
+            self.stiffness[at] *= weight;
+            self.penalty[at] *= weight;
+        }
+        let multiply = |field: &mut Field, factors: &Field| {
+            field.iter_mut().zip(&**factors).for_each(|(value, factor)| *value *= factor)
+        };
+        multiply(&mut self.mass, &background.mass);
+        for (axis, factors) in background.weight.iter().enumerate() {
+            multiply(&mut self.weight[axis], factors);
+            multiply(&mut self.viscosity[axis], factors);
+        }
+    }
+}

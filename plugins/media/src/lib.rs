@@ -1,0 +1,49 @@
+//! Built-in media. Each sets some of speed, density and absorption, and leaves the rest as it finds them.
+
+mod map;
+mod profile;
+mod region;
+mod slab;
+
+use soundwake_plugin::Material;
+use soundwake_plugin::prelude::*;
+
+/// The keys `speed`, `density` and `absorption`.
+#[derive(Clone, Copy)]
+struct Filling([Option<f64>; 3]);
+
+impl Filling {
+    fn new(
+        speed: Option<Positive>,
+        density: Option<Positive>,
+        absorption: Option<NonNegative>,
+    ) -> Result<Self, Invalid> {
+        match [
+            speed.map(|speed| speed.0),
+            density.map(|density| density.0),
+            absorption.map(|absorption| absorption.0),
+        ] {
+            [None, None, None] => {
+                Err(Invalid::new("it changes nothing", "give `speed`, `density` or `absorption`"))
+            }
+            values => Ok(Self(values)),
+        }
+    }
+
+    fn apply(&self, material: &mut Material) {
+        for (own, value) in
+            [&mut material.speed, &mut material.density, &mut material.absorption].into_iter().zip(self.0)
+        {
+            *own = value.unwrap_or(*own);
+        }
+    }
+}
+
+/// The rectangle of two optional ranges; a missing one has no end.
+fn rectangle(x: Option<[f64; 2]>, y: Option<[f64; 2]>) -> Result<Bounds, Invalid> {
+    let [x, y] = [x, y].map(|range| range.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]));
+    match [("x", x), ("y", y)].into_iter().find(|(_, [low, high])| high <= low) {
+        Some((key, _)) => Err(Invalid::new("the range is empty", "give the lower end first").at(key)),
+        None => Ok(Bounds { low: [x[0], y[0]], high: [x[1], y[1]] }),
+    }
+}

@@ -1,0 +1,101 @@
+use std::io;
+
+use serde_json::Value;
+use soundwake_plugin::prelude::*;
+use soundwake_plugin::{Folder, Snapshot};
+
+use super::{Sheet, Sums, start};
+use crate::Pressure;
+
+/// Maps of the peak pressure, the RMS pressure and the level 20 log10(RMS / reference), in the folder `levels`.
+#[derive(Deserialize, Serialize, JsonSchema)]
+struct Levels {
+    /// The pressure of 0 dB. Default: 1e-6, which in pascals is the underwater convention.
+    reference: Option<Positive>,
+    /// When to start, so as to leave out the onset.
+    #[serde(default)]
+    from: NonNegative,
+    /// Which pressure: total or scattered.
+    #[serde(default)]
+    pressure: Pressure,
+    /// The level to resample to. Default: the finest.
+    level: Option<u32>,
+}
+
+const FOLDER: &str = "levels";
+
+/// The level where there has been no sound at all.
+const SILENCE_DB: f64 = -300.0;
+
+struct Writer {
+    from: f64,
+    reference: f64,
+    sheet: Sheet,
+    /// The peaks, and then ∫ p² dt.
+    sums: Sums,
+}
+
+impl Output for Writer {
+    fn files(&self) -> Vec<String> {
+        vec![FOLDER.into()]
+    }
+
+    fn record(&mut self, snapshot: &dyn Snapshot, _: &Folder) -> io::Result<()> {
+        let clock = snapshot.clock();
+        if clock.time() >= self.from {
+            self.sums.duration += clock.time_step;
+            let (peaks, squares) = self.sums.values().split_at_mut(self.sheet.cells.count());
+            for ((peak, square), value) in peaks.iter_mut().zip(squares).zip(self.sheet.sample(snapshot)) {
+                (*peak, *square) = (peak.max(value.abs()), *square + value * value * clock.time_step);
+            }
+        }
+        Ok(())
+    }
+
+    fn close(&mut self, folder: &Folder) -> io::Result<()> {
+        let Some((peaks, squares)) = self.sums.values.split_at_checked(self.sheet.cells.count()) else {
+            return Ok(());
+        };
+        let rms: Vec<f64> = squares.iter().map(|square| (square / self.sums.duration).sqrt()).collect();
+        let levels = rms.iter().map(|rms| (20.0 * (rms / self.reference).log10()).max(SILENCE_DB)).collect();
+        let about = serde_json::json!({"reference": self.reference, "from": self.from, "duration": self.sums.duration});
+        self.sheet.write(
+            FOLDER,
+            vec![("peak".into(), peaks.into()), ("rms".into(), rms), ("level_db".into(), levels)],
+            &about,
+            folder,
+        )
+    }
+
+    fn disk_estimate(&self, _: f64) -> f64 {
+        40.0 * self.sums.length as f64
+    }
+
+    fn save(&mut self, _: &Folder) -> io::Result<Value> {
+        self.sums.save()
+    }
+
+    fn restore(&mut self, saved: Value, _: &Folder) -> io::Result<()> {
+        self.sums.restore(saved)
+    }
+}
+
+impl Plugin for Levels {
+    type Kind = dyn Output;
+    const NAME: &'static str = "levels";
+
+    fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
+        let (reference, sheet) = (
+            self.reference.get_or_insert(Positive(1e-6)).0,
+            Sheet::new(&mut self.level, self.pressure, context)?,
+        );
+        Ok(Box::new(Writer {
+            from: start(self.from, context)?,
+            reference,
+            sums: Sums::new(2.0 * sheet.cells.count() as f64)?,
+            sheet,
+        }))
+    }
+}
+
+register!(Levels);

@@ -1,0 +1,175 @@
+//! Outputs that add up over the run, and write when it ends.
+
+mod far_field;
+mod levels;
+mod spectrum;
+
+use std::f64::consts::TAU;
+use std::io;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use ndarray::{Array1, Array2};
+use rayon::prelude::*;
+use serde_json::Value;
+use soundwake_plugin::prelude::*;
+use soundwake_plugin::{Clock, Folder, Geometry, IndexBox, Snapshot};
+
+use crate::{Pressure, npy, vtk};
+
+/// The most values that one monitor may keep.
+const MOST_VALUES: f64 = 5e8;
+
+/// Sums over time. Checkpoints hold them as their exact bytes.
+struct Sums {
+    values: Vec<f64>,
+    /// The time that they span.
+    duration: f64,
+    length: usize,
+}
+
+impl Sums {
+    /// Space is taken only when the run starts, so that checking a scene stays cheap.
+    fn new(length: f64) -> Result<Self, Invalid> {
+        if length > MOST_VALUES {
+            let cause = format!("this would keep {length:.1e} values, and the limit is {MOST_VALUES:e}");
+            return Err(Invalid::new(cause, "ask for fewer frequencies, or a lower `level`"));
+        }
+        Ok(Self { values: Vec::new(), duration: 0.0, length: length as usize })
+    }
+
+    fn values(&mut self) -> &mut [f64] {
+        self.values.resize(self.length, 0.0);
+        &mut self.values
+    }
+
+    /// Adds one sample to the transform ∫ p e^{iωt} dt. For each frequency, the real parts come
+    /// first and then the imaginary ones.
+    fn transform(&mut self, frequencies: &[f64], samples: &[f64], time: f64, interval: f64) {
+        self.duration += interval;
+        self.values().par_chunks_mut(samples.len()).enumerate().for_each(|(part, sums)| {
+            let angle = TAU * frequencies[part / 2] * time;
+            let factor = interval * if part % 2 == 0 { angle.cos() } else { angle.sin() };
+            sums.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += factor * sample);
+        });
+    }
+
+    fn save(&self) -> io::Result<Value> {
+        let bytes: Vec<u8> = self.values.iter().flat_map(|value| value.to_le_bytes()).collect();
+        Ok(serde_json::json!([self.duration, BASE64_STANDARD.encode(bytes)]))
+    }
+
+    fn restore(&mut self, saved: Value) -> io::Result<()> {
+        let text: String;
+        (self.duration, text) = serde_json::from_value(saved)?;
+        self.values = BASE64_STANDARD
+            .decode(text)
+            .map_err(io::Error::other)?
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&bytes| f64::from_le_bytes(bytes))
+            .collect();
+        Ok(())
+    }
+}
+
+/// When a Fourier transform takes its samples.
+struct Sampling {
+    frequencies: Vec<f64>,
+    from: f64,
+}
+
+impl Sampling {
+    fn new(frequencies: &[Positive], from: NonNegative, context: &Context) -> Result<Self, Invalid> {
+        let highest = context.speed / (4.0 * context.spacing);
+        if frequencies.is_empty()
+            || frequencies.len() > 1000
+            || frequencies.iter().any(|frequency| frequency.0 > highest)
+        {
+            let cure =
+                format!("give 1 to 1000 frequencies, none above {highest:.4e}, where a wave has 4 cells");
+            return Err(
+                Invalid::new("these frequencies cannot be measured on this grid", cure).at("frequencies")
+            );
+        }
+        Ok(Self {
+            frequencies: frequencies.iter().map(|frequency| frequency.0).collect(),
+            from: start(from, context)?,
+        })
+    }
+
+    /// The time that this step's sample stands for, if it takes one. Up to four steps share a sample.
+    fn interval(&self, clock: &Clock) -> Option<f64> {
+        let highest = self.frequencies.iter().copied().fold(0.0, f64::max);
+        let stride = (1.0 / (16.0 * highest * clock.time_step)).clamp(1.0, 4.0) as u64;
+        (clock.step.is_multiple_of(stride) && clock.time() >= self.from)
+            .then_some(stride as f64 * clock.time_step)
+    }
+}
+
+/// Checks the key `from`.
+fn start(from: NonNegative, context: &Context) -> Result<f64, Invalid> {
+    if from.0 >= context.end {
+        Err(Invalid::new("the run is over by then", "lower it, or raise `time.end`").at("from"))
+    } else {
+        Ok(from.0)
+    }
+}
+
+/// The physical region on one level, as maps cover it.
+struct Sheet {
+    geometry: Geometry,
+    level: usize,
+    cells: IndexBox,
+    pressure: Pressure,
+}
+
+impl Sheet {
+    fn new(level: &mut Option<u32>, pressure: Pressure, context: &Context) -> Result<Self, Invalid> {
+        let geometry = context.geometry.clone();
+        let level = crate::resampling_level(*level.get_or_insert(geometry.finest() as u32), context)
+            .map_err(|invalid| invalid.at("level"))?;
+        Ok(Self { cells: geometry.physical(level), geometry, level, pressure })
+    }
+
+    fn sample(&self, snapshot: &dyn Snapshot) -> Vec<f64> {
+        let (rows, time): (Vec<i64>, _) =
+            (self.cells.range(1).step_by(64).collect(), snapshot.clock().time());
+        let strip = |&low: &i64| {
+            snapshot.values(
+                self.pressure.quantity(),
+                self.level,
+                self.cells.with_range(1, low..self.cells.high[1].min(low + 64)),
+                time,
+            )
+        };
+        rows.par_iter().map(strip).collect::<Vec<_>>().concat()
+    }
+
+    /// Writes maps to `<into>/maps.vti`, and each to `<into>/<name>.npy` beside the coordinates.
+    fn write(
+        &self,
+        into: &str,
+        maps: Vec<(String, Vec<f64>)>,
+        about: &Value,
+        folder: &Folder,
+    ) -> io::Result<()> {
+        let [columns, rows] = self.cells.size();
+        for (axis, name) in ["x", "y"].into_iter().enumerate() {
+            let centres = self
+                .cells
+                .range(axis)
+                .map(|index| self.geometry.coordinate(self.level, axis, index as f64 + 0.5));
+            npy::write(&format!("{into}/{name}"), Array1::from_iter(centres), folder)?;
+        }
+        for (name, values) in &maps {
+            npy::write(
+                &format!("{into}/{name}"),
+                Array2::from_shape_vec((rows, columns), values.clone()).map_err(io::Error::other)?,
+                folder,
+            )?;
+        }
+        folder.write(&format!("{into}/about.json"), format!("{about:#}\n").as_bytes())?;
+        folder.write(&format!("{into}/maps.vti"), &vtk::maps(&self.geometry, self.level, self.cells, maps)?)
+    }
+}

@@ -1,0 +1,96 @@
+use std::io;
+
+use serde_json::Value;
+use soundwake_plugin::prelude::*;
+use soundwake_plugin::{Folder, Snapshot};
+
+use super::{Sampling, Sheet, Sums};
+use crate::Pressure;
+
+/// Maps of amplitude and phase, in the folder `spectrum`. A steady amplitude · cos(2π f t − phase) gives
+/// just those, best over a whole number of periods. For a pulse, multiply by half the duration in `about.json` to get its Fourier transform.
+#[derive(Deserialize, Serialize, JsonSchema)]
+struct Spectrum {
+    /// Cycles per unit time. The maps are numbered in this order, from 0.
+    frequencies: Vec<Positive>,
+    /// When to start, so as to leave out the onset.
+    #[serde(default)]
+    from: NonNegative,
+    /// Which pressure: total or scattered.
+    #[serde(default)]
+    pressure: Pressure,
+    /// The level to resample to. Default: the finest.
+    level: Option<u32>,
+}
+
+const FOLDER: &str = "spectrum";
+
+struct Writer {
+    sampling: Sampling,
+    sheet: Sheet,
+    sums: Sums,
+}
+
+impl Output for Writer {
+    fn files(&self) -> Vec<String> {
+        vec![FOLDER.into()]
+    }
+
+    fn record(&mut self, snapshot: &dyn Snapshot, _: &Folder) -> io::Result<()> {
+        let clock = snapshot.clock();
+        if let Some(interval) = self.sampling.interval(&clock) {
+            self.sums.transform(
+                &self.sampling.frequencies,
+                &self.sheet.sample(snapshot),
+                clock.time(),
+                interval,
+            );
+        }
+        Ok(())
+    }
+
+    fn close(&mut self, folder: &Folder) -> io::Result<()> {
+        let (count, duration, mut maps) = (self.sheet.cells.count(), self.sums.duration, Vec::new());
+        for (number, parts) in self.sums.values.chunks(2 * count).enumerate() {
+            let pairs = || parts[..count].iter().zip(&parts[count..]);
+            maps.push((
+                format!("amplitude_{number}"),
+                pairs().map(|(real, imaginary)| 2.0 * real.hypot(*imaginary) / duration).collect(),
+            ));
+            maps.push((
+                format!("phase_{number}"),
+                pairs().map(|(real, imaginary)| imaginary.atan2(*real)).collect(),
+            ));
+        }
+        let about = serde_json::json!({"frequencies": self.sampling.frequencies, "from": self.sampling.from, "duration": duration, "phase": "radians"});
+        if maps.is_empty() { Ok(()) } else { self.sheet.write(FOLDER, maps, &about, folder) }
+    }
+
+    fn disk_estimate(&self, _: f64) -> f64 {
+        30.0 * self.sums.length as f64
+    }
+
+    fn save(&mut self, _: &Folder) -> io::Result<Value> {
+        self.sums.save()
+    }
+
+    fn restore(&mut self, saved: Value, _: &Folder) -> io::Result<()> {
+        self.sums.restore(saved)
+    }
+}
+
+impl Plugin for Spectrum {
+    type Kind = dyn Output;
+    const NAME: &'static str = "spectrum";
+
+    fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
+        let (sampling, sheet) = (
+            Sampling::new(&self.frequencies, self.from, context)?,
+            Sheet::new(&mut self.level, self.pressure, context)?,
+        );
+        let sums = Sums::new(2.0 * self.frequencies.len() as f64 * sheet.cells.count() as f64)?;
+        Ok(Box::new(Writer { sampling, sheet, sums }))
+    }
+}
+
+register!(Spectrum);

@@ -1,0 +1,55 @@
+//! A trace's spectrum against time.
+
+use std::f64::consts::PI;
+use std::io;
+
+use rustfft::FftPlanner;
+use rustfft::num_complex::Complex;
+use soundwake_plugin::Bounds;
+
+use crate::canvas::shade;
+use crate::painting::Painting;
+
+const SIZE: [usize; 2] = [700, 320];
+
+/// Levels are shown down to this many decibels below the highest.
+const DEPTH: f64 = 50.0;
+
+/// A PNG of the levels in a sliding Hann window of `window` samples.
+pub fn png(interval: f64, trace: &[f64], window: usize) -> io::Result<Vec<u8>> {
+    let window = window.clamp(2, trace.len().max(2));
+    let length = (8 * window).next_power_of_two();
+    let transform = FftPlanner::new().plan_fft_forward(length);
+    let column = |pixel: usize| {
+        let first = (pixel * trace.len() / SIZE[0]) as isize - window as isize / 2;
+        let sample = |index: usize| {
+            trace
+                .get((first + index as isize) as usize)
+                .map_or(0.0, |value| value * (PI * index as f64 / window as f64).sin().powi(2))
+        };
+        let mut values: Vec<Complex<f64>> =
+            (0..length).map(|index| if index < window { sample(index) } else { 0.0 }.into()).collect();
+        transform.process(&mut values);
+        values[..=length / 2].iter().map(|value| value.norm() as f32).collect::<Vec<f32>>()
+    };
+    let columns: Vec<Vec<f32>> = (0..SIZE[0]).map(column).collect();
+    let highest = columns.iter().flatten().copied().fold(f32::MIN_POSITIVE, f32::max);
+    // The ends of a trace that is cut off are loud at every frequency, so they do not set the range.
+    let heard = columns[SIZE[0] / 8..SIZE[0] * 7 / 8]
+        .iter()
+        .filter_map(|column| column.iter().rposition(|&value| value > 0.01 * highest))
+        .max();
+    let bins = (heard.unwrap_or(length) * 5 / 4 + 2).min(length / 2 + 1);
+    let area = Bounds {
+        low: [0.0; 2],
+        high: [interval * (trace.len() - 1) as f64, bins as f64 / (length as f64 * interval)],
+    };
+    let mut painting = Painting::new(area, SIZE);
+    let level = |pixel: usize| {
+        f64::from(columns[pixel % SIZE[0]][pixel / SIZE[0] * bins / SIZE[1]] / highest).log10() * 20.0
+    };
+    painting.fill((0..).map(|pixel| shade((1.0 + level(pixel) / DEPTH).max(0.0))));
+    painting.label("frequency against time");
+    painting.colour_bar([0.0, 1.0], ["-50 dB", "-25 dB", "0 dB"].map(String::from));
+    painting.canvas.png()
+}
