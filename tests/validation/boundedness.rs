@@ -171,7 +171,7 @@ fn hard_bodies_in_periodic_motion_stay_bounded_for_50_000_steps() {
         medium: {speed: 1}
         domain: {x: [-2, 2], y: [-2, 2], pml: {thickness: 0.8}}
         grid: {spacing: 0.08}
-        time: {end: 2250, step: 0.045}
+        time: {end: 2100, step: 0.042}
         obstacles: [{boundary: sound_hard, interface_width: 0.2}]
         sources: [{type: gaussian, position: [-1.5, 1], variance: 0.02, signal: {type: damped_sine, angular_frequency: 4}}]
         outputs: [{type: energy, every: 1}]";

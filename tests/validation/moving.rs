@@ -77,15 +77,17 @@ fn the_echo_from_a_flat_face_is_doppler_shifted() {
 #[test]
 fn the_sonar_scene_reads_the_hulls_speed() {
     let scene = std::fs::read_to_string(in_repository("scenes/sonar_ping.yaml")).unwrap();
-    let probes = Run::new(&scene, &["outputs.0={type: vtk, every: 1}"]).probes();
-    // Summing the receivers with a taper listens straight ahead, which shuts out the paths by the surface.
+    let probes = Run::new(&scene, &["outputs.0={type: vtk, every: 1}", "time.end=0.052"]).probes();
+    // Summing the receivers with a taper listens straight ahead, which shuts out the echo's path by the surface.
     let weight = |number: usize| (std::f64::consts::PI * (number as f64 + 0.5) / 17.0).sin().powi(2);
+    // Later than this, sound arrives that reached the hull by way of the surface.
     let beam = probes
         .rows
         .iter()
+        .take_while(|row| row[0] < 0.052)
         .map(|row| row[1..].iter().enumerate().map(|(number, value)| weight(number) * value).sum())
         .collect();
-    let heard = frequency_of(probes.get("time"), beam, 0.036);
+    let heard = frequency_of(probes.get("time"), beam, 0.043);
     let speed = 1500.0 * (heard - 1500.0) / (heard + 1500.0);
     at_most("`sonar_ping`: error of the hull's speed, read from the echo", (speed / 10.0 - 1.0).abs(), 2e-2);
 }

@@ -120,7 +120,7 @@ fn a_plane_wave_on_a_moving_body_equals_one_that_the_grid_carries() {
         time: {end: 4.5}
         obstacles: [{shape: {type: ellipse, semi_axes: [0.5, 0.8]}, position: [0.6, 0], motion: {type: linear, velocity: [-0.2, 0.1]}}]
         outputs: [{type: probes, every: 0.05, points: {front: [-1, 0.5], side: [0.3, -1.3]}}, {type: energy, every: 0.5}]";
-    let incident = "sources=[{type: plane_wave, position: [-4, 0], signal: {type: formula, value: exp(-4 * (t - 1.8)^2)}}]";
+    let incident = "sources=[{type: plane_wave, position: [-0.4, 0], signal: {type: formula, value: exp(-4 * (t - 1.8)^2)}}]";
     let carried = [
         "initial=[{type: formula, pressure: 2 * exp(-4 * (x + 2.2)^2)}]",
         "domain.sides={top: hard, bottom: hard}",

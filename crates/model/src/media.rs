@@ -10,7 +10,7 @@ use soundwake_scheme::{Background, Seam};
 const SAMPLES: usize = 8;
 
 /// A cell whose corners differ from its centre by less than this share takes the centre's value.
-const SMOOTH: f64 = 0.01;
+const SMOOTH: f64 = 0.02;
 
 /// The ambient water, and all that lies over it.
 pub struct Media {
@@ -94,36 +94,69 @@ impl Media {
         [mass, 2.0 * absorption * speed * mass, density / self.ambient.density]
     }
 
-    /// The mean terms along each of some lines through a cell-sized box; one line if it is smooth there.
-    fn lines(&self, centre: Point, spacing: Point, axis: usize) -> Vec<Terms> {
-        let (middle, area) = (self.terms(centre), Bounds::around(centre, spacing.map(|h| 0.499 * h)));
+    /// The terms at the centre of an area, if they hardly vary over it.
+    fn smooth_terms(&self, centre: Point, half_size: Point) -> Option<Terms> {
+        let middle = self.terms(centre);
         let is_close = |corner: Point| {
             self.terms(corner).iter().zip(middle).all(|(own, middle)| (own - middle).abs() <= SMOOTH * middle)
         };
-        if area.corners().into_iter().all(is_close) {
-            return vec![middle];
-        }
-        let line = |across: usize| {
-            (0..SAMPLES).fold([0.0; 3], |sum: Terms, along| {
-                let place = from_fn(|a| {
-                    centre[a]
-                        + spacing[a]
-                            * (((if a == axis { along } else { across }) as f64 + 0.5) / SAMPLES as f64 - 0.5)
-                });
-                let terms = self.terms(place);
-                from_fn(|term| sum[term] + terms[term] / SAMPLES as f64)
-            })
-        };
-        (0..SAMPLES).map(line).collect()
+        Bounds::around(centre, half_size.map(|half| 0.999 * half))
+            .corners()
+            .into_iter()
+            .all(is_close)
+            .then_some(middle)
     }
 
-    /// w on a face. Densities add along the gradient, and their inverses across it, which keeps
-    /// an interface's place within a cell.
+    /// The terms on a lattice of N × N points, [`SAMPLES`] to a cell, by column and row.
+    fn lattice<const N: usize>(&self, centre: Point, spacing: Point) -> [[Terms; N]; N] {
+        let place = |axis: usize, sample: usize| {
+            centre[axis] + spacing[axis] * (sample as f64 + 0.5 - N as f64 / 2.0) / SAMPLES as f64
+        };
+        from_fn(|column| from_fn(|row| self.terms([place(0, column), place(1, row)])))
+    }
+
+    /// m and d of a cell. Each bit of medium is shared between the cell centres around it, in the
+    /// ratio of the mass that lies between. A gas in a cell of water so joins the gas next door.
+    fn lumped(&self, centre: Point, spacing: Point) -> [f64; 2] {
+        if let Some([mass, damping, _]) = self.smooth_terms(centre, spacing) {
+            return [mass, damping];
+        }
+        let terms = self.lattice::<{ 2 * SAMPLES }>(centre, spacing);
+        let hat = |density: &dyn Fn(usize) -> f64, sample: usize| {
+            let (half, farther) = if sample < SAMPLES {
+                (0..SAMPLES, 0..sample)
+            } else {
+                (SAMPLES..2 * SAMPLES, sample + 1..2 * SAMPLES)
+            };
+            (farther.map(density).sum::<f64>() + density(sample) / 2.0) / half.map(density).sum::<f64>()
+        };
+        let mut sums = [0.0; 2];
+        for (column, row) in
+            (0..2 * SAMPLES).flat_map(|column| (0..2 * SAMPLES).map(move |row| (column, row)))
+        {
+            let share =
+                hat(&|other| terms[other][row][2], column) * hat(&|other| terms[column][other][2], row);
+            (0..2)
+                .for_each(|term| sums[term] += share * terms[column][row][term] / (SAMPLES * SAMPLES) as f64);
+        }
+        sums
+    }
+
+    /// w on a face. Densities add along the gradient, and their inverses across it.
     fn weight(&self, geometry: &Geometry, level: usize, axis: usize, face: Index) -> f64 {
         let centre =
             from_fn(|a| geometry.coordinate(level, a, face[a] as f64 + if a == axis { 0.0 } else { 0.5 }));
-        let lines = self.lines(centre, geometry.spacing(level), axis);
-        lines.iter().map(|terms| 1.0 / terms[2]).sum::<f64>() / lines.len() as f64
+        let spacing = geometry.spacing(level);
+        if let Some([_, _, density]) = self.smooth_terms(centre, spacing.map(|h| h / 2.0)) {
+            return 1.0 / density;
+        }
+        let terms = self.lattice::<SAMPLES>(centre, spacing);
+        let line = |across: usize| {
+            (0..SAMPLES)
+                .map(|along| if axis == 0 { terms[along][across][2] } else { terms[across][along][2] })
+                .sum::<f64>()
+        };
+        (0..SAMPLES).map(|across| 1.0 / line(across)).sum()
     }
 
     pub(crate) fn background(&self, geometry: &Geometry, block: &Block, seams: Vec<Seam>) -> Box<Background> {
@@ -132,9 +165,8 @@ impl Media {
         let mut background =
             Background { mass: ones(), damping: Field::zeros(&frame), weight: from_fn(|_| ones()), seams };
         for (at, cell) in frame.padded().indices().enumerate() {
-            let lines = self.lines(geometry.centre(level, cell), geometry.spacing(level), 0);
             [background.mass[at], background.damping[at]] =
-                [0, 1].map(|term| lines.iter().map(|terms| terms[term]).sum::<f64>() / lines.len() as f64);
+                self.lumped(geometry.centre(level, cell), geometry.spacing(level));
             (0..2).for_each(|axis| background.weight[axis][at] = self.weight(geometry, level, axis, cell));
         }
         // Both sides of a seam take the least of its fine faces: equal for symmetry, least for stability.

@@ -201,18 +201,17 @@ impl Scenery<'_> {
         wanted: impl Fn(&Block) -> bool,
     ) -> Vec<Patch> {
         let (poses, (old_layout, old)) = (self.poses(time), old);
-        let awake = |number: usize| Some(old[number]).filter(|patch| !patch.is_asleep());
         let make = |(number, block): (usize, &Block)| {
             let mut patch = self.silent_patch(number, block, &poses);
             let (level, cells, shape) = (block.level, block.cells, patch.frame().padded());
             let centring = Centring::Cell;
-            Gather { layout: old_layout, centring, field: &|n| Some(&awake(n)?.now) }.fill(
+            Gather { layout: old_layout, centring, field: &|n| Some(&old[n].now) }.fill(
                 level,
                 cells,
                 shape,
                 &mut patch.now,
             );
-            Gather { layout: old_layout, centring, field: &|n| Some(&awake(n)?.before) }.fill(
+            Gather { layout: old_layout, centring, field: &|n| Some(&old[n].before) }.fill(
                 level,
                 cells,
                 shape,
@@ -221,7 +220,7 @@ impl Scenery<'_> {
             if let Some(layer) = patch.medium.layer_mut() {
                 for (axis, memory) in layer.memory.iter_mut().enumerate() {
                     let faces = cells.with_range(axis, cells.low[axis]..cells.high[axis] + 1);
-                    let field = &|number| awake(number)?.memory(axis);
+                    let field = &|number: usize| old[number].memory(axis);
                     Gather { layout: old_layout, centring: Centring::Face(axis), field }
                         .fill(level, faces, shape, memory);
                 }

@@ -29,11 +29,15 @@ pub fn stable_step(scenery: &Scenery, end: f64) -> f64 {
         (true, 1) => (6, 2.0),
         (true, _) => (64, 1.5),
     };
-    // The times do not depend on the end, so that a run that is extended keeps its step.
+    // The first times do not depend on the end, so that a run that is extended takes the step of an unbroken one.
     let crossing = geometry.widest_spacing(level) / method.speed;
-    let times = (0..samples)
-        .map(|sample| 3.7 * crossing * f64::from(sample).powf(growth))
-        .take_while(|&time| time <= end);
+    let is_placed = |time: f64| {
+        scenery.bodies.iter().all(|body| body.track.position(time).iter().all(|x| x.abs() < 1e100))
+    };
+    let times = (0..samples).map(|sample| (sample, 3.7 * crossing * f64::from(sample).powf(growth)));
+    let times = times
+        .take_while(|&(sample, time)| time <= end || (sample < 6 && is_placed(time)))
+        .map(|(_, time)| time);
     let factor_at = |time: f64| {
         let near = |body| Sweep::new(body, [time].into_iter()).near_wall(geometry, level, body.reach());
         step_factor(scenery, level, scenery.bodies.iter().copied().flat_map(near).collect(), time)

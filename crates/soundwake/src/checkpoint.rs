@@ -138,6 +138,11 @@ impl Timer {
 
 const START_AGAIN: &str = "start again with --overwrite";
 
+/// The time step of the checkpoint in a folder, if that can be read.
+pub fn time_step(folder: &Path) -> Option<f64> {
+    open(&folder.join(FILE)).ok()?.0.scene["time"]["step"].as_f64()
+}
+
 /// A stepper in the state of the folder's checkpoint, and the seconds that the run had taken.
 pub fn resume(cast: Cast, scene: &Value, folder: Folder) -> Result<(Stepper, f64), Error> {
     let path = folder.path().join(FILE);

@@ -78,7 +78,14 @@ impl<'a> Simulation<'a> {
     }
 
     fn run_in_pool(mut self, path: &Path, start: Instant) -> Result<Summary, Error> {
-        let Scene { checked, document, preparation } = self.scene;
+        let Scene { mut checked, mut document, preparation } = self.scene;
+        // The default step can depend on where bodies go later, and an extended run must keep the one it had.
+        let earlier_step =
+            (self.resume && !document.has("time.step")).then(|| checkpoint::time_step(path)).flatten();
+        if let Some(step) = earlier_step.filter(|&step| step != checked.setup.method.step) {
+            document.set(&format!("time.step={step:e}"))?;
+            checked = soundwake_scene::Scene::check(&document).unwrap_or(checked);
+        }
         let soundwake_scene::Scene { setup, steps, bodies, drivers, initial, refinement, outputs, .. } =
             checked;
         let quiet =

@@ -23,13 +23,11 @@ impl Boundary for Wall {
     #[inline]
     fn cell(&self, wall: &WallPoint, terms: &mut CellTerms) {
         // A receding wall hides an anti-damping ψ_t p_t, which would make short waves grow.
-        let recedes = wall.recession > 0.0;
-        terms.damping = if recedes { wall.delta * wall.recession } else { 0.0 };
-        // In motion the wall seems to lie elsewhere. These factors put it back.
-        let contraction = 1.0 - (wall.recession * self.per_speed).powi(2);
-        let contraction = if contraction > 0.01 { contraction } else { 0.01 };
-        terms.stiffness =
-            self.stiffness * wall.delta * if recedes { contraction } else { contraction.sqrt() };
+        let receding = if wall.recession > 0.0 { wall.recession } else { 0.0 };
+        terms.damping = wall.delta * receding;
+        // With that term, this factor keeps the wall where it is at rest.
+        let contraction = 1.0 - (receding * self.per_speed).powi(2);
+        terms.stiffness = self.stiffness * wall.delta * if contraction > 0.01 { contraction } else { 0.01 };
         self.interior.add(1.0 - wall.psi, terms);
     }
 

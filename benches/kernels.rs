@@ -1,0 +1,74 @@
+//! Whole steps on grids of one kind of patch, with no patch asleep: `cargo bench -p soundwake-benches`.
+
+use criterion::{Criterion, Throughput};
+use rayon::prelude::*;
+use soundwake_grid::{Bounds, Geometry, Hierarchy, Layout};
+use soundwake_scheme::{Ghosts, Layer, Medium, Method, Patch, Scales, Scheme, Solver, Step};
+
+#[derive(Clone, Copy, Debug)]
+enum Kind {
+    Water,
+    Layer,
+    Band,
+}
+
+fn step(criterion: &mut Criterion, kind: Kind, scheme: Scheme, side: u32) {
+    let (side, thickness) = if let Kind::Layer = kind { (2, side / 2) } else { (side, 0) };
+    let geometry =
+        Geometry::new(Bounds { low: [0.0; 2], high: [f64::from(side); 2] }, [1.0; 2], f64::from(thickness));
+    let layout = Layout::new(&Hierarchy::covering(&geometry, &[]), &[]);
+    let method =
+        Method { scheme, fourth_order: false, speed: 1.0, step: 0.6, tolerance: 1e-6, max_iterations: 100 };
+    let mut patches = Vec::new();
+    for (number, block) in layout.blocks().iter().enumerate() {
+        let mut patch = Patch::new(number, *block, &geometry, &method);
+        match kind {
+            Kind::Water => {}
+            Kind::Layer => {
+                patch.medium = Medium::Layer(Box::new(Layer::new(&geometry, block, [1e-4; 2], method.step)))
+            }
+            Kind::Band => patch.band_mut().clear(&Scales::new([1.0; 2], &method)),
+        }
+        for (at, [i, j]) in patch.frame().padded().indices().enumerate() {
+            patch.now[at] = (i as f64 / 9.0).sin() * (j as f64 / 7.0).sin();
+            patch.before[at] = patch.now[at];
+        }
+        patches.push(patch);
+    }
+    let mut patches: Vec<&mut Patch> = patches.iter_mut().collect();
+    let (mut ghosts, mut solver) = (Ghosts::join(&layout, &mut patches), Solver::new(&layout));
+    let step = Step { method: &method, strengths: &[], number: 1, ledger: false };
+    let mut group = criterion.benchmark_group(format!("{scheme:?}"));
+    group.throughput(Throughput::Elements(layout.cell_count() as u64));
+    group.bench_function(format!("{kind:?}, {} cells", layout.cell_count()), |bencher| {
+        bencher.iter(|| step.take(&mut patches, &mut ghosts, &mut solver).unwrap());
+    });
+}
+
+/// The traffic of an open-water step with no stencil: two values read and one written per cell.
+fn bandwidth(criterion: &mut Criterion, cells: usize) {
+    let (now, mut before) = (vec![1.0_f64; cells], vec![0.5; cells]);
+    let mut group = criterion.benchmark_group("Memory");
+    group.throughput(Throughput::Elements(cells as u64));
+    group.bench_function(format!("24 bytes for each of {cells} cells"), |bencher| {
+        let subtract = |(out, now): (&mut [f64], &[f64])| {
+            out.iter_mut().zip(now).for_each(|(out, now)| *out = now - *out)
+        };
+        bencher.iter(|| before.par_chunks_mut(1 << 14).zip(now.par_chunks(1 << 14)).for_each(subtract));
+    });
+}
+
+fn main() {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().expect("two threads start");
+    pool.install(|| {
+        let mut criterion = Criterion::default().sample_size(20).configure_from_args();
+        for scheme in [Scheme::Explicit, Scheme::Implicit] {
+            [Kind::Water, Kind::Layer, Kind::Band]
+                .into_iter()
+                .for_each(|kind| step(&mut criterion, kind, scheme, 512));
+        }
+        step(&mut criterion, Kind::Water, Scheme::Explicit, 4096);
+        bandwidth(&mut criterion, 4096 * 4096);
+        criterion.final_summary();
+    });
+}

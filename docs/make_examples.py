@@ -1,0 +1,70 @@
+"""Runs the example scenes, and draws the pictures of docs/examples.md and of the README.
+
+    cargo build --release && pip install -r docs/requirements.txt && python docs/make_examples.py
+"""
+
+import json
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+from make_pictures import ROOT, save
+from matplotlib.axes import Axes
+
+
+def run(name: str, out: Path, *assignments: str) -> Path:
+    command = [ROOT / "target/release/soundwake", "run", ROOT / f"scenes/{name}.yaml", "--out", out / name, "--quiet"]
+    subprocess.run([*map(str, command), *(part for text in assignments for part in ("--set", text))], check=True)
+    print(f"{name}: {json.loads((out / name / 'summary.json').read_text())['seconds']['total']:.0f} s")
+    return out / name
+
+
+def show(axes: Axes, folder: Path, name: str, title: str, scale: float = 1) -> None:
+    x, y, values = (np.load(folder / f"{part}.npy") for part in ("x", "y", name))
+    limit = np.percentile(np.abs(values), 99.8)
+    extent = (scale * x[0], scale * x[-1], scale * y[0], scale * y[-1])
+    colours, low = ("RdBu_r", -limit) if values.min() < 0 else ("magma", 0)
+    axes.imshow(values, origin="lower", extent=extent, cmap=colours, vmin=low, vmax=limit)
+    psi = folder / f"psi_{name[-5:]}.npy"
+    if psi.exists() and np.load(psi).min() < 0.5:
+        axes.contourf(scale * x, scale * y, np.load(psi), [0, 0.5], colors="grey")
+    axes.set(title=title)
+
+
+def main(out: Path) -> None:
+    folder = run("sonar_ping", out, "outputs.3={type: npy, every: 0.027, fields: [pressure, psi]}")
+    figure, (left, right) = plt.subplots(1, 2, figsize=(9, 2.5), layout="constrained")
+    show(left, folder / "arrays", "pressure_00001", "pressure at 27 ms; metres")
+    table = np.loadtxt(folder / "probes.csv", delimiter=",", skiprows=1)
+    right.plot(1e3 * table[:, 0], table[:, 1:] @ np.sin(np.pi * (np.arange(17) + 0.5) / 17) ** 2, lw=0.5)
+    right.set(title="the summed receivers: ping and echo", xlabel="ms")
+    save(figure, "sonar_ping")
+
+    folder = run("propeller", out, "outputs.3={type: npy, every: 0.003, fields: [scattered, psi]}")
+    figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3), layout="constrained", width_ratios=[1, 1.5])
+    show(left, folder / "arrays", "scattered_00001", "scattered pressure at 3 ms; metres")
+    echo = np.loadtxt(folder / "probes.csv", delimiter=",", skiprows=1)[:, 1]
+    image = right.specgram(echo + 1e-12, NFFT=140, Fs=200, noverlap=136, pad_to=1024, cmap="magma")[3]
+    image.set_clim(image.get_clim()[1] - 50, image.get_clim()[1])
+    right.set(title="the echo's spectrogram, over 50 dB", xlabel="ms", ylabel="kHz", ylim=(0, 26))
+    save(figure, "propeller")
+
+    folder = run("focused_ultrasound", out, "outputs.4={type: npy, every: 0.000012}")
+    figure, (left, right) = plt.subplots(1, 2, figsize=(6, 3.6), layout="constrained")
+    show(left, folder / "arrays", "pressure_00001", "pressure at 12 µs; mm", 1e3)
+    show(right, folder / "levels", "peak", "peak pressure", 1e3)
+    for axes in (left, right):
+        axes.hlines([-6, -16], -17.9, 17.9, "grey", lw=0.5)
+    save(figure, "focused_ultrasound")
+
+    folder = run("moving_star", out, "outputs=[{type: animation, every: 0.025, size: 300}]")
+    shutil.copy(folder / "animation.gif", ROOT / "docs/pictures/moving_star.gif")
+
+
+if __name__ == "__main__":
+    plt.rcParams.update({"font.size": 8})
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))
