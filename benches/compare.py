@@ -87,10 +87,10 @@ def alternate(rounds: int, *programs: Callable[[], Result]) -> list[Result]:
 
 
 def accuracy(rounds: int) -> Iterator[Row]:
-    # Devito's spacings are the coarsest, in steps of 0.0005, that reach each error.
-    for goal, wall, spacing, target in (("1e-2", "mask", 0.0175, 30), ("1e-3", "cut", 0.0275, 2)):
+    # Devito's spacings are the coarsest found to reach each error.
+    for goal, wall, spacing, target in (("1e-2", "mask", 0.019, 30), ("1e-3", "cut", 0.0265, 2)):
         scene = ROOT / f"benches/scenes/circle_soft_{goal}.yaml"
-        us, them = alternate(rounds, ours(scene, exact="circle_soft"), devito(spacing, "--wall", wall))
+        us, them = alternate(2 * rounds - 1, ours(scene, exact="circle_soft"), devito(spacing, "--wall", wall))
         detail = f"{us.seconds:.3f} s at error {us.error:.1e}, against {them.seconds:.2f} s at {them.error:.1e}"
         label = f"time to error {goal}, against Devito's `{wall}` wall in f32"
         yield label, f"≥ {target}× faster", f"{them.seconds / us.seconds:.1f}× ({detail})"

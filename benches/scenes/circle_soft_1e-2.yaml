@@ -27,3 +27,4 @@ outputs:
     d: [4.6, 0.0]
     e: [1.0, -3.5]
     f: [-4.0, -3.0]
+checkpoint: {enabled: false}

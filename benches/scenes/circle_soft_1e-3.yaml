@@ -5,7 +5,7 @@ domain:
   x: [-5.0, 5.0]
   y: [-5.0, 5.0]
   pml: {thickness: 2.0}
-grid: {spacing: 0.08, order: 4}
+grid: {spacing: 0.079, order: 4}
 time: {end: 1.0}
 obstacles:
 - shape: {type: circle, radius: 1.0}
@@ -27,3 +27,4 @@ outputs:
     d: [4.6, 0.0]
     e: [1.0, -3.5]
     f: [-4.0, -3.0]
+checkpoint: {enabled: false}

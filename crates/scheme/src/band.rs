@@ -54,6 +54,8 @@ pub struct Band {
     /// `source` without an incident wave's part, once that has been added.
     pub(crate) radiation: Option<Field>,
     pub(crate) viscous: bool,
+    /// Whether `source` is anything but zeros.
+    pub(crate) driven: bool,
 }
 
 impl Band {
@@ -72,6 +74,7 @@ impl Band {
             lining: None,
             radiation: None,
             viscous: false,
+            driven: false,
         }
     }
 
@@ -91,6 +94,7 @@ impl Band {
         [&mut self.damping, &mut self.penalty, &mut self.source]
             .into_iter()
             .for_each(|field| frame.clear_ghosts(field));
+        self.driven = !is_zero(&self.source);
         self.viscous = !self.viscosity.iter().all(|field| is_zero(field));
     }
 
@@ -158,7 +162,7 @@ impl<'a> Run<'a> {
             damping: cut(&band.damping),
             stiffness: cut(&band.stiffness),
             penalty: cut(&band.penalty),
-            source: cut(&band.source),
+            source: or_zeros(band.driven.then_some(&band.source), start, length),
             weight: Faces::new(&band.weight, start, length, stride),
             profile,
             strength,

@@ -4,7 +4,7 @@
 use multiversion::multiversion;
 
 use crate::patch::Metric;
-use crate::stencil::{Faces, Star};
+use crate::stencil::{Faces, Star, is_zero};
 use crate::{Band, Medium, Patch, Scheme};
 
 impl Patch {
@@ -17,7 +17,7 @@ impl Patch {
         source.copy_from_slice(radiation);
         add_term(&self.metric, band, before, now, next, scheme, &mut source);
         self.metric.frame.clear_ghosts(&mut source);
-        band.source = source;
+        (band.driven, band.source) = (!is_zero(&source), source);
     }
 }
 

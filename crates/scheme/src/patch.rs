@@ -163,6 +163,6 @@ impl Patch {
 
     pub(crate) fn is_all_zero(&self) -> bool {
         let fields = [Some(&*self.now), Some(&*self.before), self.memory(0), self.memory(1)];
-        fields.into_iter().flatten().all(|field| is_zero(field))
+        fields.into_iter().flatten().all(is_zero)
     }
 }

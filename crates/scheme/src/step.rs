@@ -5,7 +5,7 @@ use soundwake_grid::{Index, total};
 
 use crate::ghosts::refresh;
 use crate::lining::Stage;
-use crate::stencil::{dot, is_sound, is_zero};
+use crate::stencil::{dot, is_sound};
 use crate::system::System;
 use crate::{Ghosts, Layer, Medium, Patch, Solver, Work, band, layer_explicit, layer_implicit, water};
 
@@ -175,7 +175,7 @@ impl Step<'_> {
 
     fn drives(&self, patch: &Patch) -> bool {
         patch.forcing.loads.iter().any(|load| self.strengths[load.emitter] != 0.0)
-            || patch.band().is_some_and(|band| !is_zero(&band.source))
+            || patch.band().is_some_and(|band| band.driven)
     }
 
     /// A step that needs no solve.
