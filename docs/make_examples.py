@@ -47,7 +47,7 @@ def main(out: Path) -> None:
     figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3), layout="constrained", width_ratios=[1, 1.5])
     show(left, folder / "arrays", "scattered_00001", "scattered pressure at 3 ms; metres")
     echo = np.loadtxt(folder / "probes.csv", delimiter=",", skiprows=1)[:, 1]
-    image = right.specgram(echo + 1e-12, NFFT=140, Fs=200, noverlap=136, pad_to=1024, cmap="magma")[3]
+    image = right.specgram(echo + 1e-12 * np.cos(np.arange(len(echo))), NFFT=140, Fs=200, noverlap=136, pad_to=1024, cmap="magma")[3]
     image.set_clim(image.get_clim()[1] - 50, image.get_clim()[1])
     right.set(title="the echo's spectrogram, over 50 dB", xlabel="ms", ylabel="kHz", ylim=(0, 26))
     save(figure, "propeller")

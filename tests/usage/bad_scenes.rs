@@ -70,11 +70,12 @@ fn faults_in_an_assignment_name_it() {
 fn faults_in_a_table_name_its_file_and_line() {
     let polygon = "obstacles.0.shape={type: polygon, file: data.csv}";
     let path = "obstacles.0.motion={type: waypoints, file: data.csv}";
-    let cases: [(&str, &str, &[&str]); 8] = [
+    let cases: [(&str, &str, &[&str]); 9] = [
         (polygon, "x,y\n0,0\n1,1\n1,0\n0,1\n", &["data.csv, line 2", "crosses", "line 4"]),
         (polygon, "0,0\n0.5,0.5\n1,1\n", &["data.csv, line 1", "overlaps"]),
         (polygon, "0,0\n1,1\n0,0\n", &["data.csv, line 1", "only 2"]),
         (polygon, "0,0\n\n1,abc\n0,1\n", &["data.csv, line 3", "`abc`"]),
+        (polygon, "0,0\n#N/A,0\n1,1\n0,1\n", &["data.csv, line 2", "`#N/A`"]),
         (polygon, "O,0\n1,0\n1,1\n0,1\n", &["data.csv, line 1", "`O`"]),
         (polygon, "0,0\n1,0,5\n0,1\n", &["data.csv, line 2", "semicolons"]),
         (path, "0,0,0\n0.2,0,0\n0.1,0,0\n", &["data.csv, line 3", "does not come after"]),

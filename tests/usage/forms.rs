@@ -45,12 +45,13 @@ fn scenes_in_any_form_give_the_same_traces() {
 #[test]
 fn tables_in_any_form_give_the_same_traces() {
     let scene = SMALL.replace("{type: circle, radius: 0.7}", "{type: polygon, file: hull.csv}");
-    let forms: [Vec<u8>; 7] = [
+    let forms: [Vec<u8>; 8] = [
         "x,y\r\n0,-0.6\r\n0.7,0.5\r\n-0.7,0.5\r\n".into(),
         "\u{feff}Hull, revision B;\nx (m);y (m)\n\n0;-0,6\n;\n0,7;0,5\n-0,7;0,5\n\n".into(),
         utf16("0\t-0.6\n0.7\t0.5\n-0.7\t0.5\n", u16::to_le_bytes),
         "\"0\",\"-0,6\"\n\"0,7\",\"0,5\"\n\"-0,7\",\"0,5\"".into(),
         "# drawn by hand\n 0  -6e-1\n 0.7  0.5\n-0.7  0.5\n0 -0.6\n".into(),
+        "note,x,y\n-,m,m\nkeel,0,-0.6\n,0.7,0.5\nport,-0.7,0.5\n".into(),
         "y,x\n-0.6,0\n0.5,0.7\n0.5,-0.7\n".into(),
         b"L\xe4nge;H\xf6he\n0;-0.6\n0.7;0.5\n-0.7;0.5\n".into(),
     ];

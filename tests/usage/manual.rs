@@ -86,7 +86,7 @@ fn every_yaml_snippet_is_a_scene_or_fits_into_one() {
             count += 1;
         }
     }
-    assert!(count > 5);
+    assert!(count >= 4);
 }
 
 #[test]

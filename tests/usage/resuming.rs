@@ -57,6 +57,7 @@ fn interrupted_and_extended_runs_equal_an_unbroken_one() {
             "obstacles.0.motion=null",
             "sources.0.motion=null",
             "sources.0.position=[-1, 0]",
+            "obstacles.0.position=[0.3, 0]",
             "media=[]",
             "outputs.8={type: far_field, frequencies: [4]}",
         ],

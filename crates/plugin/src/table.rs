@@ -97,36 +97,42 @@ impl Table {
 
     fn read(path: &Path, columns: &[&str]) -> Result<Self, Invalid> {
         let text = read_text(path, LIMIT_MB)?;
+        // A spreadsheet's `#N/A` or `#DIV/0!` is a damaged row, not a comment.
+        let is_comment = |line: &str| {
+            line.starts_with('#')
+                && !["#N/A", "#DIV/", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"]
+                    .iter()
+                    .any(|error| line.starts_with(error))
+        };
         let is_content = |line: &str| {
-            !line.trim_matches([' ', '\t', ',', ';', '"']).is_empty() && !line.trim_start().starts_with('#')
+            !line.trim_matches([' ', '\t', ',', ';', '"']).is_empty() && !is_comment(line.trim_start())
         };
         let content = || (1..).zip(text.lines()).filter(|(_, line)| is_content(line));
         // Titles may hold any punctuation, so the last line decides.
         let last = content().last().map_or("", |(_, line)| line.trim());
         let separator =
             [b';', b'\t', b','].into_iter().find(|&separator| last.contains(char::from(separator)));
-        let (mut rows, mut lines, mut order) = (Vec::new(), Vec::new(), None);
+        let (mut rows, mut lines, mut order) = (Vec::new(), Vec::new(), None::<Vec<usize>>);
         for (line, record) in content() {
             let cells = split(record, separator);
-            let numbers: Vec<Option<f64>> = cells.iter().map(|cell| number(cell)).collect();
-            let fault = |cause: String, cure: &str| {
-                Invalid::new(format!("{}, line {line}: {cause}", path.display()), cure)
-            };
-            if rows.is_empty() && numbers.first().is_some_and(Option::is_none) && !looks_like_data(&cells) {
-                order = column_order(&cells, columns);
-            } else if let Some(bad) = numbers.iter().position(|number| !number.is_some_and(f64::is_finite)) {
-                return Err(fault(
-                    format!("column {} holds `{}`, which is not a finite number", bad + 1, cells[bad]),
-                    "correct it, or remove the row",
-                ));
-            } else {
-                let row: Vec<f64> = numbers.into_iter().flatten().collect();
-                let order = order.as_ref().filter(|order| order.len() == row.len());
-                rows.push(
-                    order.map(|order| order.iter().map(|&column| row[column]).collect()).unwrap_or(row),
-                );
-                lines.push(line);
+            if rows.is_empty() && is_title(&cells) {
+                order = column_order(&cells, columns).or(order);
+                continue;
             }
+            let places = places(&cells, order.as_deref());
+            let value = |&place: &usize| {
+                let cell = cells.get(place).map_or("", String::as_str);
+                number(cell).filter(|value| value.is_finite()).ok_or_else(|| {
+                    let cause = format!(
+                        "{}, line {line}: column {} holds `{cell}`, which is not a finite number",
+                        path.display(),
+                        place + 1
+                    );
+                    Invalid::new(cause, "correct it, or remove the row")
+                })
+            };
+            rows.push(places.iter().map(value).collect::<Result<_, _>>()?);
+            lines.push(line);
         }
         Ok(Self { rows, origin: Origin::File(path.into(), lines) })
     }
@@ -154,23 +160,27 @@ fn number(cell: &str) -> Option<f64> {
     cell.replace(',', ".").replace('−', "-").parse().ok()
 }
 
-/// Whether a line above the first good row is a damaged row, which must not pass for a title.
-fn looks_like_data(cells: &[String]) -> bool {
+/// Whether a line above the first row is a title, a header or units. A damaged row must not pass for one.
+fn is_title(cells: &[String]) -> bool {
     let starts_like_number =
-        |cell: &String| cell.starts_with(|first: char| first.is_ascii_digit() || "+-.".contains(first));
-    cells.len() > 1
-        && (cells[1..].iter().all(|cell| number(cell).is_some()) || cells.iter().all(starts_like_number))
+        |cell: &String| cell.trim_start_matches(['+', '-', '.']).starts_with(char::is_numeric);
+    let looks_like_data = cells.len() > 1
+        && (cells[1..].iter().all(|cell| number(cell).is_some()) || cells.iter().all(starts_like_number));
+    cells.first().is_some_and(|cell| number(cell).is_none()) && !looks_like_data
 }
 
-/// If the titles are the expected ones in some order, where each expected column is.
+/// Where the expected columns are, as far as the titles name them; `t` will do for `time`.
 fn column_order(titles: &[String], columns: &[&str]) -> Option<Vec<usize>> {
-    let name = |title: &String| match normalise(title.split(['(', '[']).next().unwrap_or("")) {
-        short if short == "t" => "time".into(),
-        name => name,
+    let names: Vec<String> =
+        titles.iter().map(|title| normalise(title.split(['(', '[']).next().unwrap_or(""))).collect();
+    let find = |column: &&str| names.iter().position(|name| !name.is_empty() && column.starts_with(name));
+    Some(columns.iter().map_while(find).collect::<Vec<_>>()).filter(|order| order.len() > 1)
+}
+
+/// The cells to read. Named columns are picked out only if that drops no number, just notes.
+fn places(cells: &[String], order: Option<&[usize]>) -> Vec<usize> {
+    let keeps_all = |order: &&[usize]| {
+        (0..cells.len()).all(|place| order.contains(&place) || number(&cells[place]).is_none())
     };
-    columns
-        .get(..titles.len())?
-        .iter()
-        .map(|column| titles.iter().position(|title| name(title) == *column))
-        .collect()
+    order.filter(keeps_all).map_or_else(|| (0..cells.len()).collect(), <[usize]>::to_vec)
 }

@@ -26,7 +26,7 @@ pub fn read_text(path: &Path, limit_mb: u64) -> Result<String, Invalid> {
         _ if str::from_utf8(&bytes).is_ok() => UTF_8,
         _ => WINDOWS_1252,
     };
-    // A byte order mark overrides the guess.
+    // A byte order mark overrides the guess. No-break spaces come with text that was copied from a page.
     let (text, _, _) = unmarked.decode(&bytes);
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " "))
 }
