@@ -25,9 +25,14 @@ fn a_flat_interface_reflects_and_transmits_as_theory_says() {
                 "grid={{spacing: {}, refinement: {{levels: {levels}}}}}",
                 0.005 * f64::from(1 << levels)
             );
-            let run = Run::new(CHANNEL, &[&slab, &grid, &format!("time.scheme={scheme}"), "time.end=8"]);
+            // The sensor's threshold is a share of the loudest pressure, and what enters air is far fainter.
+            let threshold = 1e-4 * f64::min(speed * density, 1.0);
+            let sensor = format!("grid.refinement.sensors=[{{type: pressure, threshold: {threshold}}}]");
+            let run =
+                Run::new(CHANNEL, &[&slab, &grid, &sensor, &format!("time.scheme={scheme}"), "time.end=8"]);
             assert!(run.residual() < 1e-10);
-            let (probes, reflection) = (run.probes(), (speed * density - 1.0) / (speed * density + 1.0));
+            let (probes, reflection): (_, f64) =
+                (run.probes(), (speed * density - 1.0) / (speed * density + 1.0));
             let echo = probes
                 .get("before")
                 .into_iter()
