@@ -5,6 +5,11 @@ use std::path::{Path, PathBuf};
 use soundwake::{Scene, Simulation, Summary};
 use tempfile::TempDir;
 
+/// Whether to run the slow implicit cases too, as `docs/validation.md` does. A few of each kind always run.
+pub fn is_full() -> bool {
+    std::env::var_os("SOUNDWAKE_FULL").is_some()
+}
+
 /// A path in the repository.
 pub fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
@@ -108,7 +113,7 @@ pub fn error(values: &[f64], exact: &[f64]) -> f64 {
 /// Checks a figure against its upper limit, and prints it as a row for `docs/validation.md`.
 #[track_caller]
 pub fn at_most(label: &str, value: f64, limit: f64) {
-    println!("\n| {label} | {value:.1e} | ≤ {limit:.1e} |");
+    println!("\n| {label} | {value:.2e} | ≤ {limit:e} |");
     assert!(value <= limit, "{label}: {value:e} is above {limit:e}");
 }
 

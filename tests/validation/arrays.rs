@@ -83,12 +83,20 @@ fn maps_of_a_steady_point_source_follow_the_hankel_function() {
         error(&parts, exact.as_flattened()),
         2e-2,
     );
-    at_most("The same: error of the peak", error(&along("levels/peak.npy"), &sizes), 1e-2);
+    at_most(
+        "Maps of a steady point source: error of the peak",
+        error(&along("levels/peak.npy"), &sizes),
+        1e-2,
+    );
     let levels = along("levels/level_db.npy")
         .into_iter()
         .zip(&sizes)
         .map(|(level, size)| level - 20.0 * (size / 2_f64.sqrt() / 0.01).log10());
-    at_most("The same: error of the level, in dB", peak(&levels.collect::<Vec<_>>()), 0.1);
+    at_most(
+        "Maps of a steady point source: error of the level, in dB",
+        peak(&levels.collect::<Vec<_>>()),
+        0.1,
+    );
 }
 
 #[test]

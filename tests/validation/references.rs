@@ -6,7 +6,8 @@ use crate::{REFINED, SCHEMES, SHARP};
 
 fn check(name: &str, limit: f64) {
     let scene = reference_scene(name);
-    for scheme in SCHEMES {
+    let is_sample = ["circle_soft", "approaching_soft", "receding_hard"].contains(&name);
+    for scheme in SCHEMES.into_iter().filter(|&scheme| scheme == "explicit" || is_sample || is_full()) {
         let set = format!("time.scheme={scheme}");
         let (uniform, refined) =
             (Run::new(&scene, &[&set]), Run::new(&scene, &[&set, REFINED[0], REFINED[1]]));

@@ -46,14 +46,16 @@ fn long_implicit_steps_need_few_iterations() {
     let scene = reference_scene("circle_soft");
     let run = |step: &str| Run::new(&scene, &[THIN[0], THIN[1], "time.scheme=implicit", step]);
     let iterations = |run: &Run| run.summary.solver_iterations as f64 / run.summary.steps as f64;
-    let (usual, long) = (run("time.step=0.0015"), run("time.step=0.02"));
     at_most(
-        "The same, implicit at cτ/h = 4.8 on the finest level: error",
-        usual.error_against("circle_soft"),
-        4e-3,
+        "ε = 0.01, implicit at cτ/h = 64 on the finest level: iterations per step",
+        iterations(&run("time.step=0.02")),
+        40.0,
     );
-    at_most("The same at cτ/h = 4.8: iterations per step", iterations(&usual), 25.0);
-    at_most("The same at cτ/h = 64: iterations per step", iterations(&long), 40.0);
+    if is_full() {
+        let usual = run("time.step=0.0015");
+        at_most("ε = 0.01, implicit at cτ/h = 4.8: error", usual.error_against("circle_soft"), 4e-3);
+        at_most("ε = 0.01, implicit at cτ/h = 4.8: iterations per step", iterations(&usual), 25.0);
+    }
 }
 
 #[test]

@@ -61,12 +61,14 @@ fn circle(wall: &str, name: &str, derivative: usize) {
     let body = format!("obstacles=[{{shape: {{type: circle, radius: 1}}, boundary: {wall}}}]");
     let term = |n, k| -bessel(n, k).0[derivative] / bessel(n, k).1[derivative];
     check(&format!("{name} circle, explicit"), &[&body], &[1.0, 5.0, 10.0], term);
-    check(
-        &format!("{name} circle, implicit and refined"),
-        &[&[&body[..]], &IMPLICIT_REFINED[..]].concat(),
-        &[1.0, 5.0, 10.0],
-        term,
-    );
+    if is_full() {
+        check(
+            &format!("{name} circle, implicit and refined"),
+            &[&[&body[..]], &IMPLICIT_REFINED[..]].concat(),
+            &[1.0, 5.0, 10.0],
+            term,
+        );
+    }
 }
 
 #[test]
