@@ -5,7 +5,7 @@
 //!
 //! # let results = tempfile::tempdir()?;
 //! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
-//! let scene = Scene::load_with("scenes/moving_star.yaml", ["grid.spacing=0.1"])?;
+//! let scene = Scene::load_with("scenes/moving_star.yaml", ["grid.spacing=0.05"])?;
 //! let summary = Simulation::new(scene).threads(2).run(&results)?;
 //! assert!(summary.steps > 100);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
