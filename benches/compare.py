@@ -134,10 +134,10 @@ def thin_interface(rounds: int) -> Iterator[Row]:
     thin = "obstacles.0.interface_width=0.01"
     refined = ours(CIRCLE, thin, "grid.refinement={levels: 3, sensors: [interface]}", exact="circle_soft")
     # Early on most of the grid is silent and skipped, so this understates the uniform run's time.
-    short, long = (ours(CIRCLE, thin, "grid.spacing=0.003125", f"time.end={end}") for end in (0.01, 0.04))
+    short, long = (ours(CIRCLE, thin, "grid.spacing=0.003125", f"time.end={end}") for end in (0.01, 0.3))
     us, first, second = alternate(rounds, refined, short, long)
     whole = (second.seconds - first.seconds) / (second.steps - first.steps) * us.steps
-    detail = f"{us.seconds:.1f} s at error {us.error:.1e}, against {whole:.0f} s projected from t = 0.01 to 0.04"
+    detail = f"{us.seconds:.1f} s at error {us.error:.1e}, against {whole:.0f} s projected from t = 0.01 to 0.3"
     yield "ε = 0.01 with three levels, against uniform", "≥ 15× faster", f"{whole / us.seconds:.0f}× ({detail})"
 
 
