@@ -193,10 +193,7 @@ fn geometry(keys: &SceneKeys, physical: Bounds) -> Result<Geometry, Invalid> {
     }
     let (levels, ratio) =
         keys.grid.refinement.as_ref().map_or((0, 2), |refinement| (refinement.levels, refinement.ratio));
-    let scheme = match keys.time.scheme {
-        SchemeName::Explicit => soundwake_scheme::Scheme::Explicit,
-        SchemeName::Implicit => soundwake_scheme::Scheme::Implicit,
-    };
+    let scheme = keys.time.scheme.into();
     let cells: f64 = (0..2).map(|axis| (size[axis] + 2.0 * thickness) / spacing[axis] + 2.0).product();
     Memory::of(scheme, levels > 0).check(cells).map_err(|too_large| at_spacing(too_large.into_invalid()))?;
     if ![2, 4].contains(&ratio) {

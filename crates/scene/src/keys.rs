@@ -7,6 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use soundwake_plugin::{
     Boundary, Initial, Motion, NonNegative, Output, Point, Positive, Sensor, Shape, Source, Spec,
 };
+use soundwake_scheme::Scheme;
 
 /// A soundwake scene. Any consistent units will do.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -240,6 +241,15 @@ pub enum SchemeName {
     Explicit,
     /// The paper's Crank–Nicolson scheme: stable at any step.
     Implicit,
+}
+
+impl From<SchemeName> for Scheme {
+    fn from(name: SchemeName) -> Self {
+        match name {
+            SchemeName::Explicit => Self::Explicit,
+            SchemeName::Implicit => Self::Implicit,
+        }
+    }
 }
 
 /// When the linear solver stops.

@@ -5,7 +5,7 @@ use soundwake_model::{Body, Scenery, Setup, stable_step, water_step};
 use soundwake_plugin::{Invalid, Positive, short};
 use soundwake_scheme::{Method, Scheme};
 
-use crate::keys::{SchemeName, Time};
+use crate::keys::Time;
 
 const MOST_STEPS: f64 = 1e9;
 
@@ -21,10 +21,7 @@ pub fn method(time: &Time, geometry: &Geometry, speed: f64, fourth_order: bool) 
         return Err(Invalid::new("the tolerance is not between 1e-16 and 1", "use about 1e-6")
             .under("solver.tolerance"));
     }
-    let scheme = match time.scheme {
-        SchemeName::Explicit => Scheme::Explicit,
-        SchemeName::Implicit => Scheme::Implicit,
-    };
+    let scheme = time.scheme.into();
     let (tolerance, max_iterations) = (time.solver.tolerance.0, time.solver.max_iterations as usize);
     let method =
         Method { scheme, fourth_order, speed, step: water_step(geometry, speed), tolerance, max_iterations };
