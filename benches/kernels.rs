@@ -3,7 +3,7 @@
 use criterion::{Criterion, Throughput};
 use rayon::prelude::*;
 use soundwake_grid::{Bounds, Geometry, Hierarchy, Layout};
-use soundwake_scheme::{Ghosts, Layer, Medium, Method, Patch, Scales, Scheme, Solver, Step};
+use soundwake_scheme::{Books, Ghosts, Layer, Medium, Method, Patch, Scales, Scheme, Solver, Step};
 
 #[derive(Clone, Copy, Debug)]
 enum Kind {
@@ -37,7 +37,7 @@ fn step(criterion: &mut Criterion, kind: Kind, scheme: Scheme, side: u32) {
     }
     let mut patches: Vec<&mut Patch> = patches.iter_mut().collect();
     let (mut ghosts, mut solver) = (Ghosts::join(&layout, &mut patches), Solver::new(&layout));
-    let step = Step { method: &method, strengths: &[], number: 1, ledger: false };
+    let step = Step { method: &method, strengths: &[], number: 1, books: Books::Closed };
     let mut group = criterion.benchmark_group(format!("{scheme:?}"));
     group.throughput(Throughput::Elements(layout.cell_count() as u64));
     group.bench_function(format!("{kind:?}, {} cells", layout.cell_count()), |bencher| {

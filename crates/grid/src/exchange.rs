@@ -177,9 +177,14 @@ impl Exchange {
         &self.links[block]
     }
 
+    /// The blocks that share a side with a block, some more than once. On the outer boundary it is its own.
+    pub fn neighbours(&self, block: usize) -> impl Iterator<Item = usize> + '_ {
+        self.links(block).iter().map(|link| link.neighbour)
+    }
+
     /// Whether every neighbour of a block has published only zeros.
     pub fn is_silent_around(&self, block: usize, edges: &[Edges]) -> bool {
-        self.links(block).iter().all(|link| edges[link.neighbour].silent)
+        self.neighbours(block).all(|neighbour| edges[neighbour].silent)
     }
 
     /// Sets a block's ghosts so that plain differences give the gradient on every rim face.

@@ -2,7 +2,7 @@ use std::ops::{Deref, DerefMut, Range};
 
 use ndarray::Array2;
 
-use crate::{DIM, Index, IndexBox};
+use crate::{Centring, DIM, Index, IndexBox};
 
 /// How a block's values lie in memory: row by row, inside one ring of ghost cells. Face values use
 /// the same places, each face sharing that of the cell above it.
@@ -38,12 +38,25 @@ impl Frame {
         (1..=height).map(move |row| row * (width + 2) + 1..(row + 1) * (width + 2) - 1)
     }
 
+    /// The number of each row of own cells, and the place of its first.
+    #[inline]
+    pub fn row_starts(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+        self.rows().map(|row| row.start).enumerate()
+    }
+
     /// From the first own cell to the last, with the ghosts between the rows. One loop over this
     /// runs faster than a loop per row.
     #[inline]
     pub fn span(&self) -> Range<usize> {
         let [width, height] = self.cells.size();
         width + 3..(height + 1) * (width + 2) - 1
+    }
+
+    /// The whole rows that hold the own cells, or the own faces across an axis.
+    #[inline]
+    pub fn whole_rows(&self, centring: Centring) -> Range<usize> {
+        let (height, stride) = (self.cells.size()[1], self.strides()[1]);
+        stride..(1 + height + usize::from(centring == Centring::Face(1))) * stride
     }
 
     /// Zeroes the ghost ring.
@@ -65,14 +78,16 @@ impl Frame {
     /// Sums `term(place)` over the faces across `axis`. A face on the rim counts half, since the
     /// neighbouring block counts the other half.
     #[inline(always)]
-    pub fn sum_faces(&self, axis: usize, mut term: impl FnMut(usize) -> f64) -> f64 {
-        let (strides, size) = (self.strides(), self.cells.size());
-        let first = self.span().start;
-        let rim: f64 = (0..size[1 - axis])
-            .map(|along| first + along * strides[1 - axis])
-            .map(|low| term(low + size[axis] * strides[axis]) - term(low))
-            .sum();
-        self.sum_cells(term) + rim / 2.0
+    pub fn sum_faces(&self, axis: usize, term: impl Fn(usize) -> f64) -> f64 {
+        self.sum_cells(&term) + self.sum_rim(axis, term)
+    }
+
+    /// What [`Self::sum_faces`] adds to a sum over the low face of each cell.
+    #[inline(always)]
+    pub fn sum_rim(&self, axis: usize, term: impl Fn(usize) -> f64) -> f64 {
+        let (strides, size, first) = (self.strides(), self.cells.size(), self.span().start);
+        let low_faces = (0..size[1 - axis]).map(|along| first + along * strides[1 - axis]);
+        low_faces.map(|low| term(low + size[axis] * strides[axis]) - term(low)).sum::<f64>() / 2.0
     }
 }
 

@@ -2,6 +2,8 @@ use std::array::from_fn;
 
 use crate::{DIM, Index};
 
+const CELLS_IN_A_STRIP: usize = 1 << 14;
+
 /// The cells from `low` up to, but not including, `high`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct IndexBox {
@@ -98,6 +100,13 @@ impl IndexBox {
             from_fn(|a| self.low[a].div_euclid(factor[a])),
             from_fn(|a| (self.high[a] + factor[a] - 1).div_euclid(factor[a])),
         )
+    }
+
+    /// The box cut into runs of whole rows, each small enough for one thread to work on in its cache.
+    pub fn strips(&self) -> impl Iterator<Item = Self> + use<> {
+        let (whole, rows) = (*self, (CELLS_IN_A_STRIP / self.size()[0].max(1)).max(8));
+        let strip = move |low: i64| whole.with_range(1, low..whole.high[1].min(low + rows as i64));
+        self.range(1).step_by(rows).map(strip)
     }
 
     /// Every cell, with x running fastest.

@@ -12,6 +12,7 @@ mod hierarchy;
 mod index_box;
 mod layout;
 mod region;
+pub mod team;
 
 pub use exchange::{Contact, Edges, Exchange};
 pub use field::{Field, Frame};

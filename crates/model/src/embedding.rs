@@ -1,18 +1,16 @@
 //! Turns bodies into the coefficients of a band.
 
 use std::cell::RefCell;
+use std::ops::Range;
 
-use multiversion::multiversion;
-use soundwake_grid::{Block, DIM, Frame, Geometry, Point};
+use soundwake_grid::{Block, Centring, DIM, Frame, Geometry, Point};
 use soundwake_plugin::engine::WallFields;
 use soundwake_plugin::{Kinematics, Pose};
-use soundwake_scheme::{Background, Band, Scales};
+use soundwake_scheme::{Background, Band, RareTerms, Scales};
 
+use crate::slope::{CELLS, Flow, Gradient};
 use crate::turning::Turning;
 use crate::{Body, Scenery, phase};
-
-/// The three sets of points of a block: the faces across each axis, and the cell centres.
-const CELLS: usize = DIM;
 
 /// Space for one body on one block, kept per thread so that steps allocate nothing.
 #[derive(Default)]
@@ -22,7 +20,6 @@ struct Scratch {
     distance: [Vec<f64>; DIM + 1],
     turning: Turning,
     psi: Vec<f64>,
-    delta: Vec<f64>,
     recession: Vec<f64>,
     acceleration: Vec<f64>,
     zeros: Vec<f64>,
@@ -54,40 +51,38 @@ impl Scenery<'_> {
         if near.peek().is_none() {
             band.clear(&scales);
         }
+        let mut rare = RareTerms::default();
         SCRATCH.with_borrow_mut(|scratch| {
             scratch.prepare(geometry, block);
             for (order, (body, (pose, moving))) in near.enumerate() {
-                let lattice = Lattice {
-                    stride: frame.strides()[1],
-                    spacing,
-                    scales,
-                    origin: pose.origin(),
-                    is_first: order == 0,
-                };
-                scratch.add_body(band, body, &lattice, pose, moving);
+                let lattice = Lattice { frame, spacing, scales, is_first: order == 0 };
+                scratch.add_body(band, &mut rare, body, &lattice, pose, moving);
             }
         });
         if let Some(background) = background {
             band.immerse(background, &frame, &scales);
         }
-        band.seal(&frame);
+        band.seal(&frame, rare);
     }
 }
 
 /// One body's view of a block.
 struct Lattice {
-    stride: usize,
+    frame: Frame,
     spacing: Point,
     scales: Scales,
-    origin: Point,
     is_first: bool,
 }
 
-/// A rigid velocity or acceleration field.
-#[derive(Clone, Copy)]
-struct Flow {
-    linear: Point,
-    angular: f64,
+impl Lattice {
+    /// The places that get coefficients, for one set of points.
+    fn rows(&self, points: usize) -> Range<usize> {
+        self.frame.whole_rows(if points == CELLS { Centring::Cell } else { Centring::Face(points) })
+    }
+}
+
+fn turns(moving: &Kinematics) -> bool {
+    moving.angular_velocity != 0.0 || moving.angular_acceleration != 0.0
 }
 
 /// The x and y coordinates of one set of points.
@@ -100,33 +95,43 @@ impl Scratch {
         let padded = block.cells.grow(1);
         for (axis, lines) in self.lines.iter_mut().enumerate() {
             for (line, shift) in lines.iter_mut().zip([0.0, 0.5]) {
+                let (origin, spacing) =
+                    (geometry.coordinate(block.level, axis, 0.0), geometry.spacing(block.level)[axis]);
+                let first = padded.low[axis] as f64 + shift;
                 line.clear();
                 line.extend(
-                    padded.range(axis).map(|i| geometry.coordinate(block.level, axis, i as f64 + shift)),
+                    (0..padded.size()[axis] as i32).map(|i| origin + (first + f64::from(i)) * spacing),
                 );
             }
         }
-        let others =
-            [&mut self.psi, &mut self.delta, &mut self.recession, &mut self.acceleration, &mut self.zeros];
+        let others = [&mut self.psi, &mut self.recession, &mut self.acceleration, &mut self.zeros];
         self.distance
             .iter_mut()
             .chain(others)
             .for_each(|values| values.resize(values.len().max(padded.count()), 0.0));
     }
 
+    /// Adds one body's coefficients to a band, and notes in `rare` which rare terms it has.
     fn add_body(
         &mut self,
         band: &mut Band,
+        rare: &mut RareTerms,
         body: &Body,
         lattice: &Lattice,
         pose: &Pose,
         moving: &Kinematics,
     ) {
-        let (count, stride, is_sharp) = (band.psi.len(), lattice.stride, body.boundary.is_sharp());
+        let (count, stride, is_sharp) =
+            (band.psi.len(), lattice.frame.strides()[1], body.boundary.is_sharp());
         let feels_motion = body.track.moves() && body.boundary.feels_motion();
+        let faces_feel_motion = feels_motion && body.boundary.faces_feel_motion();
+        let needs_ghosts = is_sharp || faces_feel_motion || (feels_motion && turns(moving));
         for (points, distance) in self.distance.iter_mut().enumerate() {
-            let [xs, ys] = coordinates(&self.lines, points);
-            body.shape.fill(pose, xs, ys, &mut distance[..count]);
+            let ([xs, ys], rows) = (
+                coordinates(&self.lines, points),
+                if needs_ghosts { 0..count } else { lattice.rows(points) },
+            );
+            body.shape.fill(pose, xs, &ys[rows.start / stride..rows.end / stride], &mut distance[rows]);
         }
         let accelerates = feels_motion && self.accelerate(body, lattice, pose, moving, count);
         if is_sharp {
@@ -134,19 +139,34 @@ impl Scratch {
             self.extended[stride..][..count].copy_from_slice(&self.distance[CELLS][..count]);
         }
         for points in 0..=CELLS {
-            let feels_motion = feels_motion && (points == CELLS || body.boundary.faces_feel_motion());
+            let (rows, feels_motion) =
+                (lattice.rows(points), if points == CELLS { feels_motion } else { faces_feel_motion });
             if feels_motion {
-                self.recession[..count].fill(0.0);
-                let velocity = Flow { linear: moving.velocity, angular: moving.angular_velocity };
-                add_slope(
-                    lattice,
-                    coordinates(&self.lines, points),
-                    velocity,
-                    differences(&self.distance, points, lattice),
-                    &mut self.recession,
-                );
+                let velocity =
+                    Flow { linear: moving.velocity, angular: moving.angular_velocity, centre: pose.origin() };
+                let gradient =
+                    Gradient::new(&self.distance, points, coordinates(&self.lines, points), lattice.spacing);
+                gradient.write_along(velocity, &mut self.recession);
             }
-            phase::fill(&self.distance[points][..count], body.width, &mut self.psi, &mut self.delta);
+            let Band {
+                psi: product,
+                mass,
+                damping,
+                stiffness,
+                penalty,
+                source,
+                weight,
+                viscosity,
+                rare: before,
+                ..
+            } = band;
+            let psi = if points == CELLS && lattice.is_first {
+                &mut product[rows.clone()]
+            } else {
+                &mut self.psi[rows.clone()]
+            };
+            let distance = &self.distance[points][rows.clone()];
+            phase::fill(distance, body.width, psi);
             let starts = match points {
                 CELLS => [stride - 1, stride + 1, 0, 2 * stride],
                 0 => [stride - 1, stride, stride, stride],
@@ -154,32 +174,29 @@ impl Scratch {
             };
             let wall = WallFields {
                 is_first: lattice.is_first,
+                is_blank: !if points == CELLS { before.source } else { before.viscosity },
+                width: body.width,
                 reach: body.reach(),
                 spacing: lattice.spacing,
-                distance: &self.distance[points],
-                psi: &self.psi,
-                delta: &self.delta,
-                recession: if feels_motion { &self.recession } else { &self.zeros },
-                acceleration: if accelerates { &self.acceleration } else { &self.zeros },
-                neighbours: starts
-                    .map(|start| if is_sharp { &self.extended[start..] } else { &self.zeros[..] }),
+                distance,
+                psi,
+                recession: if feels_motion { &self.recession[rows.start..] } else { &self.zeros },
+                acceleration: if accelerates { &self.acceleration[rows.start..] } else { &self.zeros },
+                neighbours: starts.map(|start| {
+                    if is_sharp { &self.extended[rows.start + start..] } else { &self.zeros[..] }
+                }),
             };
-            let Band { psi, mass, damping, stiffness, penalty, source, weight, viscosity, .. } = band;
             if points < CELLS {
-                body.boundary.fill_faces(
-                    &wall,
-                    [&mut weight[points], &mut viscosity[points]],
-                    lattice.scales.face[points],
-                );
+                let fields =
+                    [&mut weight[points], &mut viscosity[points]].map(|field| &mut field[rows.clone()]);
+                rare.viscosity |= body.boundary.fill_faces(&wall, fields, lattice.scales.face[points]);
                 continue;
             }
-            body.boundary.fill_cells(&wall, [mass, damping, stiffness, penalty, source], lattice.scales.cell);
-            if lattice.is_first {
-                psi.copy_from_slice(&self.psi[..count]);
-            } else {
-                psi.iter_mut()
-                    .zip(&self.psi)
-                    .for_each(|(product, psi)| *product = (*product * psi).max(1e-30));
+            let fields = [mass, damping, stiffness, penalty, source].map(|field| &mut field[rows.clone()]);
+            rare.source |= body.boundary.fill_cells(&wall, fields, lattice.scales.cell);
+            if !lattice.is_first {
+                let pairs = product[rows.clone()].iter_mut().zip(&self.psi[rows]);
+                pairs.for_each(|(product, psi)| *product = (*product * psi).max(1e-30));
             }
         }
     }
@@ -193,10 +210,7 @@ impl Scratch {
         moving: &Kinematics,
         count: usize,
     ) -> bool {
-        let (pushes, turns) = (
-            moving.acceleration != [0.0; DIM],
-            moving.angular_velocity != 0.0 || moving.angular_acceleration != 0.0,
-        );
+        let (pushes, turns) = (moving.acceleration != [0.0; DIM], turns(moving));
         let ([xs, ys], out) = (coordinates(&self.lines, CELLS), &mut self.acceleration[..count]);
         if turns {
             self.turning.acceleration(
@@ -210,57 +224,14 @@ impl Scratch {
             out.fill(0.0);
         }
         if pushes {
-            let outward = Flow { linear: moving.acceleration.map(|a| -a), angular: 0.0 };
-            add_slope(lattice, [xs, ys], outward, differences(&self.distance, CELLS, lattice), out);
+            let outward =
+                Flow { linear: moving.acceleration.map(|a| -a), angular: 0.0, centre: pose.origin() };
+            // The recession is written later.
+            Gradient::new(&self.distance, CELLS, [xs, ys], lattice.spacing)
+                .write_along(outward, &mut self.recession);
+            let rows = lattice.rows(CELLS);
+            out[rows.clone()].iter_mut().zip(&self.recession[rows]).for_each(|(out, push)| *out += push);
         }
         pushes || turns
-    }
-}
-
-/// A centred difference: `values[at + ahead] − values[at − behind]`, over `cells` spacings.
-#[derive(Clone, Copy)]
-struct Difference<'a> {
-    values: &'a [f64],
-    behind: usize,
-    ahead: usize,
-    cells: f64,
-}
-
-/// How to differentiate along each axis at one set of points, from the nearest samples.
-fn differences<'a>(samples: &'a [Vec<f64>], points: usize, lattice: &Lattice) -> [Difference<'a>; DIM] {
-    [(0, 1), (1, lattice.stride)].map(|(axis, step)| match points {
-        CELLS => Difference { values: &samples[axis], behind: 0, ahead: step, cells: 1.0 },
-        _ if points == axis => Difference { values: &samples[CELLS], behind: step, ahead: 0, cells: 1.0 },
-        _ => Difference { values: &samples[points], behind: step, ahead: step, cells: 2.0 },
-    })
-}
-
-/// Adds flow · gradient to `out`, wherever the differences lie within the block's ghost ring.
-#[multiversion(targets("x86_64+avx2"))]
-fn add_slope(
-    lattice: &Lattice,
-    coordinates: [&[f64]; DIM],
-    flow: Flow,
-    differences: [Difference<'_>; DIM],
-    out: &mut [f64],
-) {
-    let ([xs, ys], [across, up]) = (coordinates, differences);
-    let length = lattice.stride - 1 - across.ahead;
-    let xs = &xs[1..][..length];
-    let (per_x, per_y) = (1.0 / (across.cells * lattice.spacing[0]), 1.0 / (up.cells * lattice.spacing[1]));
-    for row in 1..ys.len() - up.ahead / lattice.stride {
-        let start = row * lattice.stride + 1;
-        let (left, right) = (
-            &across.values[start - across.behind..][..length],
-            &across.values[start + across.ahead..][..length],
-        );
-        let (below, above) =
-            (&up.values[start - up.behind..][..length], &up.values[start + up.ahead..][..length]);
-        let flow_x = (flow.linear[0] - flow.angular * (ys[row] - lattice.origin[1])) * per_x;
-        let out = &mut out[start..][..length];
-        for i in 0..length {
-            let flow_y = (flow.linear[1] + flow.angular * (xs[i] - lattice.origin[0])) * per_y;
-            out[i] += flow_x * (right[i] - left[i]) + flow_y * (above[i] - below[i]);
-        }
     }
 }

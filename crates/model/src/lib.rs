@@ -11,6 +11,7 @@ mod media;
 mod memory;
 mod mesh;
 mod phase;
+mod slope;
 mod stability;
 mod tagging;
 mod turning;

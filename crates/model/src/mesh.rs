@@ -1,13 +1,13 @@
 //! Makes patches for a layout, and carries the solution from one layout to another.
 
 use rayon::prelude::*;
-use soundwake_grid::{Block, Centring, DIM, Gather, Hierarchy, Layout, total};
+use soundwake_grid::{Block, Centring, DIM, Gather, Hierarchy, Layout, team, total};
 use soundwake_plugin::Initial;
 use soundwake_scheme::{Energy, Ghosts, Layer, Lining, Medium, Patch, Solver, energy};
 
 use crate::embedding::Poses;
 use crate::forcing::set_initial;
-use crate::tagging::{MOVING, lay_out};
+use crate::tagging::{RESTING, lay_out};
 use crate::wall_tiles::Sweep;
 use crate::{Driver, Scenery, Setup, Tagger, TooLarge};
 
@@ -56,7 +56,7 @@ impl Setup {
 
     /// Whether a moving wall may reach a patch before the next layout.
     pub fn is_stirred(&self, patch: &Patch) -> bool {
-        patch.block.mark == Some(MOVING) && !self.is_in_layer(&patch.block)
+        patch.block.mark.is_some_and(|mark| mark != RESTING) && !self.is_in_layer(&patch.block)
     }
 }
 
@@ -156,7 +156,7 @@ impl Scenery<'_> {
             self.give_band(patch, &poses);
             energy(patch) - old
         };
-        total(patches.par_iter_mut().map(update).collect::<Vec<f64>>())
+        total(team::map(patches, update))
     }
 
     /// Moves the solution to a new layout. Patches whose blocks stay are kept as they are, and the
@@ -186,7 +186,9 @@ impl Scenery<'_> {
         fresh.par_iter_mut().for_each(|patch| all.load(patch, layout.geometry()));
         let mut patches: Vec<&mut Patch> = old.into_iter().chain(&mut fresh).collect();
         *mesh = self.join(layout, &mut patches, time);
-        mesh.ghosts.match_memory(&mut patches);
+        if mesh.layout.geometry().finest() > 0 {
+            mesh.ghosts.match_memory(&mut patches);
+        }
         let change = energy(mesh, &mut patches) - before;
         (fresh, change)
     }

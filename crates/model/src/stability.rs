@@ -39,7 +39,7 @@ pub fn stable_step(scenery: &Scenery, end: f64) -> f64 {
         .take_while(|&(sample, time)| time <= end || (sample < 6 && is_placed(time)))
         .map(|(_, time)| time);
     let factor_at = |time: f64| {
-        let near = |body| Sweep::new(body, [time].into_iter()).near_wall(geometry, level, body.reach());
+        let near = |body| Sweep::new(body, [time].into_iter()).interface(geometry, level);
         step_factor(scenery, level, scenery.bodies.iter().copied().flat_map(near).collect(), time)
     };
     let factor = times.map(factor_at).fold(f64::INFINITY, f64::min);
@@ -66,7 +66,8 @@ fn media_factor(scenery: &Scenery) -> f64 {
 /// How many times longer than the method's step the coefficients in some boxes allow.
 fn step_factor(scenery: &Scenery, level: usize, boxes: Vec<IndexBox>, time: f64) -> f64 {
     let (setup, poses) = (scenery.setup, scenery.poses(time));
-    let of_strip = |cells| {
+    let of_strip = |cells: IndexBox| {
+        let cells = cells.with_range(1, cells.grow(1).range(1));
         let (frame, block) = (Frame { cells }, Block { level, cells, mark: None });
         let (mut band, background) = (
             Band::new(&frame),

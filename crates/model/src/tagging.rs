@@ -11,9 +11,9 @@ use soundwake_scheme::{Ghosts, Patch};
 use crate::wall_tiles::Sweep;
 use crate::{Memory, Scenery, TooLarge};
 
-/// The mark of blocks that a moving wall may reach before the next layout. Other marked blocks lie
-/// near resting walls, deep inside bodies or in media, and keep their coefficients.
-pub(crate) const MOVING: usize = 0;
+/// The mark of blocks near resting walls, deep inside bodies or in media, which keep their coefficients.
+/// A moving wall may reach any other marked block before the next layout. Checkpoints hold the marks.
+pub(crate) const RESTING: usize = 1;
 
 /// How the mesh follows the solution.
 #[derive(Default)]
@@ -88,8 +88,6 @@ impl Tagger {
     ) -> Result<Layout, TooLarge> {
         let geometry = &scenery.setup.geometry;
         let memory = Memory::of(scenery.setup.method.scheme, geometry.finest() > 0);
-        let sweeps: Vec<Sweep> =
-            scenery.bodies.iter().map(|body| Sweep::new(body, scenery.times_served(time))).collect();
         let mut tags = Tags { geometry, boxes: vec![Vec::new(); geometry.finest()] };
         if geometry.finest() > 0 {
             features.extend(scenery.scatterers(time));
@@ -101,12 +99,7 @@ impl Tagger {
             if let Some((patches, ghosts)) = field {
                 self.tag_field(&mut tags, scenery, &features, patches, ghosts);
             }
-            self.tag_zones(
-                &mut tags,
-                scenery,
-                &sweeps,
-                &Outlook::new(geometry, self.heard.pressure, &features),
-            );
+            self.tag_zones(&mut tags, scenery, time, &Outlook::new(geometry, self.heard.pressure, &features));
         }
         // A box is cheap to hold, but a region of that size may not be.
         let children = geometry.ratio().pow(2) as f64;
@@ -114,10 +107,11 @@ impl Tagger {
         memory.check(tags.boxes.iter().flatten().map(cells_in).fold(0.0, f64::max))?;
         let hierarchy = Hierarchy::covering(geometry, &tags.boxes);
         memory.check(hierarchy.leaf_cell_bound())?;
-        Ok(lay_out(&hierarchy, scenery, &sweeps))
+        let parts = scenery.bodies.iter().flat_map(|body| Sweep::in_parts(body, scenery.times_served(time)));
+        Ok(lay_out(&hierarchy, scenery, &parts.collect::<Vec<_>>()))
     }
 
-    fn tag_zones(&self, tags: &mut Tags, scenery: &Scenery, sweeps: &[Sweep], outlook: &Outlook) {
+    fn tag_zones(&self, tags: &mut Tags, scenery: &Scenery, time: f64, outlook: &Outlook) {
         let geometry = tags.geometry;
         let mut zones: Vec<Zone> =
             self.refinement.sensors.iter().flat_map(|sensor| sensor.zones(outlook)).collect();
@@ -128,6 +122,8 @@ impl Tagger {
         if !zones.iter().any(|zone| covers_walls(zone) && zone.level >= geometry.finest()) {
             zones.push(Zone::new(Area::Walls(crate::phase::REACH), geometry.finest()));
         }
+        let sweeps: Vec<Sweep> =
+            scenery.bodies.iter().map(|body| Sweep::new(body, scenery.times_served(time))).collect();
         for zone in zones {
             let Some(parent) = zone.level.min(geometry.finest()).checked_sub(1) else { continue };
             match zone.area {
@@ -189,14 +185,12 @@ impl Tagger {
 pub(crate) fn lay_out(hierarchy: &Hierarchy, scenery: &Scenery, sweeps: &[Sweep]) -> Layout {
     let geometry = hierarchy.geometry();
     let marks = |level: usize| {
-        let moving = sweeps
-            .iter()
-            .zip(&scenery.bodies)
-            .filter(|(_, body)| body.track.moves() && level == geometry.finest());
-        let moving =
-            Region::covering(moving.flat_map(|(sweep, body)| sweep.near_wall(geometry, level, body.reach())));
+        let moving = sweeps.iter().filter(|sweep| sweep.moves() && level == geometry.finest());
+        let wake = Region::covering(moving.clone().flat_map(|sweep| sweep.wake(geometry, level)));
+        let moving = Region::covering(moving.flat_map(|sweep| sweep.interface(geometry, level)));
         let bodies = sweeps.iter().flat_map(|sweep| sweep.footprint(geometry, level));
-        vec![moving, Region::covering(bodies.chain(scenery.setup.media.footprint(geometry, level)))]
+        let resting = Region::covering(bodies.chain(scenery.setup.media.footprint(geometry, level)));
+        vec![moving.subtract(&wake), resting.subtract(&wake), wake]
     };
     Layout::new(hierarchy, &(0..=geometry.finest()).into_par_iter().map(marks).collect::<Vec<_>>())
 }

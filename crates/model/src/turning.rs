@@ -18,7 +18,6 @@ pub struct Turning {
     distance: [Vec<f64>; 2],
     /// ψ with the body turned back, turned forward, and as it is.
     psi: [Vec<f64>; 3],
-    delta: Vec<f64>,
 }
 
 impl Turning {
@@ -32,23 +31,19 @@ impl Turning {
         out: &mut [f64],
     ) {
         let angle = (spacing[0].max(spacing[1]) / body.radius).min(0.1);
-        self.distance
-            .iter_mut()
-            .chain(&mut self.psi)
-            .chain([&mut self.delta])
-            .for_each(|values| values.resize(here.len(), 0.0));
+        self.distance.iter_mut().chain(&mut self.psi).for_each(|values| values.resize(here.len(), 0.0));
         for (distance, side) in self.distance.iter_mut().zip([-1.0, 1.0]) {
             body.shape.fill(&pose.turned(side * angle), lines[0], lines[1], distance);
         }
         for (distance, psi) in [&self.distance[0], &self.distance[1], here].into_iter().zip(&mut self.psi) {
-            phase::fill(distance, body.width, psi, &mut self.delta);
+            phase::fill(distance, body.width, psi);
         }
         let [slope, ahead] = &mut self.distance;
         slope.iter_mut().zip(ahead).for_each(|(back, ahead)| *back = (*ahead - *back) / 2.0);
         combine(
             self,
             lines[0].len(),
-            spacing,
+            (spacing, body.width),
             [(moving.angular_velocity / angle).powi(2), moving.angular_acceleration / angle],
             out,
         );
@@ -56,21 +51,22 @@ impl Turning {
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn combine(turning: &Turning, stride: usize, spacing: Point, factors: [f64; 2], out: &mut [f64]) {
+fn combine(turning: &Turning, stride: usize, lengths: (Point, f64), factors: [f64; 2], out: &mut [f64]) {
+    let (spacing, width) = lengths;
     let length = out.len() - 2 * stride;
     let places = [stride, stride - 1, stride + 1, 0, 2 * stride];
     let (slope, psi) = (
         places.map(|from| &turning.distance[0][from..][..length]),
         places.map(|from| &turning.psi[2][from..][..length]),
     );
-    let [back, ahead, delta] =
-        [&turning.psi[0], &turning.psi[1], &turning.delta].map(|values| &values[stride..][..length]);
+    let [back, ahead] = [&turning.psi[0], &turning.psi[1]].map(|values| &values[stride..][..length]);
     let ([per_x, per_y], out) = (spacing.map(|h| 0.5 / (h * h)), &mut out[stride..][..length]);
     for i in 0..length {
         let flux = |side: usize| (slope[0][i].powi(2) + slope[side][i].powi(2)) * (psi[side][i] - psi[0][i]);
         let steady = per_x * (flux(1) + flux(2)) + per_y * (flux(3) + flux(4))
             - (ahead[i] - 2.0 * psi[0][i] + back[i]);
         let uneven = (back[i] - ahead[i]) / 2.0;
-        out[i] = if delta[i] > 0.0 { (factors[0] * steady + factors[1] * uneven) / delta[i] } else { 0.0 };
+        let delta = 6.0 / width * psi[0][i] * (1.0 - psi[0][i]);
+        out[i] = if delta > 0.0 { (factors[0] * steady + factors[1] * uneven) / delta } else { 0.0 };
     }
 }

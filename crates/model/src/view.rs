@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
+use rayon::prelude::*;
 use soundwake_grid::{Block, Centring, Field, Gather, Geometry, IndexBox, Point};
 use soundwake_plugin::{BodyOutline, Clock, Ledger, Quantity, Snapshot};
 use soundwake_scheme::{Band, Patch};
 
-use crate::phase::phase;
-use crate::{Body, Mesh, Scenery};
+use crate::{Body, Mesh, Scenery, phase};
 
 /// A [`Snapshot`] of the patches.
 pub struct View<'a> {
@@ -47,9 +47,18 @@ impl View<'_> {
             let pose = body.track.pose(time);
             let around =
                 soundwake_grid::Bounds::around(pose.origin(), [1.01 * body.radius + body.reach(); 2]);
-            for cell in geometry.covering(level, &around).intersect(&cells).indices() {
-                let distance = body.shape.distance(pose.to_body(geometry.centre(level, cell)));
-                psi[cells.offset(cell)] *= phase(distance, 1.0 / body.width).0;
+            let near = geometry.covering(level, &around).intersect(&cells);
+            if near.is_empty() {
+                continue;
+            }
+            let [xs, ys]: [Vec<f64>; 2] = [0, 1].map(|axis| {
+                near.range(axis).map(|i| geometry.coordinate(level, axis, i as f64 + 0.5)).collect()
+            });
+            let [mut distance, mut own] = std::array::from_fn(|_| vec![0.0; near.count()]);
+            body.shape.fill(&pose, &xs, &ys, &mut distance);
+            phase::fill(&distance, body.width, &mut own);
+            for (j, row) in near.range(1).zip(own.chunks(xs.len())) {
+                psi[cells.offset([near.low[0], j])..].iter_mut().zip(row).for_each(|(psi, own)| *psi *= own);
             }
         }
         psi
@@ -121,6 +130,12 @@ impl Snapshot for View<'_> {
     }
 
     fn values(&self, quantity: Quantity, level: usize, cells: IndexBox, time: f64) -> Vec<f64> {
+        let strips: Vec<IndexBox> = cells.strips().collect();
+        // What lies beyond the domain is mirrored from the rest of the box, so such a box stays whole.
+        if strips.len() > 1 && self.geometry().domain(level).intersect(&cells) == cells {
+            let of_strip = |strip| self.values(quantity, level, strip, time);
+            return strips.into_par_iter().map(of_strip).collect::<Vec<_>>().concat();
+        }
         let step = self.clock.time_step;
         let behind = (self.clock.time() - time) / step;
         let setup = self.scenery.setup;

@@ -1,15 +1,19 @@
 //! Finds the tiles near and inside a body, at a cost that follows its perimeter.
 
-use soundwake_grid::{Bounds, Geometry, IndexBox, TILE};
+use soundwake_grid::{Bounds, Geometry, IndexBox, Point, TILE};
 use soundwake_plugin::Pose;
 
 use crate::Body;
+
+const PARTS: usize = 4;
 
 /// A body over a span of time: its pose in the middle, and how far its wall strays from that.
 pub struct Sweep<'a> {
     body: &'a Body,
     pose: Pose,
     travel: f64,
+    /// Its first and its last pose.
+    ends: [Pose; 2],
 }
 
 impl<'a> Sweep<'a> {
@@ -21,8 +25,44 @@ impl<'a> Sweep<'a> {
             let shift = (moved.offset[0] - centre.offset[0]).hypot(moved.offset[1] - centre.offset[1]);
             shift + (moved.angle - centre.angle).abs().min(2.0) * body.radius
         };
+        let ends =
+            [times.clone().next(), times.clone().last()].map(|time| body.track.pose(time.unwrap_or(0.0)));
         let travel = if body.track.moves() { times.map(strays).fold(0.0, f64::max) } else { 0.0 };
-        Self { body, pose: body.track.pose(middle), travel }
+        Self { body, pose: body.track.pose(middle), travel, ends }
+    }
+
+    /// The same span in a few parts. Together they fit the wall more tightly, since a wall that slides
+    /// along itself needs no room to.
+    pub fn in_parts(body: &'a Body, times: impl Iterator<Item = f64>) -> Vec<Self> {
+        let times: Vec<f64> = times.collect();
+        let parts = times.chunks(times.len().div_ceil(if body.track.moves() { PARTS } else { 1 }));
+        parts.map(|times| Self::new(body, times.iter().copied())).collect()
+    }
+
+    pub fn moves(&self) -> bool {
+        self.body.track.moves()
+    }
+
+    /// Boxes of cells that hold all where the body's coefficients vary.
+    pub fn interface(&self, geometry: &Geometry, level: usize) -> Vec<IndexBox> {
+        self.near_wall(geometry, level, self.body.reach())
+    }
+
+    /// The tiles of [`Self::interface`] where the wall recedes, if its faces feel that. It is there that
+    /// a hard wall needs a solve, and blocks of their own keep that solve small.
+    pub fn wake(&self, geometry: &Geometry, level: usize) -> Vec<IndexBox> {
+        if !self.body.boundary.faces_feel_motion() {
+            return Vec::new();
+        }
+        let recedes = |corner: &Point| {
+            let [first, last] =
+                self.ends.each_ref().map(|pose| self.body.shape.distance(pose.to_body(*corner)));
+            last < first
+        };
+        let tiles =
+            self.interface(geometry, level).into_iter().flat_map(|cells| cells.coarsen(TILE).indices());
+        let tiles = tiles.map(|tile| IndexBox::cell(tile).refine(TILE));
+        tiles.filter(|cells| geometry.bounds(level, cells).corners().iter().any(recedes)).collect()
     }
 
     /// Boxes of cells that hold all that comes within `reach` of the wall.

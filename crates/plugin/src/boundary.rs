@@ -33,21 +33,14 @@ pub trait Boundary: Send + Sync {
 
     /// Applies [`Self::cell`] to a block. Being compiled for each plugin, it needs no call per cell.
     #[doc(hidden)]
-    fn fill_cells(
-        &self,
-        wall: &WallFields,
-        [mass, damping, stiffness, penalty, source]: [&mut [f64]; 5],
-        scales: [f64; 4],
-    ) {
-        let fill = if wall.is_first { fill_cells::<Self, true> } else { fill_cells::<Self, false> };
-        fill(self, (wall, scales), mass, damping, stiffness, penalty, source);
+    fn fill_cells(&self, wall: &WallFields, fields: [&mut [f64]; 5], scales: [f64; 4]) -> bool {
+        fill_cells(self, wall, fields, scales)
     }
 
     /// Applies [`Self::face`] to a block.
     #[doc(hidden)]
-    fn fill_faces(&self, wall: &WallFields, [weight, viscosity]: [&mut [f64]; 2], scales: [f64; 2]) {
-        let fill = if wall.is_first { fill_faces::<Self, true> } else { fill_faces::<Self, false> };
-        fill(self, (wall, scales), weight, viscosity);
+    fn fill_faces(&self, wall: &WallFields, fields: [&mut [f64]; 2], scales: [f64; 2]) -> bool {
+        fill_faces(self, wall, fields, scales)
     }
 }
 

@@ -12,12 +12,15 @@ const LEAST_WEIGHT: f64 = 1e-30;
 pub struct WallFields<'a> {
     /// The first body of a block sets its coefficients, and later ones combine with them.
     pub is_first: bool,
+    /// Whether the rare term, g on cells or ν on faces, holds only zeros. Most walls then need not write it.
+    pub is_blank: bool,
+    /// The interface width, ε.
+    pub width: f64,
     /// The distance beyond which nothing varies.
     pub reach: f64,
     pub spacing: [f64; 2],
     pub distance: &'a [f64],
     pub psi: &'a [f64],
-    pub delta: &'a [f64],
     pub recession: &'a [f64],
     pub acceleration: &'a [f64],
     pub neighbours: [&'a [f64]; 4],
@@ -31,7 +34,6 @@ impl WallFields<'_> {
         Self {
             distance: &self.distance[..count],
             psi: &self.psi[..count],
-            delta: &self.delta[..count],
             recession: &self.recession[..count],
             acceleration: &self.acceleration[..count],
             neighbours: [&west[..count], &east[..count], &south[..count], &north[..count]],
@@ -42,12 +44,12 @@ impl WallFields<'_> {
     #[inline(always)]
     fn point(&self, i: usize) -> WallPoint {
         let (distance, recession, acceleration) = (self.distance[i], self.recession[i], self.acceleration[i]);
-        let is_near = distance.abs() < self.reach;
+        let (psi, is_near) = (self.psi[i], distance.abs() < self.reach);
         let [west, east, south, north] = self.neighbours;
         WallPoint {
             distance: if is_near { distance } else { self.reach.copysign(distance) },
-            psi: self.psi[i],
-            delta: self.delta[i],
+            psi,
+            delta: if is_near { 6.0 / self.width * psi * (1.0 - psi) } else { 0.0 },
             recession: if is_near { recession } else { 0.0 },
             acceleration: if is_near { acceleration } else { 0.0 },
             neighbours: [west[i], east[i], south[i], north[i]],
@@ -67,9 +69,39 @@ fn add<const FIRST: bool>(sum: &mut f64, term: f64) {
     *sum = if FIRST { term } else { *sum + term };
 }
 
-// Separate arguments tell the compiler that the slices do not overlap.
+/// Sets m, d, k, s and g, and says whether this wall has any g.
+pub fn fill_cells<B: Boundary + ?Sized>(
+    boundary: &B,
+    wall: &WallFields,
+    fields: [&mut [f64]; 5],
+    scales: [f64; 4],
+) -> bool {
+    let ([m, d, k, s, g], inputs) = (fields, (wall, scales));
+    if !wall.is_first {
+        return cells::<B, false, true>(boundary, inputs, m, d, k, s, g);
+    }
+    (!wall.is_blank || cells::<B, true, false>(boundary, inputs, m, d, k, s, g))
+        && cells::<B, true, true>(boundary, inputs, m, d, k, s, g)
+}
+
+/// Sets w and ν, and says whether this wall has any ν.
+pub fn fill_faces<B: Boundary + ?Sized>(
+    boundary: &B,
+    wall: &WallFields,
+    fields: [&mut [f64]; 2],
+    scales: [f64; 2],
+) -> bool {
+    let ([weight, viscosity], inputs) = (fields, (wall, scales));
+    if !wall.is_first {
+        return faces::<B, false, true>(boundary, inputs, weight, viscosity);
+    }
+    (!wall.is_blank || faces::<B, true, false>(boundary, inputs, weight, viscosity))
+        && faces::<B, true, true>(boundary, inputs, weight, viscosity)
+}
+
+// Separate arguments tell the compiler that the slices do not overlap. `RARE` says whether to write the rare term.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn fill_cells<B: Boundary + ?Sized, const FIRST: bool>(
+fn cells<B: Boundary + ?Sized, const FIRST: bool, const RARE: bool>(
     boundary: &B,
     inputs: (&WallFields<'_>, [f64; 4]),
     mass: &mut [f64],
@@ -77,8 +109,8 @@ pub fn fill_cells<B: Boundary + ?Sized, const FIRST: bool>(
     stiffness: &mut [f64],
     penalty: &mut [f64],
     source: &mut [f64],
-) {
-    let count = mass.len();
+) -> bool {
+    let (count, mut bits) = (mass.len(), 0);
     let (wall, scales, damping, stiffness) =
         (inputs.0.first(count), inputs.1, &mut damping[..count], &mut stiffness[..count]);
     let (penalty, source) = (&mut penalty[..count], &mut source[..count]);
@@ -90,24 +122,32 @@ pub fn fill_cells<B: Boundary + ?Sized, const FIRST: bool>(
         add::<FIRST>(&mut damping[i], scales[0] * terms.damping);
         add::<FIRST>(&mut stiffness[i], scales[1] * terms.stiffness);
         add::<FIRST>(&mut penalty[i], scales[2] * terms.penalty);
-        add::<FIRST>(&mut source[i], scales[3] * terms.source);
+        if RARE {
+            add::<FIRST>(&mut source[i], scales[3] * terms.source);
+        }
+        bits |= terms.source.to_bits();
     }
+    bits << 1 != 0
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-pub fn fill_faces<B: Boundary + ?Sized, const FIRST: bool>(
+fn faces<B: Boundary + ?Sized, const FIRST: bool, const RARE: bool>(
     boundary: &B,
     inputs: (&WallFields<'_>, [f64; 2]),
     weight: &mut [f64],
     viscosity: &mut [f64],
-) {
-    let count = weight.len();
+) -> bool {
+    let (count, mut bits) = (weight.len(), 0);
     let (wall, scales, viscosity) = (inputs.0.first(count), inputs.1, &mut viscosity[..count]);
     for i in 0..count {
         let wall = WallPoint { acceleration: 0.0, ..wall.point(i) };
         let mut terms = FaceTerms { weight: wall.psi, viscosity: 0.0 };
         boundary.face(&wall, &mut terms);
         multiply::<FIRST>(&mut weight[i], scales[0], terms.weight);
-        add::<FIRST>(&mut viscosity[i], scales[1] * terms.viscosity);
+        if RARE {
+            add::<FIRST>(&mut viscosity[i], scales[1] * terms.viscosity);
+        }
+        bits |= terms.viscosity.to_bits();
     }
+    bits << 1 != 0
 }

@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use soundwake_grid::{DIM, Field, Frame};
+use soundwake_grid::{Centring, DIM, Field, Frame};
 
 use crate::{Band, Scales};
 
@@ -35,13 +35,14 @@ impl Band {
             self.stiffness[at] *= weight;
             self.penalty[at] *= weight;
         }
-        let multiply = |field: &mut Field, factors: &Field| {
-            field.iter_mut().zip(&**factors).for_each(|(value, factor)| *value *= factor)
+        let multiply = |field: &mut Field, factors: &Field, centring| {
+            let rows = frame.whole_rows(centring);
+            field[rows.clone()].iter_mut().zip(&factors[rows]).for_each(|(value, factor)| *value *= factor)
         };
-        multiply(&mut self.mass, &background.mass);
+        multiply(&mut self.mass, &background.mass, Centring::Cell);
         for (axis, factors) in background.weight.iter().enumerate() {
-            multiply(&mut self.weight[axis], factors);
-            multiply(&mut self.viscosity[axis], factors);
+            multiply(&mut self.weight[axis], factors, Centring::Face(axis));
+            multiply(&mut self.viscosity[axis], factors, Centring::Face(axis));
         }
     }
 }

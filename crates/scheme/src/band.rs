@@ -7,8 +7,8 @@ use soundwake_grid::{DIM, Field, Frame, Point};
 
 use crate::forcing::{Force, force_over, or_zeros};
 use crate::patch::Metric;
-use crate::stencil::{Faces, Soundness, Star, Tally, is_zero, pieces};
-use crate::{Lining, Method, Scheme, Work};
+use crate::stencil::{Faces, Soundness, Star, Tally, pieces};
+use crate::{Lining, Method, Work};
 
 /// The factors that turn physical coefficients into those that a [`Band`] holds.
 #[derive(Clone, Copy, Debug)]
@@ -30,7 +30,7 @@ impl Scales {
 
 /// The coefficients of `m p_tt + d p_t + k p + s p = c² ∇·(w ∇p) + ∇·(ν ∇p_t) + m f + g`.
 ///
-/// Write them times their [`Scales`], and then call [`Band::seal`].
+/// Write them times their [`Scales`], on the frame's whole rows, and then call [`Band::seal`].
 #[derive(Debug)]
 pub struct Band {
     /// The phase field ψ: 1 in water, 0 in bodies.
@@ -53,9 +53,17 @@ pub struct Band {
     pub lining: Option<Box<Lining>>,
     /// `source` without an incident wave's part, once that has been added.
     pub(crate) radiation: Option<Field>,
-    pub(crate) viscous: bool,
-    /// Whether `source` is anything but zeros.
-    pub(crate) driven: bool,
+    /// Which of its rare terms are anything but zeros.
+    pub rare: RareTerms,
+}
+
+/// A flag for each of the terms that most walls lack.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RareTerms {
+    /// g.
+    pub source: bool,
+    /// ν.
+    pub viscosity: bool,
 }
 
 impl Band {
@@ -73,8 +81,7 @@ impl Band {
             viscosity: from_fn(|_| zeros()),
             lining: None,
             radiation: None,
-            viscous: false,
-            driven: false,
+            rare: RareTerms::default(),
         }
     }
 
@@ -86,20 +93,18 @@ impl Band {
         added.into_iter().chain(&mut self.viscosity).for_each(|field| field.fill(0.0));
     }
 
-    /// Makes new coefficients ready for the kernels.
-    pub fn seal(&mut self, frame: &Frame) {
+    /// Makes new coefficients ready for the kernels. `rare` says which terms any wall has set.
+    pub fn seal(&mut self, frame: &Frame, rare: RareTerms) {
         self.add_lining(frame);
-        self.radiation = None;
+        (self.radiation, self.rare) = (None, rare);
         // Sums over a whole span then skip the ghosts by themselves.
-        [&mut self.damping, &mut self.penalty, &mut self.source]
-            .into_iter()
-            .for_each(|field| frame.clear_ghosts(field));
-        self.driven = !is_zero(&self.source);
-        self.viscous = !self.viscosity.iter().all(|field| is_zero(field));
+        let summed =
+            [&mut self.damping, &mut self.penalty].into_iter().chain(rare.source.then_some(&mut self.source));
+        summed.for_each(|field| frame.clear_ghosts(field));
     }
 
-    /// How many times longer than the step it was scaled for an explicit step may be. This is
-    /// Gershgorin's bound on the symmetrised operator, less what the implicit penalty holds down.
+    /// How many times longer than the step it was scaled for an explicit step may be, on all but its first
+    /// and last row. This is Gershgorin's bound on the symmetrised operator, less what the penalty holds down.
     pub fn stable_step_factor(&self, frame: &Frame) -> f64 {
         let (mass, strides) = (&*self.mass, frame.strides());
         let bound = |at: usize| {
@@ -112,26 +117,14 @@ impl Band {
                 .map(|(w, step)| face(w[at], at - step) + face(w[at + step], at + step));
             faces.sum::<f64>() - self.penalty[at] / mass[at]
         };
-        2.0 / frame.rows().flatten().map(bound).fold(0.0, f64::max).sqrt()
-    }
-
-    pub(crate) fn matrix(&self, scheme: Scheme, mass: &mut [f64], coupling: &mut [Field; DIM]) {
-        let terms = self.mass.iter().zip(&*self.damping).zip(self.stiffness.iter().zip(&*self.penalty));
-        mass.iter_mut().zip(terms).for_each(|(out, ((m, d), (k, s)))| *out = m + d + k + s);
-        let share = if scheme == Scheme::Implicit { 0.25 } else { 0.0 };
-        for (axis, coupling) in coupling.iter_mut().enumerate() {
-            let terms = self.weight[axis].iter().zip(&*self.viscosity[axis]);
-            coupling
-                .iter_mut()
-                .zip(terms)
-                .for_each(|(out, (weight, viscosity))| *out = share * weight + viscosity);
-        }
+        let rows = frame.rows().take(frame.cells.size()[1] - 1).skip(1);
+        2.0 / rows.flatten().map(bound).fold(0.0, f64::max).sqrt()
     }
 
     /// The dissipation and source work of a solved step; `rate` is (pⁿ⁺¹ − pⁿ⁻¹)/2, with its ghosts.
     pub(crate) fn work(&self, metric: &Metric, rate: &[f64], force: Option<Force>) -> Work {
         let mut work = cell_work(metric, self, rate, force);
-        for (axis, step) in metric.frame.strides().into_iter().enumerate().filter(|_| self.viscous) {
+        for (axis, step) in metric.frame.strides().into_iter().enumerate().filter(|_| self.rare.viscosity) {
             let viscosity: &[f64] = &self.viscosity[axis];
             work.dissipated +=
                 2.0 * metric.frame.sum_faces(axis, |at| viscosity[at] * (rate[at] - rate[at - step]).powi(2));
@@ -162,7 +155,7 @@ impl<'a> Run<'a> {
             damping: cut(&band.damping),
             stiffness: cut(&band.stiffness),
             penalty: cut(&band.penalty),
-            source: or_zeros(band.driven.then_some(&band.source), start, length),
+            source: or_zeros(band.rare.source.then_some(&band.source), start, length),
             weight: Faces::new(&band.weight, start, length, stride),
             profile,
             strength,
@@ -240,13 +233,15 @@ pub(crate) fn right_side(
         let (start, length) = (piece.start, piece.len());
         let (p, old) = (Star::new(now, start, length, stride), Star::new(before, start, length, stride));
         let (run, out) = (Run::new(band, force, start, length, stride), &mut out[start..][..length]);
-        for i in 0..length {
-            out[i] = run.right_side(i, &p, p.centre[i] - old.centre[i]);
-        }
-        if band.viscous {
+        if band.rare.viscosity {
             let viscosity = Faces::new(&band.viscosity, start, length, stride);
             for i in 0..length {
-                out[i] += 2.0 * (p.divergence(i, &viscosity) - old.divergence(i, &viscosity));
+                let viscous = p.divergence(i, &viscosity) - old.divergence(i, &viscosity);
+                out[i] = run.right_side(i, &p, p.centre[i] - old.centre[i]) + 2.0 * viscous;
+            }
+        } else {
+            for i in 0..length {
+                out[i] = run.right_side(i, &p, p.centre[i] - old.centre[i]);
             }
         }
     }

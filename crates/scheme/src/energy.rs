@@ -4,9 +4,9 @@ use std::iter::Sum;
 use std::ops::{Add, Range};
 
 use multiversion::multiversion;
-use rayon::prelude::*;
-use soundwake_grid::{DIM, Field, Geometry, total};
+use soundwake_grid::{DIM, Field, Geometry, team, total};
 
+use crate::lanes::{At, Number, for_lanes, specialised, vectorised};
 use crate::patch::Metric;
 use crate::stencil::{Faces, Star, Tally, WIDTH};
 use crate::{Band, Ghosts, Medium, Method, Patch, Scheme, layer_implicit};
@@ -71,7 +71,7 @@ pub fn energy(patches: &mut [&mut Patch], ghosts: &Ghosts, geometry: &Geometry, 
         };
         Energy { weighted, physical }
     };
-    let parts: Vec<Energy> = patches.par_iter_mut().map(of_patch).collect();
+    let parts = team::map(patches, of_patch);
     Energy {
         weighted: total(parts.iter().map(|part| part.weighted)),
         physical: total(parts.iter().map(|part| part.physical)),
@@ -85,18 +85,25 @@ impl Patch {
             return 0.0;
         }
         ghosts.refresh(self);
-        let band = match &self.medium {
+        let (metric, levels) = (&self.metric, [&*self.now, &*self.before]);
+        let energy = match &self.medium {
             Medium::Layer(layer) if scheme == Scheme::Implicit => {
-                return layer_implicit::energy(&self.metric, layer, &self.now, &self.before);
+                layer_implicit::energy(metric, layer, levels[0], levels[1])
             }
-            Medium::Band(band) => Some(&**band),
-            _ => None,
+            Medium::Band(band) => {
+                let mut tally = Tally::new();
+                metric
+                    .frame
+                    .rows()
+                    .for_each(|row| add_row(metric, Some(band), levels, scheme, row, &mut tally.0));
+                tally.sum() * metric.measure
+            }
+            _ => match self.outcome.bulk.take() {
+                Some(bulk) => (bulk + by_parts(metric, levels)) / 2.0 * metric.measure,
+                None => in_water(metric, levels, scheme),
+            },
         };
-        let mut tally = Tally::new();
-        for row in self.metric.frame.rows() {
-            add_row(&self.metric, band, [&self.now, &self.before], scheme, row, &mut tally.0);
-        }
-        tally.sum() * self.metric.measure + self.correction_energy(&ghosts.exchange)
+        energy + self.correction_energy(&ghosts.exchange)
     }
 
     /// The energy per area in each cell under the coefficients `band`.
@@ -119,21 +126,58 @@ impl Patch {
     }
 }
 
-fn wet_energy(patch: &Patch, band: &Band, scheme: Scheme) -> f64 {
-    let of_row = |row: Range<usize>| {
-        let mut values = [0.0; WIDTH];
-        // In another medium, only the band has its density and speed.
-        add_row(
-            &patch.metric,
-            patch.background.as_ref().map(|_| band),
-            [&patch.now, &patch.before],
-            scheme,
-            row.clone(),
-            &mut values,
-        );
-        values.iter().zip(&band.psi[row]).filter(|(_, psi)| **psi >= 0.5).map(|(value, _)| value).sum::<f64>()
+/// The term on the rim that [`crate::patch::Outcome::bulk`] lacks.
+fn by_parts(metric: &Metric, [now, before]: [&[f64]; 2]) -> f64 {
+    let across = |(axis, step): (usize, usize)| {
+        let outflow = |at: usize| (before[at] - before[at - step]) * (now[at] + now[at - step]);
+        metric.courant_squared[axis] * metric.frame.sum_rim(axis, outflow)
     };
-    patch.metric.frame.rows().map(of_row).sum::<f64>() * patch.metric.measure
+    metric.frame.strides().into_iter().enumerate().map(across).sum()
+}
+
+/// The sum of [`add_row`] without a band, at half the cost: each face is visited once.
+fn in_water(metric: &Metric, [now, before]: [&[f64]; 2], scheme: Scheme) -> f64 {
+    let (frame, weight) = (metric.frame, metric.courant_squared);
+    let (width, strides) = (frame.cells.size()[0], frame.strides());
+    let twice = specialised!([IMPLICIT = scheme == Scheme::Implicit], {
+        let within = vectorised!(|simd| {
+            let mut twice = crate::lanes::Sum::new(simd);
+            for (_, start) in frame.row_starts() {
+                let (p, old) =
+                    (Star::new(now, start, width, strides[1]), Star::new(before, start, width, strides[1]));
+                for_lanes!(simd, width, |at| {
+                    let change = at.get(p.centre) - at.get(old.centre);
+                    let (new, old) = (p.gradients(at)[0], old.gradients(at)[0]);
+                    let faces = strain(new[0], old[0], IMPLICIT) * weight[0]
+                        + strain(new[1], old[1], IMPLICIT) * weight[1];
+                    twice += change * change + faces;
+                });
+            }
+            twice.total()
+        });
+        let on_rim = |axis: usize| {
+            let step = strides[axis];
+            frame.sum_rim(axis, |at| {
+                strain(now[at] - now[at - step], before[at] - before[at - step], IMPLICIT)
+            })
+        };
+        within + weight[0] * on_rim(0) + weight[1] * on_rim(1)
+    });
+    twice / 2.0 * metric.measure
+}
+
+fn wet_energy(patch: &Patch, band: &Band, scheme: Scheme) -> f64 {
+    // In another medium, only the band has its density and speed.
+    let (medium, levels) = (patch.background.as_ref().map(|_| band), [&*patch.now, &*patch.before]);
+    let (mut values, mut tally) = ([0.0; WIDTH], Tally::new());
+    for row in patch.metric.frame.rows() {
+        add_row(&patch.metric, medium, levels, scheme, row.clone(), &mut values);
+        for ((sum, value), &psi) in tally.0.iter_mut().zip(&mut values).zip(&band.psi[row]) {
+            let value = std::mem::take(value);
+            *sum += if psi >= 0.5 { value } else { 0.0 };
+        }
+    }
+    tally.sum() * patch.metric.measure
 }
 
 /// Adds the energy of each cell of a row to `out`. A cell takes half of each of its faces.
@@ -148,13 +192,12 @@ fn add_row(
 ) {
     let (start, length, stride) = (row.start, row.len(), metric.frame.strides()[1]);
     let (p, old) = (Star::new(levels[0], start, length, stride), Star::new(levels[1], start, length, stride));
-    // The implicit scheme squares the mean gradient: ((a + b)/2)² = ab + (a − b)²/4.
-    let spread = if scheme == Scheme::Implicit { 0.25 } else { 0.0 };
+    let implicit = scheme == Scheme::Implicit;
     let out = &mut out[..length];
     let Some(band) = band else {
         let weight: [f64; DIM] = metric.courant_squared;
         for i in 0..length {
-            let [west, east, south, north] = strains(&p, &old, spread, i);
+            let [west, east, south, north] = strains(&p, &old, implicit, i);
             let faces = weight[0] * (west + east) + weight[1] * (south + north);
             out[i] += 0.5 * (p.centre[i] - old.centre[i]).powi(2) + 0.25 * faces;
         }
@@ -164,7 +207,7 @@ fn add_row(
     let (mass, stiffness) = (&band.mass[start..][..length], &band.stiffness[start..][..length]);
     let penalty = &band.penalty[start..][..length];
     for i in 0..length {
-        let [west, east, south, north] = strains(&p, &old, spread, i);
+        let [west, east, south, north] = strains(&p, &old, implicit, i);
         let faces = (w.low[0][i] * west + w.high[0][i] * east) + (w.low[1][i] * south + w.high[1][i] * north);
         let (new, old) = (p.centre[i], old.centre[i]);
         let cell = mass[i] * (new - old).powi(2) + stiffness[i] * (new + old).powi(2);
@@ -172,18 +215,20 @@ fn add_row(
     }
 }
 
-/// The product of the two time levels' gradients on each face of a cell, plus `spread` times their squared difference.
+/// The [`strain`] on the west, east, south and north face of a cell.
 #[inline(always)]
-fn strains(p: &Star, old: &Star, spread: f64, i: usize) -> [f64; 4] {
-    #[inline(always)]
-    fn strain(new: f64, old: f64, spread: f64) -> f64 {
-        new * old + spread * (new - old) * (new - old)
-    }
-    let (centre, old_centre) = (p.centre[i], old.centre[i]);
+fn strains(p: &Star, old: &Star, implicit: bool, i: usize) -> [f64; 4] {
+    let ([back, ahead], [old_back, old_ahead]) = (p.gradients(i), old.gradients(i));
     [
-        strain(p.low[0][i] - centre, old.low[0][i] - old_centre, spread),
-        strain(p.high[0][i] - centre, old.high[0][i] - old_centre, spread),
-        strain(p.low[1][i] - centre, old.low[1][i] - old_centre, spread),
-        strain(p.high[1][i] - centre, old.high[1][i] - old_centre, spread),
+        strain(back[0], old_back[0], implicit),
+        strain(ahead[0], old_ahead[0], implicit),
+        strain(back[1], old_back[1], implicit),
+        strain(ahead[1], old_ahead[1], implicit),
     ]
+}
+
+/// The explicit scheme multiplies the gradients of the two time levels, and the implicit one squares their mean.
+#[inline(always)]
+fn strain<V: Number>(new: V, old: V, implicit: bool) -> V {
+    if implicit { (new + old) * (new + old) * 0.25 } else { new * old }
 }

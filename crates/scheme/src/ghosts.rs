@@ -1,5 +1,5 @@
 use rayon::prelude::*;
-use soundwake_grid::{Edges, Exchange, Layout};
+use soundwake_grid::{Edges, Exchange, Layout, team};
 
 use crate::stencil::is_zero;
 use crate::{Patch, Seam};
@@ -68,13 +68,20 @@ impl Ghosts {
 
     /// Fills the ghosts of both time levels afresh.
     pub(crate) fn restart(&mut self, patches: &mut [&mut Patch]) {
-        patches.par_iter_mut().zip(&mut self.current).zip(&mut self.next).for_each(
-            |((patch, now), before)| {
+        let edges = self.current.iter_mut().zip(&mut self.next);
+        team::for_each(&mut patches.iter_mut().zip(edges).collect::<Vec<_>>(), |(patch, (now, before))| {
+            // A sleeping patch's edges are zeros already.
+            if !patch.asleep {
                 now.publish(&patch.metric.frame, &patch.now);
                 before.publish(&patch.metric.frame, &patch.before);
-            },
-        );
-        patches.par_iter_mut().for_each(|patch| {
+            }
+        });
+        team::for_each(patches, |patch| {
+            let is_silent = |edges: &[Edges]| self.exchange.is_silent_around(patch.number, edges);
+            if patch.asleep && is_silent(&self.current) && is_silent(&self.next) {
+                patch.system = None;
+                return;
+            }
             self.exchange.fill_ghosts(patch.number, &patch.metric.frame, &self.next, &mut patch.before);
             patch.ghosts_stale = true;
             self.refresh(patch);

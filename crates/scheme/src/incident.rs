@@ -17,7 +17,7 @@ impl Patch {
         source.copy_from_slice(radiation);
         add_term(&self.metric, band, before, now, next, scheme, &mut source);
         self.metric.frame.clear_ghosts(&mut source);
-        (band.driven, band.source) = (!is_zero(&source), source);
+        (band.rare.source, band.source) = (!is_zero(&source), source);
     }
 }
 

@@ -14,10 +14,10 @@ use crate::stencil::{WIDTH, flush_all};
 pub(crate) struct Profile {
     pub cell: Vec<f64>,
     pub cell_inverse: Vec<f64>,
-    /// (1 − τξ/2)/(1 + τξ/2).
-    pub cell_decay: Vec<f64>,
     pub face: Vec<f64>,
     pub face_inverse: Vec<f64>,
+    /// `face` times `face_inverse`.
+    pub face_share: Vec<f64>,
     /// `cell`, as the faces on the two rims that run along this axis see it.
     pub rim: [Vec<f64>; 2],
 }
@@ -30,6 +30,8 @@ pub struct Layer {
     pub memory: [Field; DIM],
     pub(crate) profiles: [Profile; DIM],
     peak: [f64; DIM],
+    /// Whether any `rim` differs from its `cell`.
+    pub(crate) meets_coarser: bool,
 }
 
 /// The share of the peak damping at a fractional index.
@@ -55,10 +57,15 @@ impl Layer {
             let face: Vec<f64> = (cells.start..=cells.end).map(|i| at(i as f64)).collect();
             let invert = |values: &[f64]| values.iter().map(|value| 1.0 / (1.0 + value)).collect();
             let rim = [cell.clone(), cell.clone()];
-            let cell_decay = cell.iter().map(|value| (1.0 - value) / (1.0 + value)).collect();
-            Profile { cell_decay, cell_inverse: invert(&cell), face_inverse: invert(&face), rim, cell, face }
+            let face_share = face.iter().map(|value| value / (1.0 + value)).collect();
+            Profile { face_share, cell_inverse: invert(&cell), face_inverse: invert(&face), rim, cell, face }
         });
-        Self { memory: from_fn(|_| Field::zeros(&Frame { cells: block.cells })), profiles, peak }
+        Self {
+            memory: from_fn(|_| Field::zeros(&Frame { cells: block.cells })),
+            profiles,
+            peak,
+            meets_coarser: false,
+        }
     }
 
     /// Gives the fine faces of each seam the coarse face's damping, so that they carry its flux.
@@ -79,6 +86,13 @@ impl Layer {
                     self.peak[along] * ramp(geometry, block.level - 1, along, parent as f64 + 0.5);
             }
         }
+        self.meets_coarser =
+            self.profiles.iter().any(|profile| profile.rim.iter().any(|rim| *rim != profile.cell));
+    }
+
+    /// Whether there is any damping along each axis. It grows outwards, so the two ends tell.
+    pub(crate) fn damped_axes(&self) -> [bool; DIM] {
+        self.profiles.each_ref().map(|Profile { face, .. }| face[0] != 0.0 || face[face.len() - 1] != 0.0)
     }
 
     /// Open water has no memory, so a face shared with it must have none; interpolation may leave some.
@@ -124,8 +138,6 @@ pub(crate) struct FaceRow<'a> {
     /// 1/(1 + own).
     pub inverse: &'a [f64],
     pub other: &'a [f64],
-    /// ½ on the rim, whose other half the neighbour counts, and 1 elsewhere.
-    pub share: &'a [f64],
 }
 
 impl FaceRow<'_> {
@@ -151,27 +163,19 @@ pub(crate) fn face_rows(
 ) {
     let ([width, height], strides, first) = (frame.cells.size(), frame.strides(), frame.span().start);
     let length = width + 1 - axis;
-    let (mut damping, mut inverse, mut share) = ([0.0; WIDTH + 1], [0.0; WIDTH + 1], [1.0; WIDTH + 1]);
-    let (damping, inverse, share) = (&mut damping[..length], &mut inverse[..length], &mut share[..length]);
+    let (mut damping, mut inverse) = ([0.0; WIDTH + 1], [0.0; WIDTH + 1]);
+    let (damping, inverse) = (&mut damping[..length], &mut inverse[..length]);
     for row in 0..height + axis {
         let (start, step) = (first + row * strides[1], strides[axis]);
         let row = if axis == 0 {
             damping.fill(y.cell[row]);
-            (damping[0], damping[width], share[0], share[width]) = (y.rim[0][row], y.rim[1][row], 0.5, 0.5);
-            FaceRow { start, step, own: &x.face, inverse: &x.face_inverse, other: damping, share }
+            (damping[0], damping[width]) = (y.rim[0][row], y.rim[1][row]);
+            FaceRow { start, step, own: &x.face, inverse: &x.face_inverse, other: damping }
         } else {
             let rim = [0, height].iter().position(|&end| end == row);
             damping.fill(y.face[row]);
             inverse.fill(y.face_inverse[row]);
-            share.fill(if rim.is_some() { 0.5 } else { 1.0 });
-            FaceRow {
-                start,
-                step,
-                own: damping,
-                inverse,
-                other: rim.map_or(&x.cell, |side| &x.rim[side]),
-                share,
-            }
+            FaceRow { start, step, own: damping, inverse, other: rim.map_or(&x.cell, |side| &x.rim[side]) }
         };
         visit(&row);
     }

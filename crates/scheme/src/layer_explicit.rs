@@ -1,116 +1,124 @@
 //! The explicit step in the perfectly matched layer: one sweep updates memory and pressure in place.
 
-use multiversion::multiversion;
+use fearless_simd::Simd;
 
-use crate::Layer;
+use crate::damping::{Around, Row, Shift, by_axes};
 use crate::forcing::{Force, force_over};
-use crate::patch::Metric;
-use crate::stencil::{Soundness, Star, Tally, WIDTH};
+use crate::lanes::{At, Number, Sum, for_lanes, specialised, vectorised};
+use crate::patch::{Metric, Outcome};
+use crate::stencil::{Star, is_sound};
+use crate::{Books, Layer, Work};
 
-/// The trapezoid rule for one face: returns the flux ∇p + λⁿ, and leaves in `memory` what λⁿ⁺¹ inherits.
-#[inline(always)]
-fn flux(memory: &mut f64, gradient: f64, own: f64, inverse: f64, other: f64) -> f64 {
-    let lambda = *memory + (other - own) * inverse * gradient;
-    *memory = (inverse + inverse) * lambda - *memory;
-    gradient + lambda
-}
-
-/// Overwrites `before` with the next pressure. Returns whether that is finite, and with `ledger`
-/// the work of the layer's terms.
+/// Overwrites `before` with the next pressure.
 pub fn advance(
     metric: &Metric,
     layer: &mut Layer,
     now: &[f64],
     before: &mut [f64],
     force: Option<Force>,
-    ledger: bool,
-) -> (bool, f64) {
+    books: Books,
+) -> Outcome {
+    layer.shift_seams(&metric.frame, now, Shift::Explicit);
     let mut memory = std::mem::take(&mut layer.memory);
     let [across_x, across_y] = &mut memory;
-    let kernel = match (ledger, force.is_some()) {
-        (false, false) => sweep::<false, false>,
-        (false, true) => sweep::<false, true>,
-        (true, false) => sweep::<true, false>,
-        (true, true) => sweep::<true, true>,
-    };
-    let outcome = kernel(metric, layer, across_x, across_y, now, before, force);
+    let outcome = by_axes!(
+        layer,
+        [X, Y],
+        specialised!(
+            [LEDGER = books >= Books::Work, ENERGY = books == Books::Energy, FORCED = force.is_some()],
+            vectorised!(|simd| sweep::<_, X, Y, LEDGER, ENERGY, FORCED>(
+                simd,
+                metric,
+                layer,
+                [across_x, across_y],
+                now,
+                before,
+                force
+            ))
+        )
+    );
     layer.memory = memory;
+    layer.shift_seams(&metric.frame, now, Shift::Explicit);
     outcome
 }
 
-// Separate arguments tell the compiler that the slices do not overlap.
-#[multiversion(targets("x86_64+avx2"))]
-fn sweep<const LEDGER: bool, const FORCED: bool>(
+#[inline(always)]
+fn sweep<
+    S: Simd,
+    const X: bool,
+    const Y: bool,
+    const LEDGER: bool,
+    const ENERGY: bool,
+    const FORCED: bool,
+>(
+    simd: S,
     metric: &Metric,
     layer: &Layer,
-    memory_x: &mut [f64],
-    memory_y: &mut [f64],
+    [memory_x, memory_y]: [&mut [f64]; 2],
     now: &[f64],
     before: &mut [f64],
-    force: Option<Force<'_>>,
-) -> (bool, f64) {
-    let ([width, height], stride) = (metric.frame.cells.size(), metric.frame.strides()[1]);
-    let ([x, y], weight) = (&layer.profiles, metric.courant_squared);
-    let (mut flux_x, mut flux_y, mut push, mut tally) =
-        ([0.0; WIDTH + 1], [0.0; WIDTH], [0.0; WIDTH], Tally::new());
-    let (flux_x, flux_y) = (&mut flux_x[..width + 1], &mut flux_y[..width]);
-    let (push, work) = (&mut push[..width], &mut tally.0[..width]);
-    let (damping, inverse, decay) = (&x.cell[..width], &x.cell_inverse[..width], &x.cell_decay[..width]);
-    let (face, face_inverse) = (&x.face[..width + 1], &x.face_inverse[..width + 1]);
-    let mut soundness = Soundness::new();
-
-    let first = metric.frame.span().start;
-    let (p, memory, other) =
-        (Star::new(now, first, width, stride), &mut memory_y[first..][..width], &x.rim[0][..width]);
-    for i in 0..width {
-        flux_y[i] = flux(&mut memory[i], p.centre[i] - p.low[1][i], y.face[0], y.face_inverse[0], other[i]);
-    }
-    for row in 0..height {
-        let start = first + row * stride;
-        let (row_damping, row_inverse, row_decay) = (y.cell[row], y.cell_inverse[row], y.cell_decay[row]);
-
-        // The two rim faces may see another damping, so they are done on their own.
-        let (left, right) = (&now[start - 1..][..width + 1], &now[start..][..width + 1]);
-        let memory = &mut memory_x[start..][..width + 1];
-        let mut on_low_rim = memory[0];
-        flux_x[width] = flux(
-            &mut memory[width],
-            right[width] - left[width],
-            face[width],
-            face_inverse[width],
-            y.rim[1][row],
-        );
-        for i in 0..width {
-            flux_x[i] = flux(&mut memory[i], right[i] - left[i], face[i], face_inverse[i], row_damping);
-        }
-        if y.rim[0][row] != row_damping {
-            flux_x[0] = flux(&mut on_low_rim, right[0] - left[0], face[0], face_inverse[0], y.rim[0][row]);
-            memory[0] = on_low_rim;
-        }
-
-        // Two short loops keep the processor busier than one long chain of operations.
-        let (p, west, east) = (Star::new(now, start, width, stride), &flux_x[..width], &flux_x[1..][..width]);
-        let (memory, out) = (&mut memory_y[start + stride..][..width], &mut before[start..][..width]);
-        let other = &(if row + 1 == height { &x.rim[1] } else { &x.cell })[..width];
-        let (own, own_inverse) = (y.face[row + 1], y.face_inverse[row + 1]);
-        for i in 0..width {
-            let north = flux(&mut memory[i], p.high[1][i] - p.centre[i], own, own_inverse, other[i]);
-            push[i] = weight[0] * (east[i] - west[i]) + weight[1] * (north - flux_y[i]);
-            flux_y[i] = north;
-        }
+    force: Option<Force>,
+) -> Outcome {
+    let (frame, weight) = (metric.frame, metric.courant_squared);
+    let ([width, height], stride) = (frame.cells.size(), frame.strides()[1]);
+    let [mut size, mut exchanged, mut supplied, mut stored] = [Sum::new(simd); 4];
+    for (number, start) in frame.row_starts() {
+        let row = Row::<X, Y>::new(layer, &frame, number);
+        let (p, out) = (Star::new(now, start, width, stride), &mut before[start..][..width]);
+        let sides = &mut memory_x[start..][..width + 1];
+        let (below, above) = memory_y[start..].split_at_mut(stride);
+        let (below, above) = (&mut below[..width], &mut above[..width]);
         let (profile, strength) = force_over(force, start, width);
-        for i in 0..width {
-            let (now, old) = (p.centre[i], out[i]);
-            let driven = if FORCED { push[i] + strength * profile[i] } else { push[i] };
-            let new =
-                (decay[i] + row_decay) * now - decay[i] * row_decay * old + inverse[i] * row_inverse * driven;
-            out[i] = soundness.pass(new);
+        // A cell moves on the memory of its two low faces, which no later cell reads.
+        for_lanes!(simd, width, |at| {
+            let Around { cell: [x, y], low, high, sum } = row.get(at);
+            let (now, old, [back, ahead]) = (at.get(p.centre), at.get(out), p.gradients(at));
+            let (west, next_x) = low[0].explicit(at.get(&sides[..width]), back[0]);
+            let (south, next_y) = low[1].explicit(at.get(below), back[1]);
+            let east = high[0].explicit(at.get(&sides[1..]), ahead[0]).0;
+            let north = high[1].explicit(at.get(above), ahead[1]).0;
+            let pull = (east - west) * weight[0] + (north - south) * weight[1];
+            let laplacian = (ahead[0] - back[0]) * weight[0] + (ahead[1] - back[1]) * weight[1];
+            let push = (pull + laplacian) + (now - old) * 2.0;
+            let push = if FORCED { push + at.get(profile) * strength } else { push };
+            let spring = x.damping * (y.damping * 2.0) * (now + old);
+            // From pⁿ⁻¹ to pⁿ⁺¹.
+            let change = match (X, Y) {
+                (true, false) => x.inverse * push,
+                (false, true) => y.inverse * push,
+                _ => x.inverse * y.inverse * (push - spring),
+            };
+            let new = old + change;
+            at.set(&mut sides[..width], next_x);
+            at.set(below, next_y);
+            at.set(out, new.flushed());
+            size += new.magnitude();
             if LEDGER {
-                let drag = (damping[i] + row_damping) * (new - old)
-                    + damping[i] * row_damping * (new + 2.0 * now + old);
-                work[i] += (push[i] - p.laplacian(i, weight) - drag) * (new - old);
+                let drag =
+                    if X && Y { (sum + x.damping * y.damping) * change + spring } else { sum * change };
+                exchanged += (pull - drag) * change;
             }
+            if LEDGER && FORCED {
+                supplied += at.get(profile) * change;
+            }
+            if ENERGY {
+                stored += (new - now) * (new - now) - new * laplacian;
+            }
+        });
+        let last = width - 1;
+        sides[width] = row.get(last).high[0].explicit(sides[width], p.gradients(last)[1][0]).1;
+        if number + 1 == height {
+            for_lanes!(simd, width, |at| {
+                let next = row.get(at).high[1].explicit(at.get(above), p.gradients(at)[1][1]).1;
+                at.set(above, next);
+            });
         }
     }
-    (soundness.holds(), if LEDGER { tally.sum() / 2.0 * metric.measure } else { 0.0 })
+    let source = force.map_or(0.0, |force| force.strength) * supplied.total();
+    let work = Work { dissipated: 0.0, source, layer: exchanged.total() };
+    Outcome {
+        sound: is_sound(size.total()),
+        work: work.scaled(metric.measure / 2.0),
+        bulk: ENERGY.then(|| stored.total()),
+    }
 }

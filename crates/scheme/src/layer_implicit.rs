@@ -3,187 +3,186 @@
 //! With p̄ = (pⁿ⁺¹ + 2pⁿ + pⁿ⁻¹)/4 and Λ the memory at the last half step, the trapezoid rule gives
 //! λ̄ = (Λ + (other − own) ∇p̄)/(1 + own), so λ drops out of the linear system. χ = ∇p̄ + λ̄ is the flux.
 
-use multiversion::multiversion;
-use soundwake_grid::{DIM, Field};
+use fearless_simd::Simd;
 
+use crate::damping::{Around, RimFace, Row, Shift, by_axes, for_rim};
 use crate::forcing::{Force, force_over};
-use crate::layer::{FaceRow, cell_rows, face_rows};
+use crate::lanes::{At, Sum, for_lanes, specialised, vectorised};
 use crate::patch::Metric;
-use crate::stencil::{Tally, flush};
+use crate::stencil::{Faces, Star};
 use crate::{Layer, Work};
 
-#[multiversion(targets("x86_64+avx2"))]
-pub fn matrix(metric: &Metric, layer: &Layer, mass: &mut [f64], coupling: &mut [Field; DIM]) {
-    for (row, xs, y) in cell_rows(&layer.profiles, &metric.frame) {
-        mass[row].iter_mut().zip(xs).for_each(|(mass, x)| *mass = (1.0 + x) * (1.0 + y));
-    }
-    for (axis, coupling) in coupling.iter_mut().enumerate() {
-        let weight = metric.courant_squared[axis] / 4.0;
-        face_rows(&layer.profiles, &metric.frame, axis, |row| {
-            let terms = row.other.iter().zip(row.inverse);
-            coupling[row.start..]
-                .iter_mut()
-                .zip(terms)
-                .for_each(|(out, (other, inverse))| *out = weight * (1.0 + other) * inverse);
-        });
-    }
-}
-
-/// Writes χ for the pressure `p` to the faces of one row.
-#[inline(always)]
-fn flux_row(row: &FaceRow, p: &[f64], memory: &[f64], flux: &mut [f64]) {
-    let ([below, above], length) = (row.beside(p), row.own.len());
-    let (memory, flux, other, inverse) =
-        (row.of(memory), &mut flux[row.start..][..length], &row.other[..length], &row.inverse[..length]);
-    for i in 0..length {
-        flux[i] = ((above[i] - below[i]) * (1.0 + other[i]) + memory[i]) * inverse[i];
-    }
-}
-
-/// Writes the right-hand side to `out`. `flux` is scratch space.
-#[multiversion(targets("x86_64+avx2"))]
+/// Writes the right-hand side to `out`.
 pub fn right_side(
     metric: &Metric,
-    layer: &Layer,
-    levels: [&[f64]; 2],
-    force: Option<Force<'_>>,
-    flux: &mut [f64],
+    layer: &mut Layer,
+    [now, before]: [&[f64]; 2],
+    force: Option<Force>,
     out: &mut [f64],
 ) {
-    for (row, xs, y) in cell_rows(&layer.profiles, &metric.frame) {
-        let (start, length) = (row.start, xs.len());
-        let (now, before, out) =
-            (&levels[0][start..][..length], &levels[1][start..][..length], &mut out[start..][..length]);
-        let (profile, strength) = force_over(force, start, length);
-        for i in 0..length {
-            out[i] =
-                strength * profile[i] - 2.0 * (xs[i] + y) * (now[i] - before[i]) - 4.0 * xs[i] * y * now[i];
-        }
-    }
-    for (axis, step) in metric.frame.strides().into_iter().enumerate() {
-        face_rows(&layer.profiles, &metric.frame, axis, |row| {
-            flux_row(row, levels[0], &layer.memory[axis], flux)
-        });
-        let (span, weight) = (metric.frame.span(), metric.courant_squared[axis]);
-        let faces = flux[span.start..].iter().zip(&flux[span.start + step..]);
-        out[span].iter_mut().zip(faces).for_each(|(out, (low, high))| *out += weight * (high - low));
-    }
+    let (frame, weight) = (metric.frame, metric.courant_squared);
+    let (width, stride) = (frame.cells.size()[0], frame.strides()[1]);
+    layer.shift_seams(&frame, now, Shift::Implicit);
+    by_axes!(
+        layer,
+        [X, Y],
+        vectorised!(|simd| for (number, start) in frame.row_starts() {
+            let (row, p) = (Row::<X, Y>::new(layer, &frame, number), Star::new(now, start, width, stride));
+            let (before, out) = (&before[start..][..width], &mut out[start..][..width]);
+            let memory = Faces::new(&layer.memory, start, width, stride);
+            let (profile, strength) = force_over(force, start, width);
+            for_lanes!(simd, width, |at| {
+                let Around { cell: [x, y], low, high, sum } = row.get(at);
+                let (now, [back, ahead]) = (at.get(p.centre), p.gradients(at));
+                let mut push = at.get(profile) * strength - (sum + sum) * (now - at.get(before));
+                for axis in 0..2 {
+                    let inflow = low[axis].implicit(at.get(memory.low[axis]), back[axis]).0;
+                    let outflow = high[axis].implicit(at.get(memory.high[axis]), ahead[axis]).0;
+                    push += (outflow - inflow) * weight[axis];
+                }
+                at.set(out, if X && Y { push - x.damping * (y.damping * 4.0) * now } else { push });
+            });
+        })
+    );
+    layer.shift_seams(&frame, now, Shift::Back);
 }
 
-/// Adds τa p̄ to the rate in `out`. That is what the energy law multiplies the scheme by.
-#[multiversion(targets("x86_64+avx2"))]
-pub fn add_to_multiplier(metric: &Metric, layer: &Layer, now: &[f64], second: &[f64], out: &mut [f64]) {
-    for (row, xs, y) in cell_rows(&layer.profiles, &metric.frame) {
-        let terms = xs.iter().zip(now[row.clone()].iter().zip(&second[row.clone()]));
-        out[row]
-            .iter_mut()
-            .zip(terms)
-            .for_each(|(out, (x, (now, second)))| *out += 2.0 * (x + y) * (now + second / 4.0));
-    }
+/// Advances the memory, given `mean` = p̄ with its ghosts. With `ledger` it returns the step's dissipation,
+/// the layer's share of the source's work, and the term that the varying damping adds to the energy law.
+pub fn remember(
+    metric: &Metric,
+    layer: &mut Layer,
+    mean: &[f64],
+    force: Option<Force>,
+    ledger: bool,
+) -> Work {
+    layer.shift_seams(&metric.frame, mean, Shift::Implicit);
+    let on_rim = if ledger { rim_work(metric, layer, mean) } else { Work::default() };
+    let mut memory = std::mem::take(&mut layer.memory);
+    let [across_x, across_y] = &mut memory;
+    let within = by_axes!(
+        layer,
+        [X, Y],
+        specialised!(
+            [LEDGER = ledger],
+            vectorised!(|simd| sweep::<_, X, Y, LEDGER>(
+                simd,
+                metric,
+                layer,
+                [across_x, across_y],
+                mean,
+                force
+            ))
+        )
+    );
+    layer.memory = memory;
+    layer.shift_seams(&metric.frame, mean, Shift::Implicit);
+    (within + on_rim).scaled(2.0 * metric.measure)
 }
 
-/// Advances the memory, given `mean` = p̄ with its ghosts.
-#[multiversion(targets("x86_64+avx2"))]
-pub fn remember(metric: &Metric, layer: &mut Layer, mean: &[f64]) {
-    for (axis, memory) in layer.memory.iter_mut().enumerate() {
-        face_rows(&layer.profiles, &metric.frame, axis, |row| {
-            let ([below, above], length) = (row.beside(mean), row.own.len());
-            let (memory, other, inverse) =
-                (&mut memory[row.start..][..length], &row.other[..length], &row.inverse[..length]);
-            for i in 0..length {
-                memory[i] = flush(
-                    2.0 * (memory[i] + (other[i] - row.own[i]) * (above[i] - below[i])) * inverse[i]
-                        - memory[i],
-                );
-            }
-        });
-    }
-}
-
-/// The step's dissipation, the layer's share of the source's work, and the term that the varying
-/// damping adds to the energy law. Call it before [`remember`]; `flux` is scratch space.
-#[multiversion(targets("x86_64+avx2"))]
-pub fn work(
+/// Each cell moves on the memory of its two low faces, and counts their work.
+#[inline(always)]
+fn sweep<S: Simd, const X: bool, const Y: bool, const LEDGER: bool>(
+    simd: S,
     metric: &Metric,
     layer: &Layer,
+    [memory_x, memory_y]: [&mut [f64]; 2],
     mean: &[f64],
-    force: Option<Force<'_>>,
-    flux: &mut [f64],
+    force: Option<Force>,
 ) -> Work {
-    let (mut dissipated, mut supplied, mut exchanged) = (Tally::new(), Tally::new(), Tally::new());
-    for (row, xs, y) in cell_rows(&layer.profiles, &metric.frame) {
-        let length = xs.len();
-        let (mean, (profile, strength)) =
-            (&mean[row.start..][..length], force_over(force, row.start, length));
-        let (dissipated, supplied) = (&mut dissipated.0[..length], &mut supplied.0[..length]);
-        for i in 0..length {
-            let damped = 2.0 * (xs[i] + y) * mean[i];
-            dissipated[i] += 4.0 * xs[i] * y * damped * mean[i];
-            supplied[i] += strength * profile[i] * damped;
-        }
-    }
-    for (axis, step) in metric.frame.strides().into_iter().enumerate() {
-        let weight = 2.0 * metric.courant_squared[axis];
-        face_rows(&layer.profiles, &metric.frame, axis, |row| {
-            flux_row(row, mean, &layer.memory[axis], flux);
-            let ([below, above], length) = (row.beside(mean), row.own.len());
-            let (chi, own, other, share) =
-                (row.of(flux), row.own, &row.other[..length], &row.share[..length]);
-            let (dissipated, exchanged) = (&mut dissipated.0[..length], &mut exchanged.0[..length]);
-            for i in 0..length {
-                let (gradient, part, weight) =
-                    (above[i] - below[i], own_part(own[i], other[i]), weight * share[i]);
-                dissipated[i] += weight
-                    * (own[i] * (1.0 + part) * chi[i] * chi[i] + other[i] * part * gradient * gradient);
-                exchanged[i] += weight * (own[i] + other[i]) * chi[i] * gradient;
+    let (frame, weight) = (metric.frame, metric.courant_squared);
+    let ([width, height], stride) = (frame.cells.size(), frame.strides()[1]);
+    let [mut dissipated, mut supplied, mut exchanged] = [Sum::new(simd); 3];
+    for (number, start) in frame.row_starts() {
+        let (row, p) = (Row::<X, Y>::new(layer, &frame, number), Star::new(mean, start, width, stride));
+        let sides = &mut memory_x[start..][..width + 1];
+        let (below, above) = memory_y[start..].split_at_mut(stride);
+        let (below, above) = (&mut below[..width], &mut above[..width]);
+        let (profile, strength) = force_over(force, start, width);
+        for_lanes!(simd, width, |at| {
+            let (Around { cell: [x, y], low, high, sum }, [back, ahead]) = (row.get(at), p.gradients(at));
+            let (west, next_x) = low[0].implicit(at.get(&sides[..width]), back[0]);
+            let (south, next_y) = low[1].implicit(at.get(below), back[1]);
+            if LEDGER {
+                let east = high[0].implicit(at.get(&sides[1..]), ahead[0]).0;
+                let north = high[1].implicit(at.get(above), ahead[1]).0;
+                let (across, up) = (low[0].work(west, back[0]), low[1].work(south, back[1]));
+                let (mean, faces) = (at.get(p.centre), across[0] * weight[0] + up[0] * weight[1]);
+                let damped = sum * mean;
+                dissipated +=
+                    if X && Y { faces + x.damping * (y.damping * 4.0) * damped * mean } else { faces };
+                supplied += at.get(profile) * strength * damped;
+                exchanged += (across[1] + damped * (east - west)) * weight[0]
+                    + (up[1] + damped * (north - south)) * weight[1];
             }
+            at.set(&mut sides[..width], next_x);
+            at.set(below, next_y);
         });
-        for (row, xs, y) in cell_rows(&layer.profiles, &metric.frame) {
-            let (start, length) = (row.start, xs.len());
-            let (mean, low, high) =
-                (&mean[start..][..length], &flux[start..][..length], &flux[start + step..][..length]);
-            let exchanged = &mut exchanged.0[..length];
-            for i in 0..length {
-                exchanged[i] += weight * (xs[i] + y) * mean[i] * (high[i] - low[i]);
-            }
+        let last = width - 1;
+        sides[width] = row.get(last).high[0].implicit(sides[width], p.gradients(last)[1][0]).1;
+        if number + 1 == height {
+            for_lanes!(simd, width, |at| {
+                let next = row.get(at).high[1].implicit(at.get(above), p.gradients(at)[1][1]).1;
+                at.set(above, next);
+            });
         }
     }
-    Work { dissipated: dissipated.sum(), source: supplied.sum(), layer: exchanged.sum() }
-        .scaled(metric.measure)
+    Work { dissipated: dissipated.total(), source: supplied.total(), layer: exchanged.total() }
+}
+
+/// What the work on each cell's low faces lacks.
+fn rim_work(metric: &Metric, layer: &Layer, mean: &[f64]) -> Work {
+    let mut work = Work::default();
+    for_rim(&layer.profiles, &metric.frame, |face| {
+        let gradient = mean[face.at] - mean[face.below];
+        let flux = face.plain.implicit(layer.memory[face.axis][face.at], gradient).0;
+        let [plain, actual] = [face.plain, face.actual].map(|face| face.work(flux, gradient));
+        work.dissipated += missing(metric, &face, plain[0], actual[0]);
+        work.layer += missing(metric, &face, plain[1], actual[1]);
+    });
+    work
+}
+
+/// A rim face counts half, since the neighbour counts the other half. A low one was counted whole, as `plain`.
+#[inline(always)]
+fn missing(metric: &Metric, face: &RimFace, plain: f64, actual: f64) -> f64 {
+    metric.courant_squared[face.axis] * (actual / 2.0 - if face.upper { 0.0 } else { plain })
 }
 
 /// The energy at the half step between `before` and `now`.
-#[multiversion(targets("x86_64+avx2"))]
 pub fn energy(metric: &Metric, layer: &Layer, now: &[f64], before: &[f64]) -> f64 {
-    let mut twice = Tally::new();
-    for (row, xs, y) in cell_rows(&layer.profiles, &metric.frame) {
-        let length = xs.len();
-        let (now, before, twice) =
-            (&now[row.start..][..length], &before[row.start..][..length], &mut twice.0[..length]);
-        for i in 0..length {
-            let sum = now[i] + before[i];
-            twice[i] += (now[i] - before[i] + (xs[i] + y) * sum).powi(2) + xs[i] * y * sum * sum;
-        }
-    }
-    for (axis, weight) in metric.courant_squared.into_iter().enumerate() {
-        face_rows(&layer.profiles, &metric.frame, axis, |row| {
-            let ([below, above], [old_below, old_above], length) =
-                (row.beside(now), row.beside(before), row.own.len());
-            let (memory, other, share) =
-                (row.of(&layer.memory[axis]), &row.other[..length], &row.share[..length]);
-            let twice = &mut twice.0[..length];
-            for i in 0..length {
-                let chi = ((above[i] - below[i]) + (old_above[i] - old_below[i])) / 2.0 + memory[i];
-                twice[i] +=
-                    weight * share[i] * (chi * chi + own_part(row.own[i], other[i]) * memory[i] * memory[i]);
+    let (frame, weight) = (metric.frame, metric.courant_squared);
+    let (width, stride) = (frame.cells.size()[0], frame.strides()[1]);
+    let mut twice = by_axes!(
+        layer,
+        [X, Y],
+        vectorised!(|simd| {
+            let mut twice = Sum::new(simd);
+            for (number, start) in frame.row_starts() {
+                let row = Row::<X, Y>::new(layer, &frame, number);
+                let (p, old) =
+                    (Star::new(now, start, width, stride), Star::new(before, start, width, stride));
+                let memory = Faces::new(&layer.memory, start, width, stride);
+                for_lanes!(simd, width, |at| {
+                    let Around { cell: [x, y], low, sum, .. } = row.get(at);
+                    let (now, before) = (at.get(p.centre), at.get(old.centre));
+                    let (both, rate) = (now + before, now - before + sum * (now + before));
+                    let mut cell = rate * rate + x.damping * y.damping * both * both;
+                    for axis in 0..2 {
+                        let gradient = (p.gradients(at)[0][axis] + old.gradients(at)[0][axis]) * 0.5;
+                        cell += low[axis].twice_energy(at.get(memory.low[axis]), gradient) * weight[axis];
+                    }
+                    twice += cell;
+                });
             }
-        });
-    }
-    twice.sum() / 2.0 * metric.measure
-}
-
-/// ξ_own / (ξ_own + ξ_other), and zero on an undamped face.
-#[inline(always)]
-fn own_part(own: f64, other: f64) -> f64 {
-    own / (own + other + f64::MIN_POSITIVE)
+            twice.total()
+        })
+    );
+    for_rim(&layer.profiles, &frame, |face| {
+        let gradient = ((now[face.at] - now[face.below]) + (before[face.at] - before[face.below])) * 0.5;
+        let memory = layer.memory[face.axis][face.at];
+        let [plain, actual] = [face.plain, face.actual].map(|face| face.twice_energy(memory, gradient));
+        twice += missing(metric, &face, plain, actual);
+    });
+    twice / 2.0 * metric.measure
 }

@@ -4,7 +4,7 @@
 
 use soundwake_grid::{Bounds, Geometry, Hierarchy, Layout};
 
-use crate::{Ghosts, Layer, Medium, Method, Patch, Scheme, Solver, Step};
+use crate::{Books, Ghosts, Layer, Medium, Method, Patch, Scheme, Solver, Step};
 
 const CELLS: [i64; 2] = [7, 5];
 const SPACING: [f64; 2] = [0.2, 0.25];
@@ -102,7 +102,7 @@ fn two_fields_equal_four_field_crank_nicolson() {
     let (mut ghosts, mut solver) = (Ghosts::join(&layout, &mut [&mut patch]), Solver::new(&layout));
     for number in 0..25 {
         four = crank_nicolson(&four);
-        Step { method: &method, strengths: &[], number, ledger: false }
+        Step { method: &method, strengths: &[], number, books: Books::Closed }
             .take(&mut [&mut patch], &mut ghosts, &mut solver)
             .unwrap();
         for [i, j] in block.cells.indices() {

@@ -6,19 +6,24 @@
 
 mod background;
 mod band;
+mod conjugate;
+mod damping;
 mod dispersion;
 mod energy;
 mod forcing;
 mod ghosts;
 mod incident;
+mod lanes;
 mod layer;
 mod layer_explicit;
 mod layer_implicit;
 #[cfg(test)]
 mod lemma;
 mod lining;
+mod matrix;
 mod multigrid;
 mod patch;
+mod solved;
 mod solver;
 mod stencil;
 mod step;
@@ -26,7 +31,7 @@ mod system;
 mod water;
 
 pub use background::{Background, Seam};
-pub use band::{Band, Scales};
+pub use band::{Band, RareTerms, Scales};
 pub use energy::{Energy, Work, energy};
 pub use forcing::{Forcing, Load};
 pub use ghosts::Ghosts;
@@ -34,4 +39,4 @@ pub use layer::Layer;
 pub use lining::Lining;
 pub use patch::{Medium, Patch};
 pub use solver::Solver;
-pub use step::{Failure, Method, Scheme, Step, Stepped};
+pub use step::{Books, Failure, Method, Scheme, Step, Stepped};

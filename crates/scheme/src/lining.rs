@@ -48,20 +48,6 @@ impl Band {
         }
     }
 
-    /// Adds what eliminating λ brings to the implicit matrix.
-    pub(crate) fn couple_lining(&self, frame: &Frame, coupling: &mut [Field; DIM]) {
-        let Some(lining) = &self.lining else { return };
-        for (axis, coupling) in coupling.iter_mut().enumerate() {
-            face_rows(&lining.layer.profiles, frame, axis, |row| {
-                let factors = row.other.iter().zip(row.inverse);
-                coupling[row.start..]
-                    .iter_mut()
-                    .zip(factors)
-                    .for_each(|(out, (other, inverse))| *out *= (1.0 + other) * inverse);
-            });
-        }
-    }
-
     /// Makes the lining's term from the pressure `p`.
     pub(crate) fn update_lining(&mut self, metric: &Metric, p: &[f64], stage: Stage) {
         if let Some(lining) = &mut self.lining {

@@ -6,12 +6,10 @@
 
 use std::collections::HashMap;
 
-use rayon::prelude::*;
-use soundwake_grid::{Exchange, Index, IndexBox, Layout};
+use soundwake_grid::{Exchange, Index, IndexBox, Layout, team};
 
 use crate::solver::Part;
 use crate::stencil::dot;
-use crate::system::water_coupling;
 use crate::{Method, Scheme};
 
 /// Below this Courant number on the finest level, the correction costs more than it saves.
@@ -175,13 +173,13 @@ pub(crate) struct Multigrid {
 
 impl Multigrid {
     pub fn if_worthwhile(
-        parts: &[Part],
+        parts: &[&mut Part],
         layout: &Layout,
         exchange: &Exchange,
         method: &Method,
     ) -> Option<Self> {
         let courant = |part: &Part| part.patch.metric.courant_squared.into_iter().fold(0.0, f64::max).sqrt();
-        let highest = parts.iter().map(courant).fold(0.0, f64::max);
+        let highest = parts.iter().map(|part| courant(part)).fold(0.0, f64::max);
         if method.scheme == Scheme::Explicit || highest < WORTHWHILE {
             return None;
         }
@@ -209,12 +207,12 @@ impl Multigrid {
     }
 
     /// Runs `prepare` on every part, and sums its residual into the merged cells.
-    pub fn restrict(&mut self, parts: &mut [Part], prepare: impl Fn(&mut Part) + Sync) {
+    pub fn restrict(&mut self, parts: &mut [&mut Part], prepare: impl Fn(&mut Part) + Sync) {
         let mut rest = &mut self.levels[0].right_side[..];
         let count = |part: &Part| self.nodes[part.patch.number].map_or(0, |nodes| nodes.cells.count());
-        let shares: Vec<&mut [f64]> =
-            parts.iter().filter_map(|part| rest.split_off_mut(..count(part))).collect();
-        parts.par_iter_mut().zip(shares).for_each(|(part, share)| {
+        let mut pairs: Vec<_> =
+            parts.iter_mut().filter_map(|part| Some((rest.split_off_mut(..count(part))?, part))).collect();
+        team::for_each(&mut pairs, |(share, part)| {
             prepare(part);
             let Some(nodes) = self.nodes[part.patch.number] else { return };
             let cells = part.patch.metric.frame.cells;
@@ -256,12 +254,10 @@ impl Multigrid {
 fn connect(graph: &mut Graph, part: &Part, nodes: &[Option<Nodes>], exchange: &Exchange) {
     let Some(own) = nodes[part.patch.number] else { return };
     let (frame, measure) = (part.patch.metric.frame, part.patch.metric.measure);
-    let (matrix, water) = (part.system.matrix.as_ref(), water_coupling(&part.patch.metric));
-    let conductance = |axis: usize, face: Index| {
-        measure / 2.0 * matrix.map_or(water[axis], |matrix| matrix.coupling[axis][frame.offset(face)])
-    };
+    let matrix = &part.system.matrix;
+    let conductance = |axis: usize, face: Index| measure / 2.0 * matrix.coupling(&frame, axis, face);
     for cell in frame.cells.indices() {
-        graph.mass[own.of(cell)] += measure * matrix.map_or(1.0, |matrix| matrix.mass[frame.offset(cell)]);
+        graph.mass[own.of(cell)] += measure * matrix.mass(&frame, cell);
         for axis in (0..cell.len()).filter(|&axis| cell[axis] > frame.cells.low[axis] && cell[axis] & 1 == 0)
         {
             let mut below = cell;

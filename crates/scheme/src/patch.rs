@@ -62,10 +62,19 @@ pub struct Patch {
     /// No sound has reached it yet, so steps skip it.
     pub(crate) asleep: bool,
     pub(crate) ghosts_stale: bool,
-    /// Whether the last step left only finite values.
-    pub(crate) sound: bool,
-    /// The last step's entries for the ledger.
-    pub(crate) work: Work,
+    pub(crate) outcome: Outcome,
+}
+
+/// What the last step found on a patch.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Outcome {
+    /// Whether it left only finite values.
+    pub sound: bool,
+    /// Its entries for the ledger.
+    pub work: Work,
+    /// Σ (pⁿ⁺¹ − pⁿ)² − pⁿ⁺¹ L pⁿ, if its kernel took that on the way. By parts, it is twice the
+    /// explicit energy but for a term on the rim.
+    pub bulk: Option<f64>,
 }
 
 impl Patch {
@@ -88,8 +97,7 @@ impl Patch {
             system: None,
             asleep: false,
             ghosts_stale: true,
-            sound: true,
-            work: Work::default(),
+            outcome: Outcome { sound: true, work: Work::default(), bulk: None },
         }
     }
 
@@ -159,6 +167,12 @@ impl Patch {
             1 => &mut self.before,
             _ => self.medium.layer_mut().map_or(&mut [], |layer| &mut layer.memory[field - 2]),
         }
+    }
+
+    /// Ends a step that has written the next pressure over `before`.
+    pub(crate) fn swap_levels(&mut self) {
+        std::mem::swap(&mut self.now, &mut self.before);
+        self.ghosts_stale = true;
     }
 
     pub(crate) fn is_all_zero(&self) -> bool {

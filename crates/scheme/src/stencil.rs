@@ -6,12 +6,14 @@ use std::ops::Range;
 use multiversion::multiversion;
 use soundwake_grid::{DIM, Field, MAX_BLOCK};
 
+use crate::lanes::At;
+
 /// The most values that a kernel handles in one inner loop.
 pub const WIDTH: usize = MAX_BLOCK[0] as usize;
 
 /// Smaller values become zero. Ahead of a wave front they would otherwise decay into denormal
 /// numbers, which processors handle many times more slowly.
-const NEGLIGIBLE: f64 = 1e-100;
+pub const NEGLIGIBLE: f64 = 1e-100;
 
 /// Larger values count as non-finite, since their energy would be.
 const RUNAWAY: f64 = 1e150;
@@ -111,20 +113,30 @@ impl<'a> Star<'a> {
         }
     }
 
+    /// The differences across the low faces and across the high faces.
+    #[inline(always)]
+    pub fn gradients<A: At>(&self, at: A) -> [[A::Values; DIM]; 2] {
+        let centre = at.get(self.centre);
+        [
+            [centre - at.get(self.low[0]), centre - at.get(self.low[1])],
+            [at.get(self.high[0]) - centre, at.get(self.high[1]) - centre],
+        ]
+    }
+
     /// The sum over the axes of `weight` times the second difference.
     #[inline(always)]
-    pub fn laplacian(&self, i: usize, weight: [f64; DIM]) -> f64 {
-        let twice = 2.0 * self.centre[i];
-        weight[0] * (self.low[0][i] + self.high[0][i] - twice)
-            + weight[1] * (self.low[1][i] + self.high[1][i] - twice)
+    pub fn laplacian<A: At>(&self, at: A, weight: [f64; DIM]) -> A::Values {
+        let twice = at.get(self.centre) * 2.0;
+        (at.get(self.low[0]) + at.get(self.high[0]) - twice) * weight[0]
+            + (at.get(self.low[1]) + at.get(self.high[1]) - twice) * weight[1]
     }
 
     /// The divergence of the gradient times a weight per face.
     #[inline(always)]
-    pub fn divergence(&self, i: usize, faces: &Faces) -> f64 {
-        let centre = self.centre[i];
-        (faces.low[0][i] * (self.low[0][i] - centre) + faces.high[0][i] * (self.high[0][i] - centre))
-            + (faces.low[1][i] * (self.low[1][i] - centre) + faces.high[1][i] * (self.high[1][i] - centre))
+    pub fn divergence<A: At>(&self, at: A, faces: &Faces) -> A::Values {
+        let [back, ahead] = self.gradients(at);
+        (at.get(faces.high[0]) * ahead[0] - at.get(faces.low[0]) * back[0])
+            + (at.get(faces.high[1]) * ahead[1] - at.get(faces.low[1]) * back[1])
     }
 }
 
@@ -142,13 +154,13 @@ impl<'a> Faces<'a> {
     }
 
     #[inline(always)]
-    pub fn sum(&self, i: usize) -> f64 {
-        (self.low[0][i] + self.high[0][i]) + (self.low[1][i] + self.high[1][i])
+    pub fn sum<A: At>(&self, at: A) -> A::Values {
+        (at.get(self.low[0]) + at.get(self.high[0])) + (at.get(self.low[1]) + at.get(self.high[1]))
     }
 }
 
 /// Whether all values are zero. It looks at a chunk at a time, which vectorises and still stops early.
-#[inline]
+#[multiversion(targets("x86_64+avx2"))]
 pub fn is_zero(values: &[f64]) -> bool {
     values.chunks(64).all(|chunk| chunk.iter().fold(0, |bits, value| bits | value.to_bits()) << 1 == 0)
 }

@@ -1,207 +1,220 @@
-//! One patch's part of the linear system `mass · u − Δ(coupling · ∇u) = right side`.
+//! One patch's part of the linear system, and the solver's operations on it.
 
 use std::array::from_fn;
 
-use multiversion::multiversion;
-use soundwake_grid::{DIM, Field};
+use soundwake_grid::Field;
 
+use crate::Layer;
+use crate::lanes::{At, Sum, for_lanes, specialised, vectorised};
+use crate::matrix::{Matrix, Row, by_kind};
 use crate::patch::Metric;
-use crate::stencil::{Faces, Star, Tally, dot, pieces};
-use crate::{Medium, Scheme, layer_implicit};
+use crate::stencil::Star;
 
-/// Coefficients that vary from cell to cell.
-#[derive(Debug)]
-pub struct Matrix {
-    pub mass: Field,
-    pub coupling: [Field; DIM],
-    inverse_diagonal: Field,
-}
-
-/// The vectors of the conjugate gradient method on one patch.
+/// The matrix and the vectors. A misfit is the residual squared over the diagonal, summed over the patch.
 #[derive(Debug)]
 pub struct System {
-    /// `None` in open water, where the coefficients are constants.
-    pub matrix: Option<Matrix>,
+    metric: Metric,
+    pub matrix: Matrix,
     pub matrix_stale: bool,
-    /// u. Its ghosts come for free, because it is a sum of directions with theirs.
+    pub right_side: Field,
+    /// The second difference, u.
     pub solution: Field,
-    pub residual: Field,
-    pub direction: Field,
-    /// In turn the preconditioned residual and the matrix times the direction.
+    /// In turn the next guess, the preconditioned residual, the matrix times the direction, and the multiplier.
     pub scratch: Field,
-    /// This patch's share of the latest inner product.
-    pub product: f64,
-    /// How far along the direction the solution has yet to move.
-    pub pending: f64,
+    /// Empty, like `direction`, until conjugate gradients need it.
+    pub residual: Field,
+    direction: Field,
+}
+
+/// Runs the body for each row of cells, with the matrix there and a sum, which it returns.
+macro_rules! sum_over_rows {
+    ($system:ident, |$simd:ident, $row:ident, $cells:ident, $sums:pat_param| $body:expr) => {{
+        let (frame, measure) = ($system.metric.frame, $system.metric.measure);
+        by_kind!(&$system.matrix, |matrix| vectorised!(|$simd| {
+            let mut sums = [Sum::new($simd); 2];
+            for (number, start) in frame.row_starts() {
+                let ($row, $sums) = (matrix.row(&frame, number, start), &mut sums);
+                let $cells =
+                    Cells { number, start, width: frame.cells.size()[0], stride: frame.strides()[1] };
+                $body;
+            }
+            [sums[0].total() * measure, sums[1].total() * measure]
+        }))
+    }};
+}
+
+/// Where one row of cells lies in a field.
+#[derive(Clone, Copy)]
+struct Cells {
+    number: usize,
+    start: usize,
+    width: usize,
+    stride: usize,
+}
+
+impl Cells {
+    #[inline(always)]
+    fn of(self, field: &[f64]) -> &[f64] {
+        &field[self.start..][..self.width]
+    }
+
+    #[inline(always)]
+    fn of_mut(self, field: &mut [f64]) -> &mut [f64] {
+        &mut field[self.start..][..self.width]
+    }
+
+    #[inline(always)]
+    fn star(self, field: &[f64]) -> Star<'_> {
+        Star::new(field, self.start, self.width, self.stride)
+    }
 }
 
 impl System {
     pub fn new(metric: &Metric) -> Self {
-        let [solution, residual, direction, scratch] = from_fn(|_| Field::zeros(&metric.frame));
+        let [right_side, solution, scratch] = from_fn(|_| Field::zeros(&metric.frame));
+        let (matrix, residual, direction) = (Matrix::water(metric), Field::default(), Field::default());
         Self {
-            matrix: None,
+            metric: *metric,
+            matrix,
             matrix_stale: true,
+            right_side,
             solution,
+            scratch,
             residual,
             direction,
-            scratch,
-            product: 0.0,
-            pending: 0.0,
         }
     }
 
-    /// Rebuilds the matrix if the coefficients have changed, and says whether they had.
-    pub fn update_matrix(&mut self, metric: &Metric, medium: &Medium, scheme: Scheme) -> bool {
-        let stale = std::mem::take(&mut self.matrix_stale);
-        if !stale || matches!(medium, Medium::Water) {
-            return stale;
+    /// Adds the residual over the lump to the solution, and returns the misfit that it had. Unless it
+    /// starts `from_zero`, it needs the solution's ghosts.
+    pub fn relax(&mut self, from_zero: bool) -> f64 {
+        let (right_side, solution, next) = (&*self.right_side, &*self.solution, &mut *self.scratch);
+        let [misfit, _] = specialised!(
+            [FROM_ZERO = from_zero],
+            sum_over_rows!(self, |simd, row, cells, [misfit, _]| {
+                let (right_side, u, next) = (cells.of(right_side), cells.star(solution), cells.of_mut(next));
+                for_lanes!(simd, cells.width, |at| {
+                    let residual =
+                        if FROM_ZERO { at.get(right_side) } else { at.get(right_side) - row.product(at, &u) };
+                    let change = residual * row.inverse_lump(at);
+                    at.set(next, if FROM_ZERO { change } else { at.get(u.centre) + change });
+                    *misfit += residual * row.inverse_diagonal(at) * residual;
+                })
+            })
+        );
+        std::mem::swap(&mut self.solution, &mut self.scratch);
+        misfit
+    }
+
+    /// Starts conjugate gradients: finds the residual, puts it over the diagonal in `scratch`, and returns the misfit.
+    pub fn begin(&mut self, from_zero: bool) -> f64 {
+        self.make_room();
+        if from_zero {
+            self.solution.fill(0.0);
         }
-        let zeros = || Field::zeros(&metric.frame);
-        let matrix = self.matrix.get_or_insert_with(|| Matrix {
-            mass: Field::filled(&metric.frame, 1.0),
-            coupling: from_fn(|_| zeros()),
-            inverse_diagonal: zeros(),
-        });
-        match medium {
-            Medium::Layer(layer) => {
-                layer_implicit::matrix(metric, layer, &mut matrix.mass, &mut matrix.coupling)
-            }
-            Medium::Band(band) => {
-                band.matrix(scheme, &mut matrix.mass, &mut matrix.coupling);
-                band.couple_lining(&metric.frame, &mut matrix.coupling);
-            }
-            Medium::Water => {}
+        let (right_side, solution) = (&*self.right_side, &*self.solution);
+        let (residuals, downhill) = (&mut *self.residual, &mut *self.scratch);
+        specialised!(
+            [FROM_ZERO = from_zero],
+            sum_over_rows!(self, |simd, row, cells, [misfit, _]| {
+                let (right_side, u) = (cells.of(right_side), cells.star(solution));
+                let (residuals, downhill) = (cells.of_mut(residuals), cells.of_mut(downhill));
+                for_lanes!(simd, cells.width, |at| {
+                    let residual =
+                        if FROM_ZERO { at.get(right_side) } else { at.get(right_side) - row.product(at, &u) };
+                    let scaled = residual * row.inverse_diagonal(at);
+                    at.set(residuals, residual);
+                    at.set(downhill, scaled);
+                    *misfit += scaled * residual;
+                })
+            })
+        )[0]
+    }
+
+    /// Gives conjugate gradients their vectors.
+    pub fn make_room(&mut self) {
+        if self.residual.is_empty() {
+            [self.residual, self.direction] = from_fn(|_| Field::zeros(&self.metric.frame));
         }
-        invert_diagonal(metric, matrix);
-        true
     }
 
-    /// Starts from u = 0, with the right-hand side in `residual`.
-    pub fn start(&mut self, metric: &Metric) {
-        metric.frame.clear_ghosts(&mut self.residual);
-        self.solution.fill(0.0);
-        self.product = precondition(metric, self.matrix.as_ref(), &self.residual, &mut self.scratch);
-    }
-
-    /// Takes the inner product of the residual with `scratch`.
-    pub fn measure_residual(&mut self, metric: &Metric) {
-        self.product = dot(&self.residual, &self.scratch) * metric.measure;
-    }
-
-    /// Turns the direction, multiplies it by the matrix, and takes their inner product. `scratch`
+    /// Turns the direction, multiplies it by the matrix, and returns their inner product. `scratch`
     /// must hold the preconditioned residual with its ghosts.
-    pub fn turn(&mut self, metric: &Metric, keep: f64) {
+    pub fn turn(&mut self, keep: f64) -> f64 {
+        self.make_room();
         if keep == 0.0 {
             std::mem::swap(&mut self.direction, &mut self.scratch);
+        } else {
+            let pairs = self.direction.iter_mut().zip(&*self.scratch);
+            vectorised!(|_simd| for (direction, downhill) in pairs {
+                *direction = downhill + keep * *direction;
+            });
         }
-        turn(metric, self.matrix.as_ref(), keep, &mut self.direction, &mut self.scratch);
-        metric.frame.clear_ghosts(&mut self.scratch);
-        self.product = dot(&self.direction, &self.scratch) * metric.measure;
+        let (direction, products) = (&*self.direction, &mut *self.scratch);
+        sum_over_rows!(self, |simd, row, cells, [stiffness, _]| {
+            let (direction, products) = (cells.star(direction), cells.of_mut(products));
+            for_lanes!(simd, cells.width, |at| {
+                let product = row.product(at, &direction);
+                at.set(products, product);
+                *stiffness += product * at.get(direction.centre);
+            })
+        })[0]
     }
 
-    /// Moves along the direction, divides the new residual by the diagonal, and takes their inner product.
-    pub fn descend(&mut self, metric: &Metric, length: f64) {
-        let vectors = [&mut *self.solution, &mut *self.residual, &mut *self.scratch];
-        self.product = descend(metric, self.matrix.as_ref(), length, &self.direction, vectors);
+    /// Moves along the direction, puts the new residual over the diagonal in `scratch`, and returns the
+    /// misfit. The solution's ghosts move too, since the direction has its own.
+    pub fn descend(&mut self, length: f64) -> f64 {
+        let pairs = self.solution.iter_mut().zip(&*self.direction);
+        vectorised!(|_simd| for (solution, direction) in pairs {
+            *solution += length * direction;
+        });
+        let (residuals, scratch) = (&mut *self.residual, &mut *self.scratch);
+        sum_over_rows!(self, |simd, row, cells, [misfit, _]| {
+            let (residuals, scratch) = (cells.of_mut(residuals), cells.of_mut(scratch));
+            for_lanes!(simd, cells.width, |at| {
+                let residual = at.get(residuals) - at.get(scratch) * length;
+                let scaled = residual * row.inverse_diagonal(at);
+                at.set(residuals, residual);
+                at.set(scratch, scaled);
+                *misfit += scaled * residual;
+            })
+        })[0]
     }
-}
 
-/// The coupling across each axis in open water.
-pub fn water_coupling(metric: &Metric) -> [f64; DIM] {
-    metric.courant_squared.map(|squared| squared / 4.0)
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn invert_diagonal(metric: &Metric, matrix: &mut Matrix) {
-    let span = metric.frame.span();
-    let (start, length) = (span.start, span.len());
-    let faces = Faces::new(&matrix.coupling, start, length, metric.frame.strides()[1]);
-    let (mass, out) = (&matrix.mass[start..][..length], &mut matrix.inverse_diagonal[start..][..length]);
-    for i in 0..length {
-        out[i] = 1.0 / (mass[i] + faces.sum(i));
+    /// Puts in `scratch` the field that the energy law multiplies the scheme by: (pⁿ⁺¹ − pⁿ⁻¹)/2, plus τa p̄
+    /// in the layer. Returns the misfit, and the residual's inner product with that multiplier.
+    pub fn inspect(&mut self, [now, before]: [&[f64]; 2], layer: Option<&Layer>) -> [f64; 2] {
+        let (right_side, solution, multipliers) = (&*self.right_side, &*self.solution, &mut *self.scratch);
+        specialised!(
+            [DAMPED = layer.is_some()],
+            sum_over_rows!(self, |simd, row, cells, [misfit, defect]| {
+                let (right_side, u, multipliers) =
+                    (cells.of(right_side), cells.star(solution), cells.of_mut(multipliers));
+                let (now, before) = (cells.of(now), cells.of(before));
+                let (across, up) = match layer {
+                    Some(Layer { profiles: [x, y], .. }) => (&x.cell[..cells.width], y.cell[cells.number]),
+                    None => (now, 0.0),
+                };
+                for_lanes!(simd, cells.width, |at| {
+                    let (residual, half) = (at.get(right_side) - row.product(at, &u), at.get(u.centre) * 0.5);
+                    let mut multiplier = at.get(now) - at.get(before) + half;
+                    if DAMPED {
+                        multiplier += (at.get(across) + up) * (at.get(now) * 2.0 + half);
+                    }
+                    at.set(multipliers, multiplier);
+                    *misfit += residual * row.inverse_diagonal(at) * residual;
+                    *defect += residual * multiplier;
+                })
+            })
+        )
     }
-}
 
-#[multiversion(targets("x86_64+avx2"))]
-fn turn(metric: &Metric, matrix: Option<&Matrix>, keep: f64, direction: &mut [f64], scratch: &mut [f64]) {
-    if keep != 0.0 {
-        direction
-            .iter_mut()
-            .zip(&*scratch)
-            .for_each(|(direction, downhill)| *direction = downhill + keep * *direction);
-    }
-    let (span, stride) = (metric.frame.span(), metric.frame.strides()[1]);
-    let (start, length) = (span.start, span.len());
-    let (d, out) = (Star::new(direction, start, length, stride), &mut scratch[start..][..length]);
-    if let Some(matrix) = matrix {
-        let (mass, faces) =
-            (&matrix.mass[start..][..length], Faces::new(&matrix.coupling, start, length, stride));
-        for i in 0..length {
-            out[i] = mass[i] * d.centre[i] - d.divergence(i, &faces);
-        }
-    } else {
-        let coupling = water_coupling(metric);
-        for i in 0..length {
-            out[i] = d.centre[i] - d.laplacian(i, coupling);
-        }
-    }
-}
-
-/// Writes the residual over the diagonal to `out`, and returns their inner product.
-#[multiversion(targets("x86_64+avx2"))]
-fn precondition(metric: &Metric, matrix: Option<&Matrix>, residual: &[f64], out: &mut [f64]) -> f64 {
-    let mut product = Tally::new();
-    for piece in pieces(0..residual.len()) {
-        divide(metric, matrix, piece.start, &residual[piece.clone()], &mut out[piece], &mut product);
-    }
-    product.sum() * metric.measure
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn descend(
-    metric: &Metric,
-    matrix: Option<&Matrix>,
-    length: f64,
-    direction: &[f64],
-    vectors: [&mut [f64]; 3],
-) -> f64 {
-    let ([solution, residual, scratch], mut product) = (vectors, Tally::new());
-    for piece in pieces(0..direction.len()) {
-        let (start, count) = (piece.start, piece.len());
-        let (solution, direction) = (&mut solution[start..][..count], &direction[start..][..count]);
-        let (residual, scratch) = (&mut residual[start..][..count], &mut scratch[start..][..count]);
-        for i in 0..count {
-            solution[i] += length * direction[i];
-            residual[i] -= length * scratch[i];
-        }
-        divide(metric, matrix, start, residual, scratch, &mut product);
-    }
-    product.sum() * metric.measure
-}
-
-#[inline(always)]
-fn divide(
-    metric: &Metric,
-    matrix: Option<&Matrix>,
-    start: usize,
-    residual: &[f64],
-    out: &mut [f64],
-    product: &mut Tally,
-) {
-    let count = residual.len();
-    let (out, product) = (&mut out[..count], &mut product.0[..count]);
-    if let Some(matrix) = matrix {
-        let inverse = &matrix.inverse_diagonal[start..][..count];
-        for i in 0..count {
-            out[i] = inverse[i] * residual[i];
-            product[i] += out[i] * residual[i];
-        }
-    } else {
-        let [across, up] = water_coupling(metric);
-        let inverse = 1.0 / (1.0 + 2.0 * (across + up));
-        for i in 0..count {
-            out[i] = inverse * residual[i];
-            product[i] += out[i] * residual[i];
-        }
+    /// The inner product of `scratch`, with its ghosts, and the matrix times it.
+    pub fn stiffness(&self) -> f64 {
+        let field = &*self.scratch;
+        sum_over_rows!(self, |simd, row, cells, [stiffness, _]| {
+            let field = cells.star(field);
+            for_lanes!(simd, cells.width, |at| *stiffness += row.product(at, &field) * at.get(field.centre))
+        })[0]
     }
 }

@@ -3,46 +3,51 @@
 use multiversion::multiversion;
 
 use crate::forcing::Force;
-use crate::patch::Metric;
-use crate::stencil::{Soundness, Star};
+use crate::lanes::{At, Number, Sum, for_lanes, specialised, vectorised};
+use crate::patch::{Metric, Outcome};
+use crate::stencil::{Star, is_sound};
+use crate::{Books, Work};
 
-/// An explicit step: overwrites `before` with the next pressure, and says whether it is finite.
-/// `extra` is the fourth-order term.
-#[multiversion(targets("x86_64+avx2"))]
+/// An explicit step: overwrites `before` with the next pressure. `extra` is the fourth-order term.
 pub fn advance(
     metric: &Metric,
     now: &[f64],
     before: &mut [f64],
-    force: Option<Force<'_>>,
-    extra: Option<&[f64]>,
-) -> bool {
-    let span = metric.frame.span();
-    let (start, length, weight) = (span.start, span.len(), metric.courant_squared);
-    let p = Star::new(now, start, length, metric.frame.strides()[1]);
-    let out = &mut before[start..][..length];
-    let mut soundness = Soundness::new();
-    let free = |i: usize, before: f64| 2.0 * p.centre[i] - before + p.laplacian(i, weight);
-    let strength = force.map_or(0.0, |force| force.strength);
-    match (force.map(|force| &force.profile[start..][..length]), extra.map(|extra| &extra[start..][..length]))
-    {
-        (None, None) => {
-            for i in 0..length {
-                out[i] = soundness.pass(free(i, out[i]));
+    (force, extra): (Option<Force>, Option<&[f64]>),
+    books: Books,
+) -> Outcome {
+    let (span, weight) = (metric.frame.span(), metric.courant_squared);
+    let ([width, height], stride) = (metric.frame.cells.size(), metric.frame.strides()[1]);
+    let Force { profile, strength } = force.unwrap_or(Force { profile: now, strength: 0.0 });
+    specialised!(
+        [ENERGY = books == Books::Energy, FORCED = force.is_some(), EXTRA = extra.is_some()],
+        vectorised!(|simd| {
+            let [mut size, mut supplied, mut stored] = [Sum::new(simd); 3];
+            // One run over the whole span is faster, but the energy must leave out the ghosts in it.
+            let (runs, length) = if ENERGY { (height, width) } else { (1, span.len()) };
+            for start in (0..runs).map(|run| span.start + run * stride) {
+                let (p, out) = (Star::new(now, start, length, stride), &mut before[start..][..length]);
+                let (profile, extra) =
+                    (&profile[start..][..length], &extra.unwrap_or(now)[start..][..length]);
+                for_lanes!(simd, length, |at| {
+                    let (now, old, laplacian) = (at.get(p.centre), at.get(out), p.laplacian(at, weight));
+                    let new = now * 2.0 - old + laplacian;
+                    let new = if EXTRA { new + at.get(extra) } else { new };
+                    let new = if FORCED { new + at.get(profile) * strength } else { new };
+                    at.set(out, new.flushed());
+                    size += new.magnitude();
+                    if FORCED {
+                        supplied += at.get(profile) * (new - old);
+                    }
+                    if ENERGY {
+                        stored += (new - now) * (new - now) - new * laplacian;
+                    }
+                });
             }
-        }
-        (Some(profile), None) => {
-            for i in 0..length {
-                out[i] = soundness.pass(free(i, out[i]) + strength * profile[i]);
-            }
-        }
-        (profile, Some(extra)) => {
-            let profile = &profile.unwrap_or(extra)[..length];
-            for i in 0..length {
-                out[i] = soundness.pass(free(i, out[i]) + (extra[i] + strength * profile[i]));
-            }
-        }
-    }
-    soundness.holds()
+            let work = Work { source: strength * supplied.total() / 2.0 * metric.measure, ..Work::default() };
+            Outcome { sound: is_sound(size.total()), work, bulk: ENERGY.then(|| stored.total()) }
+        })
+    )
 }
 
 /// The right-hand side of an implicit step.
@@ -58,27 +63,4 @@ pub fn right_side(metric: &Metric, now: &[f64], force: Option<Force<'_>>, out: &
     if let Some(Force { profile, strength }) = force {
         out.iter_mut().zip(&profile[span]).for_each(|(out, profile)| *out += strength * profile);
     }
-}
-
-/// (pⁿ⁺¹ − pⁿ⁻¹)/2, given the second difference.
-#[multiversion(targets("x86_64+avx2"))]
-pub fn rate(now: &[f64], before: &[f64], second: &[f64], out: &mut [f64]) {
-    let levels = now.iter().zip(before).zip(second);
-    out.iter_mut().zip(levels).for_each(|(out, ((now, before), second))| *out = now - before + second / 2.0);
-}
-
-/// Writes `a` plus `factor` times `b` to `out`.
-#[multiversion(targets("x86_64+avx2"))]
-pub fn combine(a: &[f64], factor: f64, b: &[f64], out: &mut [f64]) {
-    out.iter_mut().zip(a.iter().zip(b)).for_each(|(out, (a, b))| *out = a + factor * b);
-}
-
-/// Overwrites `before` with the next pressure, given the solved second difference.
-#[multiversion(targets("x86_64+avx2"))]
-pub fn add_second_difference(now: &[f64], second: &[f64], before: &mut [f64]) -> bool {
-    let mut soundness = Soundness::new();
-    for ((out, now), second) in before.iter_mut().zip(now).zip(second) {
-        *out = soundness.pass(now + ((now - *out) + second));
-    }
-    soundness.holds()
 }

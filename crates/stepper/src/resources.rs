@@ -40,6 +40,16 @@ pub struct Books {
     pub ledger: Ledger,
 }
 
+impl Books {
+    pub fn for_step(&self) -> soundwake_scheme::Books {
+        match (self.kept, self.wanted) {
+            (false, _) => soundwake_scheme::Books::Closed,
+            (true, false) => soundwake_scheme::Books::Work,
+            (true, true) => soundwake_scheme::Books::Energy,
+        }
+    }
+}
+
 /// The solution on level 0 alone, from averaging-down until its energy is measured.
 #[derive(Resource, Default)]
 pub struct Averaged(pub Option<(Mesh, Vec<Patch>)>);

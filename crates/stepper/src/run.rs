@@ -1,5 +1,6 @@
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::ScheduleSystem;
+use soundwake_grid::team::Helpers;
 use soundwake_model::{Body, Driver, Mesh, Refinement, Scenery, Setup, Tagger, TooLarge};
 use soundwake_plugin::{Clock, Folder, Initial, Output};
 use soundwake_scheme::Patch;
@@ -25,6 +26,7 @@ pub struct Cast {
 pub struct Stepper {
     pub(crate) world: World,
     schedule: Schedule,
+    helpers: Helpers,
 }
 
 fn spawn_listed<T: Send + Sync + 'static>(world: &mut World, items: Vec<T>) {
@@ -62,7 +64,7 @@ impl Stepper {
         spawn_listed(&mut world, bodies);
         spawn_listed(&mut world, drivers);
         spawn_listed(&mut world, outputs);
-        Self { world, schedule: schedule::step() }
+        Self { world, schedule: schedule::step(), helpers: Helpers::default() }
     }
 
     /// Adds a user's systems at the end of a stage.
@@ -78,6 +80,7 @@ impl Stepper {
     /// Runs the schedule once. The first pass sets up time 0, and each later one takes a step.
     pub fn pass(&mut self) -> Result<Clock, Fault> {
         self.world.resource_mut::<Totals>().restart_lap();
+        self.helpers.keep_awake();
         self.schedule.run(&mut self.world);
         self.world.resource_mut::<Halt>().0.take().map_or(Ok(self.clock()), Err)
     }

@@ -54,8 +54,8 @@ pub(crate) fn step() -> Schedule {
         (embed_all.run_if(is_starting), move_bodies, move_sources).chain().in_set(BuiltIn(Stage::Embedding)),
         give_layers.run_if(is_starting).in_set(BuiltIn(Stage::PmlCoefficients)),
         regrid.pipe(keep_fault).run_if(regrid_is_due).in_set(BuiltIn(Stage::Regrid)),
-        (illuminate, solve.pipe(keep_fault)).chain().in_set(BuiltIn(Stage::Solve)),
-        (poll_outputs, average_down).chain().in_set(BuiltIn(Stage::AverageDown)),
+        (illuminate, poll_outputs, solve.pipe(keep_fault)).chain().in_set(BuiltIn(Stage::Solve)),
+        average_down.in_set(BuiltIn(Stage::AverageDown)),
         (measure_energy, stop_when_quiet).chain().in_set(BuiltIn(Stage::Diagnostics)),
         record.pipe(keep_fault).in_set(BuiltIn(Stage::Output)),
     ));

@@ -89,6 +89,13 @@ pub fn illuminate(settings: Res<Settings>, time: Res<Time>, mut cells: Query<&mu
     }
 }
 
+/// Asks before the step, since its kernels can take the energy on their way.
+pub fn poll_outputs(time: Res<Time>, outputs: Query<&Recorder>, mut books: ResMut<Books>) {
+    let mut clock = time.clock;
+    clock.step += u64::from(time.started);
+    books.wanted = books.kept && outputs.iter().any(|output| output.1.wants_ledger(&clock));
+}
+
 pub fn solve(
     actors: Actors,
     (mut time, mut mesh): (ResMut<Time>, ResMut<CurrentMesh>),
@@ -100,7 +107,7 @@ pub fn solve(
         method: &scenery.setup.method,
         strengths: &scenery.strengths(clock.time()),
         number: clock.step,
-        ledger: books.kept,
+        books: books.for_step(),
     };
     let explain = |failure| match (failure, clock.time() + clock.time_step) {
         (Failure::NonFinite { level, cell }, time) => {
@@ -123,10 +130,6 @@ pub fn solve(
     totals.peak_cells = totals.peak_cells.max(cell_count);
     totals.solver_iterations += stepped.iterations as u64;
     Ok(())
-}
-
-pub fn poll_outputs(time: Res<Time>, outputs: Query<&Recorder>, mut books: ResMut<Books>) {
-    books.wanted = books.kept && outputs.iter().any(|output| output.1.wants_ledger(&time.clock));
 }
 
 pub fn average_down(
