@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// The list of files written, one per line. A run holds a lock on it.
 const MANIFEST: &str = ".soundwake";
@@ -33,11 +33,11 @@ impl From<io::Error> for FolderError {
     }
 }
 
-/// The folder that a run's results go to.
-#[derive(Debug)]
+/// The folder that a run's results go to. A clone writes to the same folder, from any thread.
+#[derive(Clone, Debug)]
 pub struct Folder {
     path: PathBuf,
-    manifest: Mutex<(File, BTreeSet<String>)>,
+    manifest: Arc<Mutex<(File, BTreeSet<String>)>>,
 }
 
 fn is_inside(name: &str) -> bool {
@@ -92,7 +92,7 @@ impl Folder {
             remove(path, name)?;
         }
         manifest.set_len(0)?;
-        Ok(Self { path: path.into(), manifest: Mutex::new((manifest, BTreeSet::new())) })
+        Ok(Self { path: path.into(), manifest: Arc::new(Mutex::new((manifest, BTreeSet::new()))) })
     }
 
     /// Opens a folder of earlier results, to go on with them.
@@ -101,7 +101,7 @@ impl Folder {
         if !path.join(MANIFEST).exists() {
             return Err(FolderError::NoResults);
         }
-        Ok(Self { path: path.into(), manifest: Mutex::new(lock(&path.join(MANIFEST))?) })
+        Ok(Self { path: path.into(), manifest: Arc::new(Mutex::new(lock(&path.join(MANIFEST))?)) })
     }
 
     /// The files that soundwake has written here, in alphabetical order.

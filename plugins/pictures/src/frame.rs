@@ -3,7 +3,6 @@
 
 use std::io;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use soundwake_plugin::{Bounds, IndexBox, Point, Quantity, Snapshot, short};
 
@@ -54,11 +53,7 @@ impl Frame {
             .unwrap_or(geometry.finest());
         let shown_quantity = if look.scattered { Quantity::Scattered } else { Quantity::Pressure };
         let [pressure, psi] = [shown_quantity, Quantity::Psi].map(|quantity| {
-            let (cells, rows) = (region(level), region(level).range(1).step_by(64).collect::<Vec<_>>());
-            let strip = |&low: &i64| {
-                snapshot.values(quantity, level, cells.with_range(1, low..cells.high[1].min(low + 64)), time)
-            };
-            resample(&rows.par_iter().map(strip).collect::<Vec<_>>().concat(), cells, size)
+            resample(&snapshot.values(quantity, level, region(level), time), region(level), size)
         });
         let mut sizes: Vec<f64> = pressure
             .iter()

@@ -133,17 +133,7 @@ impl Sheet {
     }
 
     fn sample(&self, snapshot: &dyn Snapshot) -> Vec<f64> {
-        let (rows, time): (Vec<i64>, _) =
-            (self.cells.range(1).step_by(64).collect(), snapshot.clock().time());
-        let strip = |&low: &i64| {
-            snapshot.values(
-                self.pressure.quantity(),
-                self.level,
-                self.cells.with_range(1, low..self.cells.high[1].min(low + 64)),
-                time,
-            )
-        };
-        rows.par_iter().map(strip).collect::<Vec<_>>().concat()
+        snapshot.values(self.pressure.quantity(), self.level, self.cells, snapshot.clock().time())
     }
 
     /// Writes maps to `<into>/maps.vti`, and each to `<into>/<name>.npy` beside the coordinates.
@@ -170,6 +160,7 @@ impl Sheet {
             )?;
         }
         folder.write(&format!("{into}/about.json"), format!("{about:#}\n").as_bytes())?;
-        folder.write(&format!("{into}/maps.vti"), &vtk::maps(&self.geometry, self.level, self.cells, maps)?)
+        let image = vtk::maps(&self.geometry, self.level, self.cells, maps)?;
+        folder.write_with(&format!("{into}/maps.vti"), false, |out| image.write(out))
     }
 }

@@ -1,12 +1,12 @@
-//! What all VTK files share: cell arrays, and the encoding.
+//! What a frame shows, as arrays on cells.
 
-use std::io;
-
+use bytemuck::Pod;
 use rayon::prelude::*;
 use soundwake_plugin::prelude::*;
 use soundwake_plugin::{IndexBox, Quantity, Snapshot};
-use vtkio::model::{Attribute, Attributes, ByteOrder, DataSet, IOBuffer, Version, Vtk};
-use vtkio::xml::Compressor;
+use vtkio::model::IOBuffer;
+
+use super::encoding::Packed;
 
 #[derive(Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -41,40 +41,56 @@ impl View<'_> {
     }
 
     /// The arrays over these boxes, one box after another. Pressure comes first, so ParaView shows it.
-    pub fn cell_arrays(&self, boxes: &[(usize, IndexBox)]) -> Attributes {
-        let array = |&quantity: &Quantity| {
-            let parts: Vec<Vec<f64>> = boxes
-                .par_iter()
-                .map(|&(level, cells)| self.snapshot.values(quantity, level, cells, self.time))
-                .collect();
-            let fits = |part: &Vec<f64>| part.iter().all(|value| value.abs() < f64::from(f32::MAX));
-            let data: IOBuffer = match quantity {
-                Quantity::Level => join(&parts, |value| value as u8).into(),
-                Quantity::Patch => join(&parts, |value| value as i32).into(),
-                _ if self.precision == Precision::Single && parts.iter().all(fits) => {
-                    join(&parts, |value| value as f32).into()
-                }
-                _ => parts.concat().into(),
-            };
-            Attribute::scalars(quantity.name(), 1).with_data(data)
+    pub fn cell_arrays(&self, boxes: &[(usize, IndexBox)]) -> Vec<(String, Packed)> {
+        let array = |quantity: Quantity| match quantity {
+            Quantity::Level => self.pack(quantity, boxes, |value| value as u8),
+            Quantity::Patch => self.pack(quantity, boxes, |value| value as i32),
+            _ => {
+                let single = (self.precision == Precision::Single)
+                    .then(|| self.pack(quantity, boxes, |value| value as f32));
+                let fits = |array: &Packed| array.range.iter().flatten().all(|end| end.is_finite());
+                single.filter(fits).unwrap_or_else(|| self.pack(quantity, boxes, |value| value))
+            }
         };
-        Attributes { point: Vec::new(), cell: self.quantities.par_iter().map(array).collect() }
+        self.quantities.par_iter().map(|&quantity| (quantity.name().into(), array(quantity))).collect()
+    }
+
+    fn pack<T>(
+        &self,
+        quantity: Quantity,
+        boxes: &[(usize, IndexBox)],
+        convert: impl Fn(f64) -> T + Sync,
+    ) -> Packed
+    where
+        T: Pod + Send + Into<f64>,
+        IOBuffer: From<Vec<T>>,
+    {
+        let mut all: Vec<T> = bytemuck::zeroed_vec(boxes.iter().map(|(_, cells)| cells.count()).sum());
+        let mut rest = &mut all[..];
+        let shares: Vec<_> =
+            boxes.iter().filter_map(|(_, cells)| rest.split_off_mut(..cells.count())).collect();
+        let fill = |(share, &(level, cells)): (&mut [T], &(usize, IndexBox))| {
+            let values = self.snapshot.values(quantity, level, cells, self.time);
+            share.iter_mut().zip(&values).for_each(|(out, &value)| *out = convert(value));
+            range(&values)
+        };
+        let ends: Vec<[f64; 2]> = shares.into_par_iter().zip(boxes).map(fill).collect();
+        Packed::new(&all).with_range(range(ends.as_flattened()).map(|end| convert(end).into()))
     }
 }
 
-fn join<T>(parts: &[Vec<f64>], convert: impl Fn(f64) -> T) -> Vec<T> {
-    let mut joined = Vec::with_capacity(parts.iter().map(Vec::len).sum());
-    parts.iter().for_each(|part| joined.extend(part.iter().map(|&value| convert(value))));
-    joined
-}
-
-/// The bytes of a file. They are made in memory, because vtkio does not report failed writes.
-pub fn encode(data: DataSet) -> io::Result<Vec<u8>> {
-    let version = Version::XML { major: 1, minor: 0 };
-    let model =
-        Vtk { version, title: String::new(), byte_order: ByteOrder::LittleEndian, data, file_path: None };
-    let mut bytes = Vec::new();
-    let written = model.try_into_xml_format(Compressor::LZ4, 1).and_then(|file| file.write(&mut bytes));
-    written.map_err(|error| io::Error::other(format!("cannot encode a VTK file: {error}")))?;
-    Ok(bytes)
+/// The least and the greatest value. Several are compared at a time, which vectorises.
+pub fn range(values: &[f64]) -> [f64; 2] {
+    let (groups, rest) = values.as_chunks::<8>();
+    let (mut least, mut most) = ([f64::INFINITY; 8], [f64::NEG_INFINITY; 8]);
+    for group in groups {
+        for (i, &value) in group.iter().enumerate() {
+            least[i] = if least[i] < value { least[i] } else { value };
+            most[i] = if most[i] > value { most[i] } else { value };
+        }
+    }
+    [
+        least.iter().chain(rest).copied().fold(f64::INFINITY, f64::min),
+        most.iter().chain(rest).copied().fold(f64::NEG_INFINITY, f64::max),
+    ]
 }

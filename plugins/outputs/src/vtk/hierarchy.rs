@@ -2,13 +2,12 @@
 
 use std::io;
 
-use soundwake_plugin::Folder;
-
 use super::arrays::View;
+use super::encoding::File;
 use super::image;
 
-/// Writes the images into the folder `stem`, and returns the file that lists them.
-pub fn write_pieces(view: &View, stem: &str, folder: &Folder) -> io::Result<Vec<u8>> {
+/// Adds images for the folder `stem` to `images`, and returns the file that lists them.
+pub fn file(view: &View, stem: &str, images: &mut Vec<(String, File)>) -> io::Result<File> {
     let geometry = view.snapshot.geometry();
     let [x, y] = geometry.bounds(0, &view.region(0)).low;
     let frame = stem.rsplit('/').next().unwrap_or(stem);
@@ -26,7 +25,7 @@ pub fn write_pieces(view: &View, stem: &str, folder: &Folder) -> io::Result<Vec<
         text += &format!("    <Block level=\"{level}\" spacing=\"{dx:?} {dy:?} {dx:?}\">\n");
         for (index, cells) in boxes.into_iter().enumerate() {
             let name = format!("{level}_{index}.vti");
-            folder.write(&format!("{stem}/{name}"), &image::file(view, level, cells)?)?;
+            images.push((format!("{stem}/{name}"), image::file(view, level, cells)?));
             let [columns, rows] = [0, 1].map(|axis| {
                 format!("{} {}", cells.low[axis] - region.low[axis], cells.high[axis] - region.low[axis] - 1)
             });
@@ -36,5 +35,5 @@ pub fn write_pieces(view: &View, stem: &str, folder: &Folder) -> io::Result<Vec<
         }
         text += "    </Block>\n";
     }
-    Ok((text + "  </vtkOverlappingAMR>\n</VTKFile>\n").into_bytes())
+    Ok(File::of_text(text + "  </vtkOverlappingAMR>\n</VTKFile>\n"))
 }

@@ -7,7 +7,8 @@ use std::io;
 use soundwake_plugin::{Geometry, Index, IndexBox};
 use vtkio::model::{CellType, Cells, DataSet, UnstructuredGridPiece, VertexNumbers};
 
-use super::arrays::{View, encode};
+use super::arrays::View;
+use super::encoding::{File, Packed, on_cells};
 
 /// The points so far. Only those on the rims of patches can be shared, so only they are looked up.
 struct Points<'a> {
@@ -51,7 +52,7 @@ impl Points<'_> {
     }
 }
 
-pub fn file(view: &View) -> io::Result<Vec<u8>> {
+pub fn file(view: &View) -> io::Result<File> {
     let patches = view.patches();
     let mut points =
         Points { geometry: view.snapshot.geometry(), coordinates: Vec::new(), on_rims: HashMap::new() };
@@ -67,13 +68,28 @@ pub fn file(view: &View) -> io::Result<Vec<u8>> {
                 }
             }
             offsets.push(connectivity.len() as u64);
-            types.push(if connectivity.len() - first == 4 { CellType::Quad } else { CellType::Polygon });
+            types
+                .push(if connectivity.len() - first == 4 { CellType::Quad } else { CellType::Polygon } as u8);
         }
     }
-    let cells = Cells { cell_verts: VertexNumbers::XML { connectivity, offsets }, types };
-    encode(DataSet::inline(UnstructuredGridPiece {
-        points: points.coordinates.into(),
-        cells,
-        data: view.cell_arrays(&patches),
-    }))
+    let arrays = view.cell_arrays(&patches);
+    let mesh = [
+        Packed::new(&points.coordinates),
+        Packed::new(&connectivity),
+        Packed::new(&offsets),
+        Packed::new(&types),
+    ];
+    let no_cells = VertexNumbers::XML { connectivity: Vec::new(), offsets: Vec::new() };
+    let stand_ins = UnstructuredGridPiece {
+        points: mesh[0].stand_in.clone(),
+        cells: Cells { cell_verts: no_cells, types: Vec::new() },
+        data: on_cells(&arrays),
+    };
+    let piece = format!(
+        "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">",
+        points.coordinates.len() / 3,
+        types.len()
+    );
+    let arrays = arrays.into_iter().map(|(_, array)| array).chain(mesh);
+    File::new(DataSet::inline(stand_ins))?.correct("<Piece>", &piece)?.fill(arrays)
 }

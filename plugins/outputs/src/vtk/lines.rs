@@ -5,10 +5,11 @@ use std::io;
 use soundwake_plugin::Point;
 use vtkio::model::{Attribute, Attributes, DataSet, PolyDataPiece, VertexNumbers};
 
-use super::arrays::{View, encode};
+use super::arrays::View;
+use super::encoding::File;
 
 /// The walls, each with its body's number.
-pub fn bodies(view: &View) -> io::Result<Vec<u8>> {
+pub fn bodies(view: &View) -> io::Result<File> {
     let outlines = view.snapshot.outlines(view.time).into_iter().enumerate();
     file(
         "body",
@@ -17,12 +18,12 @@ pub fn bodies(view: &View) -> io::Result<Vec<u8>> {
 }
 
 /// The outlines of the patches, each with its level.
-pub fn patches(view: &View) -> io::Result<Vec<u8>> {
+pub fn patches(view: &View) -> io::Result<File> {
     let outline = |(level, cells)| (level, view.snapshot.geometry().bounds(level, &cells).corners().to_vec());
     file("level", view.patches().into_iter().map(outline))
 }
 
-fn file(label: &str, loops: impl Iterator<Item = (usize, Vec<Point>)>) -> io::Result<Vec<u8>> {
+fn file(label: &str, loops: impl Iterator<Item = (usize, Vec<Point>)>) -> io::Result<File> {
     let (mut points, mut connectivity, mut offsets, mut labels) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for (value, corners) in loops {
@@ -34,5 +35,5 @@ fn file(label: &str, loops: impl Iterator<Item = (usize, Vec<Point>)>) -> io::Re
     }
     let data = Attributes { point: Vec::new(), cell: vec![Attribute::generic(label, 1).with_data(labels)] };
     let lines = Some(VertexNumbers::XML { connectivity, offsets });
-    encode(DataSet::inline(PolyDataPiece { points: points.into(), lines, data, ..Default::default() }))
+    File::new(DataSet::inline(PolyDataPiece { points: points.into(), lines, data, ..Default::default() }))
 }

@@ -1,10 +1,12 @@
 //! Fields for ParaView.
 
 mod arrays;
+mod encoding;
 mod hierarchy;
 mod image;
 mod leaves;
 mod lines;
+mod queue;
 mod series;
 
 use std::io;
@@ -15,6 +17,7 @@ use soundwake_plugin::{Cadence, Folder, Geometry, Quantity, Snapshot};
 
 use self::arrays::{Precision, View};
 pub use self::image::maps;
+use self::queue::Writing;
 use self::series::{Index, Series};
 
 /// Frames of the finest data everywhere, in `fields.pvd`, and the walls, in `fields_bodies.pvd`.
@@ -60,6 +63,21 @@ struct Writer {
     with_layer: bool,
     precision: Precision,
     series: Vec<(Content, Series)>,
+    /// The frame that is being written: its time, and its file in each series.
+    pending: Option<(f64, Vec<String>, Writing)>,
+}
+
+impl Writer {
+    /// Lists the pending frame once it is written.
+    fn settle(&mut self, wait: bool, folder: &Folder) -> io::Result<()> {
+        let Some((time, names, mut writing)) = self.pending.take() else { return Ok(()) };
+        let Some(written) = writing.outcome(wait) else {
+            self.pending = Some((time, names, writing));
+            return Ok(());
+        };
+        written?;
+        self.series.iter_mut().zip(names).try_for_each(|((_, series), name)| series.add(time, name, folder))
+    }
 }
 
 impl Output for Writer {
@@ -74,6 +92,7 @@ impl Output for Writer {
     fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
         let clock = snapshot.clock();
         while let Some(time) = self.cadence.take(clock.time(), &clock) {
+            self.settle(true, folder)?;
             let view = View {
                 snapshot,
                 time,
@@ -81,23 +100,27 @@ impl Output for Writer {
                 with_layer: self.with_layer,
                 precision: self.precision,
             };
-            for (content, series) in &mut self.series {
+            let (mut files, mut names) = (Vec::new(), Vec::new());
+            for (content, series) in &self.series {
                 let stem = series.next_stem();
-                let (ending, bytes) = match *content {
+                let (ending, file) = match *content {
                     Content::Leaves => ("vtu", leaves::file(&view)?),
                     Content::Uniform(level) => ("vti", image::file(&view, level, view.region(level))?),
                     Content::Bodies => ("vtp", lines::bodies(&view)?),
                     Content::Patches => ("vtp", lines::patches(&view)?),
-                    Content::Native => ("vthb", hierarchy::write_pieces(&view, &stem, folder)?),
+                    Content::Native => ("vthb", hierarchy::file(&view, &stem, &mut files)?),
                 };
-                series.add(time, format!("{stem}.{ending}"), &bytes, folder)?;
+                names.push(format!("{stem}.{ending}"));
+                files.push((format!("{stem}.{ending}"), file));
             }
+            self.pending = Some((time, names, Writing::start(files, folder)));
         }
-        Ok(())
+        self.settle(false, folder)
     }
 
     fn close(&mut self, folder: &Folder) -> io::Result<()> {
-        self.series.iter_mut().try_for_each(|(_, series)| series.write_index(folder))
+        let settled = self.settle(true, folder);
+        settled.and(self.series.iter_mut().try_for_each(|(_, series)| series.write_index(folder)))
     }
 
     fn disk_estimate(&self, cells: f64) -> f64 {
@@ -164,6 +187,7 @@ impl Plugin for Vtk {
             with_layer: self.pml,
             precision: self.precision,
             series,
+            pending: None,
         }))
     }
 }

@@ -44,9 +44,8 @@ impl Series {
         format!("{}/{:05}", self.names()[1], self.frames.len())
     }
 
-    /// Writes a frame, and only then lists it.
-    pub fn add(&mut self, time: f64, name: String, content: &[u8], folder: &Folder) -> io::Result<()> {
-        folder.write(&name, content)?;
+    /// Lists a frame that has been written.
+    pub fn add(&mut self, time: f64, name: String, folder: &Folder) -> io::Result<()> {
         self.frames.push((time, name));
         if self.frames.len() < 200 || self.listed.elapsed() > PATIENCE {
             self.write_index(folder)
