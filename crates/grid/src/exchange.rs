@@ -193,9 +193,6 @@ impl Exchange {
     /// cell to the mean of the fine cells, which keeps the Laplacian symmetric. On the outer boundary
     /// the field is mirrored.
     pub fn fill_ghosts(&self, block: usize, frame: &Frame, edges: &[Edges], field: &mut [f64]) {
-        let ratio = self.ratio;
-        let share = 1.0 / ratio as f64;
-        let fine_reach = 2.0 / (ratio + 1) as f64;
         for link in self.links(block) {
             let (first, step) = side_cells(frame, link.axis, link.upper);
             let own = first + link.start * step;
@@ -206,24 +203,16 @@ impl Exchange {
                 Beyond::Same if step == 1 => {
                     field[ghost..][..link.length].copy_from_slice(&theirs[..link.length])
                 }
-                Beyond::Same => (0..link.length).for_each(|i| field[ghost + i * step] = theirs[i]),
+                Beyond::Same => field[ghost..]
+                    .iter_mut()
+                    .step_by(step)
+                    .zip(&theirs[..link.length])
+                    .for_each(|(ghost, value)| *ghost = *value),
                 Beyond::Outside(sign) => {
                     (0..link.length).for_each(|i| field[ghost + i * step] = sign * field[own + i * step])
                 }
-                Beyond::Coarser => {
-                    for (parent, &coarse) in theirs[..link.length / ratio].iter().enumerate() {
-                        let children = (parent * ratio..(parent + 1) * ratio).map(|i| i * step);
-                        let mean = children.clone().map(|i| field[own + i]).sum::<f64>() * share;
-                        children
-                            .for_each(|i| field[ghost + i] = field[own + i] + fine_reach * (coarse - mean));
-                    }
-                }
-                Beyond::Finer => {
-                    for (i, children) in theirs.chunks_exact(ratio).take(link.length).enumerate() {
-                        let (coarse, mean) = (field[own + i * step], children.iter().sum::<f64>() * share);
-                        field[ghost + i * step] = coarse + ratio as f64 * fine_reach * (mean - coarse);
-                    }
-                }
+                _ if self.ratio == 2 => fill_seam::<2>(link, [own, ghost, step], theirs, field),
+                _ => fill_seam::<4>(link, [own, ghost, step], theirs, field),
             }
         }
     }
@@ -297,5 +286,29 @@ impl Exchange {
         seams.map(|link| {
             (link.axis, link.upper, link.start..link.start + link.length, link.beyond == Beyond::Coarser)
         })
+    }
+}
+
+/// Fills the ghosts where a block meets another level. They and its own cells lie `step` apart.
+fn fill_seam<const RATIO: usize>(
+    link: &Link,
+    [own, ghost, step]: [usize; 3],
+    theirs: &[f64],
+    field: &mut [f64],
+) {
+    let mean = |values: &[f64; RATIO]| values.iter().sum::<f64>() / RATIO as f64;
+    let fine_reach = 2.0 / (RATIO + 1) as f64;
+    if link.beyond == Beyond::Coarser {
+        for (parent, &coarse) in theirs[..link.length / RATIO].iter().enumerate() {
+            let place = |child: usize| (parent * RATIO + child) * step;
+            let children = std::array::from_fn(|child| field[own + place(child)]);
+            let gradient = fine_reach * (coarse - mean(&children));
+            (0..RATIO).for_each(|child| field[ghost + place(child)] = children[child] + gradient);
+        }
+    } else {
+        for (i, children) in theirs.as_chunks().0[..link.length].iter().enumerate() {
+            let coarse = field[own + i * step];
+            field[ghost + i * step] = coarse + RATIO as f64 * fine_reach * (mean(children) - coarse);
+        }
     }
 }

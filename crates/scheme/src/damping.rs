@@ -236,17 +236,35 @@ impl Layer {
     /// Adds to the memory on seams what their damping adds to λ, which the kernels do not know of. A
     /// kernel that moves the memory on takes that out twice, so it must then be added again.
     pub(crate) fn shift_seams(&mut self, frame: &Frame, p: &[f64], shift: Shift) {
-        if self.meets_coarser {
-            for_rim(&self.profiles, frame, |RimFace { axis, at, below, plain, actual, .. }| {
-                let factor = match shift {
-                    Shift::Explicit => plain.inverse,
-                    Shift::Implicit => 1.0,
-                    Shift::Back => -1.0,
-                };
-                self.memory[axis][at] += factor * (actual.other - plain.other) * (p[at] - p[below]);
-            });
+        let strides = frame.strides();
+        for &SeamFace { axis, at, excess, inverse } in &self.seam_faces {
+            let factor = match shift {
+                Shift::Explicit => inverse,
+                Shift::Implicit => 1.0,
+                Shift::Back => -1.0,
+            };
+            self.memory[axis][at] += factor * excess * (p[at] - p[at - strides[axis]]);
         }
     }
+}
+
+/// A face whose damping along it is not that of its cell.
+#[derive(Debug)]
+pub struct SeamFace {
+    axis: usize,
+    at: usize,
+    /// How much more it is.
+    excess: f64,
+    inverse: f64,
+}
+
+pub fn seam_faces(profiles: &[Profile; DIM], frame: &Frame) -> Vec<SeamFace> {
+    let mut faces = Vec::new();
+    for_rim(profiles, frame, |RimFace { axis, at, plain, actual, .. }| {
+        let excess = actual.other - plain.other;
+        faces.extend((excess != 0.0).then_some(SeamFace { axis, at, excess, inverse: plain.inverse }));
+    });
+    faces
 }
 
 /// Which λ [`Layer::shift_seams`] corrects.

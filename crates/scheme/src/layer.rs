@@ -7,6 +7,7 @@ use std::ops::Range;
 use soundwake_grid::{Block, DIM, Field, Frame, Geometry};
 
 use crate::Seam;
+use crate::damping::{SeamFace, seam_faces};
 use crate::stencil::{WIDTH, flush_all};
 
 /// The damping τξ/2 along one axis of a patch, with 1/(1 + τξ/2) beside it.
@@ -30,8 +31,7 @@ pub struct Layer {
     pub memory: [Field; DIM],
     pub(crate) profiles: [Profile; DIM],
     peak: [f64; DIM],
-    /// Whether any `rim` differs from its `cell`.
-    pub(crate) meets_coarser: bool,
+    pub(crate) seam_faces: Vec<SeamFace>,
 }
 
 /// The share of the peak damping at a fractional index.
@@ -64,7 +64,7 @@ impl Layer {
             memory: from_fn(|_| Field::zeros(&Frame { cells: block.cells })),
             profiles,
             peak,
-            meets_coarser: false,
+            seam_faces: Vec::new(),
         }
     }
 
@@ -86,8 +86,9 @@ impl Layer {
                     self.peak[along] * ramp(geometry, block.level - 1, along, parent as f64 + 0.5);
             }
         }
-        self.meets_coarser =
-            self.profiles.iter().any(|profile| profile.rim.iter().any(|rim| *rim != profile.cell));
+        let differs = self.profiles.iter().any(|profile| profile.rim.iter().any(|rim| *rim != profile.cell));
+        self.seam_faces =
+            if differs { seam_faces(&self.profiles, &Frame { cells: block.cells }) } else { Vec::new() };
     }
 
     /// Whether there is any damping along each axis. It grows outwards, so the two ends tell.

@@ -84,7 +84,7 @@ impl Matrix {
     pub fn update(&mut self, metric: &Metric, medium: &Medium, scheme: Scheme) {
         match medium {
             Medium::Water => *self = Self::water(metric),
-            Medium::Layer(layer) if !layer.meets_coarser => {
+            Medium::Layer(layer) if layer.seam_faces.is_empty() => {
                 *self = Self::Separable(Separable::new(metric, layer))
             }
             Medium::Layer(layer) => self.stored(&metric.frame).set_layer(metric, layer),
