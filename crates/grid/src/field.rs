@@ -85,9 +85,16 @@ impl Frame {
     /// What [`Self::sum_faces`] adds to a sum over the low face of each cell.
     #[inline(always)]
     pub fn sum_rim(&self, axis: usize, term: impl Fn(usize) -> f64) -> f64 {
-        let (strides, size, first) = (self.strides(), self.cells.size(), self.span().start);
-        let low_faces = (0..size[1 - axis]).map(|along| first + along * strides[1 - axis]);
-        low_faces.map(|low| term(low + size[axis] * strides[axis]) - term(low)).sum::<f64>() / 2.0
+        let pairs = self.rim_faces(axis, true).zip(self.rim_faces(axis, false));
+        pairs.map(|(high, low)| term(high) - term(low)).sum::<f64>() / 2.0
+    }
+
+    /// The places of the faces on one side.
+    #[inline]
+    pub fn rim_faces(&self, axis: usize, upper: bool) -> impl Iterator<Item = usize> + use<> {
+        let (strides, size) = (self.strides(), self.cells.size());
+        let first = self.span().start + usize::from(upper) * size[axis] * strides[axis];
+        (0..size[1 - axis]).map(move |along| first + along * strides[1 - axis])
     }
 }
 

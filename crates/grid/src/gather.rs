@@ -104,8 +104,7 @@ impl Gather<'_> {
     ) {
         let shift = factor.trailing_zeros();
         let weight = if self.centring == Centring::Cell { 1.0 / (factor * factor) as f64 } else { 1.0 };
-        let counts = |axis: usize, i: i64| self.centring != Centring::Face(axis) || i & (factor - 1) == 0;
-        for j in part.range(1).filter(|&j| counts(1, j)) {
+        for j in part.range(1).filter(|j| self.centring != Centring::Face(1) || j & (factor - 1) == 0) {
             let row = &mut out[shape.offset([shape.low[0], j >> shift])..];
             let values = &field[frame.offset([part.low[0], j])..][..part.size()[0]];
             if self.centring == Centring::Cell && (part.low[0] | part.high[0]) & (factor - 1) == 0 {
@@ -120,10 +119,12 @@ impl Gather<'_> {
                 }
                 continue;
             }
-            for (i, value) in part.range(0).zip(values) {
-                if counts(0, i) {
-                    row[((i >> shift) - shape.low[0]) as usize] += weight * value;
-                }
+            let (first, step) = match self.centring {
+                Centring::Face(0) => ((-part.low[0]).rem_euclid(factor), factor),
+                _ => (0, 1),
+            };
+            for (i, value) in part.range(0).zip(values).skip(first as usize).step_by(step as usize) {
+                row[((i >> shift) - shape.low[0]) as usize] += weight * value;
             }
         }
     }
@@ -132,6 +133,7 @@ impl Gather<'_> {
         let ratio = self.layout.geometry().ratio();
         let source = part.coarsen(ratio).grow(2);
         let coarse = self.values(level - 1, source);
+        // The stencil of the first few values along each axis. Each repeats `ratio` values on, one coarse cell further.
         let [across, up]: [Vec<(usize, [f64; 4])>; DIM] = from_fn(|axis| {
             let (shift, scale) =
                 if self.centring == Centring::Face(axis) { (0.0, 1.0 / ratio as f64) } else { (0.5, 1.0) };
@@ -140,14 +142,18 @@ impl Gather<'_> {
                 let first = place.floor() as i64 - 1 - source.low[axis];
                 (first as usize, cubic_weights(place - place.floor()).map(|weight| weight * scale))
             };
-            part.range(axis).map(stencil).collect()
+            part.range(axis).take(ratio as usize).map(stencil).collect()
         });
-        let width = across.len();
-        let mut widened = Vec::with_capacity(width * source.size()[1]);
-        for row in coarse.chunks(source.size()[0]) {
-            widened.extend(across.iter().map(|(first, weights)| weighted(&row[*first..], weights)));
+        let (width, ratio) = (part.size()[0], ratio as usize);
+        let mut widened = vec![0.0; width * source.size()[1]];
+        for (row, wide) in coarse.chunks(source.size()[0]).zip(widened.chunks_mut(width)) {
+            for (phase, (first, weights)) in across.iter().enumerate() {
+                let pairs = wide[phase..].chunks_mut(ratio).zip(row[*first..].windows(4));
+                pairs.for_each(|(wide, samples)| wide[0] = weighted(samples, weights));
+            }
         }
-        for (j, (first, weights)) in part.range(1).zip(up) {
+        for (number, j) in part.range(1).enumerate() {
+            let (first, weights) = (up[number % ratio].0 + number / ratio, up[number % ratio].1);
             let rows: [&[f64]; 4] = from_fn(|k| &widened[(first + k) * width..][..width]);
             for (i, value) in out[shape.offset([part.low[0], j])..][..width].iter_mut().enumerate() {
                 *value = weighted(&[rows[0][i], rows[1][i], rows[2][i], rows[3][i]], &weights);

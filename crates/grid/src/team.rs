@@ -3,12 +3,17 @@
 //! A pass can be as short as ten microseconds, and waking a sleeping thread takes longer than that. So
 //! threads stay awake for a moment between passes, and share the blocks one at a time.
 
+use std::slice::IterMut;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 /// How long a thread looks for more work before it may sleep.
 const LINGER: Duration = Duration::from_micros(300);
+
+/// Each has a line of the cache to itself, or threads would pass that line to and fro for every item.
+#[repr(align(128))]
+struct Stretch<'a, T>(Mutex<IterMut<'a, T>>);
 
 /// Runs `work` on every item. Each thread starts on the same stretch of items in every pass, so that
 /// it finds them in its cache, and then takes what is left of the others' from their far ends.
@@ -17,12 +22,14 @@ pub fn for_each<T: Send>(items: &mut [T], work: impl Fn(&mut T) + Sync) {
     if threads <= 1 {
         return items.iter_mut().for_each(work);
     }
-    let stretches: Vec<_> =
-        items.chunks_mut(items.len().div_ceil(threads)).map(|items| Mutex::new(items.iter_mut())).collect();
+    let stretches: Vec<_> = items
+        .chunks_mut(items.len().div_ceil(threads))
+        .map(|items| Stretch(Mutex::new(items.iter_mut())))
+        .collect();
     share_out(stretches.len(), &|own| {
         for number in (own..stretches.len()).chain(0..own) {
             let take = || {
-                let mut stretch = stretches[number].lock().unwrap_or_else(PoisonError::into_inner);
+                let mut stretch = stretches[number].0.lock().unwrap_or_else(PoisonError::into_inner);
                 // Neighbouring threads work towards each other.
                 if (number % 2 == 0) == (number == own) { stretch.next() } else { stretch.next_back() }
             };

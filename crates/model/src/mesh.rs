@@ -183,7 +183,7 @@ impl Scenery<'_> {
             (self.place(&layout, time, |_| true), self.place(&layout, time, Driver::is_point));
         old.retain_mut(|patch| layout.find(&patch.block).map(|number| patch.number = number).is_some());
         old.iter_mut().for_each(|patch| points.load(patch, layout.geometry()));
-        fresh.par_iter_mut().for_each(|patch| all.load(patch, layout.geometry()));
+        team::for_each(&mut fresh, |patch| all.load(patch, layout.geometry()));
         let mut patches: Vec<&mut Patch> = old.into_iter().chain(&mut fresh).collect();
         *mesh = self.join(layout, &mut patches, time);
         if mesh.layout.geometry().finest() > 0 {
@@ -203,7 +203,7 @@ impl Scenery<'_> {
         wanted: impl Fn(&Block) -> bool,
     ) -> Vec<Patch> {
         let (poses, (old_layout, old)) = (self.poses(time), old);
-        let make = |(number, block): (usize, &Block)| {
+        let make = |&mut (number, block): &mut (usize, &Block)| {
             let mut patch = self.silent_patch(number, block, &poses);
             let (level, cells, shape) = (block.level, block.cells, patch.frame().padded());
             let centring = Centring::Cell;
@@ -229,8 +229,9 @@ impl Scenery<'_> {
             }
             patch
         };
-        let blocks: Vec<_> = layout.blocks().iter().enumerate().filter(|(_, block)| wanted(block)).collect();
-        blocks.into_par_iter().map(make).collect()
+        let mut blocks: Vec<_> =
+            layout.blocks().iter().enumerate().filter(|(_, block)| wanted(block)).collect();
+        team::map(&mut blocks, make)
     }
 
     /// The solution averaged down onto level 0 alone, with the coefficients of `time`.

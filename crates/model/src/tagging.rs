@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use multiversion::multiversion;
 use rayon::prelude::*;
-use soundwake_grid::{Frame, Geometry, Hierarchy, IndexBox, Layout, Region, TILE};
+use soundwake_grid::{Frame, Geometry, Hierarchy, IndexBox, Layout, Region, TILE, team};
 use soundwake_plugin::{Area, Feature, Outlook, PatchView, Sensor, Zone};
 use soundwake_scheme::{Ghosts, Patch};
 
@@ -158,7 +158,8 @@ impl Tagger {
             let courant = geometry.spacing(patch.block.level).map(|h| method.speed * method.step / h);
             (patch.block, Readings::take(patch, courant, refinement))
         };
-        let readings: Vec<_> = patches.par_iter_mut().filter(|patch| !patch.is_asleep()).map(read).collect();
+        let awake = patches.iter_mut().map(|patch| &mut **patch).filter(|patch| !patch.is_asleep());
+        let readings = team::map(&mut awake.collect::<Vec<_>>(), read);
         self.heard.pressure =
             readings.iter().map(|(_, readings)| readings.peak).fold(self.heard.pressure, f64::max);
         let outlook = Outlook::new(geometry, self.heard.pressure, features);

@@ -223,8 +223,7 @@ pub fn for_rim(profiles: &[Profile; DIM], frame: &Frame, mut visit: impl FnMut(R
         for (line, rim) in [0, size[axis]].into_iter().zip(&along.rim) {
             let own = [across.face[line], across.face_inverse[line], across.face_share[line]];
             let face = |other| Face::new([true; 2], own, other);
-            for (i, (&actual, &plain)) in rim.iter().zip(&along.cell).enumerate() {
-                let at = frame.span().start + line * strides[axis] + i * strides[1 - axis];
+            for (at, (&actual, &plain)) in frame.rim_faces(axis, line > 0).zip(rim.iter().zip(&along.cell)) {
                 let (upper, below) = (line > 0, at - strides[axis]);
                 visit(RimFace { axis, upper, at, below, plain: face(plain), actual: face(actual) });
             }

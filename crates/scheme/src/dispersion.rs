@@ -11,7 +11,7 @@ use soundwake_grid::{Block, DIM, Edges, Exchange, Field, Frame, Geometry};
 
 use crate::patch::Metric;
 use crate::stencil::{Star, dot};
-use crate::{Medium, Patch};
+use crate::{Ghosts, Medium, Patch};
 
 /// B is 1 where ψ is above this, which is 2.2 interface widths from a wall.
 const OPEN: f64 = 1.0 - 2e-6;
@@ -91,9 +91,12 @@ impl Patch {
     }
 
     /// The term's share of the energy: −½ Σ (δ² pⁿ, Q of pⁿ⁻¹).
-    pub(crate) fn correction_energy(&mut self, exchange: &Exchange) -> f64 {
+    pub(crate) fn correction_energy(&mut self, ghosts: &Ghosts) -> f64 {
+        if self.correction.is_some() {
+            ghosts.refresh(self);
+        }
         let Some(correction) = &mut self.correction else { return 0.0 };
-        correction.find_moments(self.number, &self.metric, &self.medium, exchange, &self.before);
+        correction.find_moments(self.number, &self.metric, &self.medium, &ghosts.exchange, &self.before);
         let (frame, mut sum) = (self.metric.frame, 0.0);
         for (moment, step) in correction.moments.iter_mut().zip(frame.strides()) {
             frame.clear_ghosts(moment);

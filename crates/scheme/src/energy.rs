@@ -60,16 +60,26 @@ pub struct Energy {
 }
 
 /// The energy of all patches.
+///
+/// If the last step's kernels left their [`crate::patch::Outcome::bulk`], every patch gives its share in that
+/// form. The terms on the rims then cancel between neighbours, but for those around the physical region.
 pub fn energy(patches: &mut [&mut Patch], ghosts: &Ghosts, geometry: &Geometry, scheme: Scheme) -> Energy {
+    let in_bulk = patches.iter().any(|patch| patch.outcome.bulk.is_some());
     let of_patch = |patch: &mut &mut Patch| {
-        let weighted = patch.energy(ghosts, scheme);
-        let inside = geometry.physical(patch.block.level).overlaps(&patch.block.cells);
-        let physical = match patch.band() {
-            _ if !inside => 0.0,
-            Some(band) => wet_energy(patch, band, scheme),
-            None => weighted,
+        let (region, cells) = (geometry.physical(patch.block.level), patch.block.cells);
+        let (share, excess) = match patch.outcome.bulk.take() {
+            Some(bulk) => (bulk / 2.0 * patch.metric.measure + patch.correction_energy(ghosts), 0.0),
+            None => (patch.energy(ghosts, scheme), patch.rim_energy(ghosts, |_, _| in_bulk)),
         };
-        Energy { weighted, physical }
+        if !region.overlaps(&cells) || patch.asleep {
+            return Energy { weighted: share - excess, physical: 0.0 };
+        }
+        let is_outermost = |axis: usize, upper: bool| match upper {
+            true => in_bulk && cells.high[axis] == region.high[axis],
+            false => in_bulk && cells.low[axis] == region.low[axis],
+        };
+        let wet = patch.band().map_or(share, |band| wet_energy(patch, band, scheme));
+        Energy { weighted: share - excess, physical: wet - excess + patch.rim_energy(ghosts, is_outermost) }
     };
     let parts = team::map(patches, of_patch);
     Energy {
@@ -98,12 +108,26 @@ impl Patch {
                     .for_each(|row| add_row(metric, Some(band), levels, scheme, row, &mut tally.0));
                 tally.sum() * metric.measure
             }
-            _ => match self.outcome.bulk.take() {
-                Some(bulk) => (bulk + by_parts(metric, levels)) / 2.0 * metric.measure,
-                None => in_water(metric, levels, scheme),
-            },
+            _ => in_water(metric, levels, scheme),
         };
-        energy + self.correction_energy(&ghosts.exchange)
+        energy + self.correction_energy(ghosts)
+    }
+
+    /// What summing by parts leaves on the sides that `counts` picks, by axis and whether they are the upper.
+    fn rim_energy(&mut self, ghosts: &Ghosts, counts: impl Fn(usize, bool) -> bool) -> f64 {
+        let (frame, mut sum) = (self.metric.frame, 0.0);
+        for (axis, step) in frame.strides().into_iter().enumerate() {
+            for (upper, sign) in [(false, -1.0), (true, 1.0)].into_iter().filter(|side| counts(axis, side.0))
+            {
+                ghosts.refresh(self);
+                let (now, before) = (&*self.now, &*self.before);
+                let flow = |at: usize| (before[at] - before[at - step]) * (now[at] + now[at - step]);
+                sum += sign
+                    * self.metric.courant_squared[axis]
+                    * frame.rim_faces(axis, upper).map(flow).sum::<f64>();
+            }
+        }
+        if self.asleep { 0.0 } else { sum / 4.0 * self.metric.measure }
     }
 
     /// The energy per area in each cell under the coefficients `band`.
@@ -124,15 +148,6 @@ impl Patch {
         density.iter_mut().for_each(|value| *value /= method.step * method.step);
         density
     }
-}
-
-/// The term on the rim that [`crate::patch::Outcome::bulk`] lacks.
-fn by_parts(metric: &Metric, [now, before]: [&[f64]; 2]) -> f64 {
-    let across = |(axis, step): (usize, usize)| {
-        let outflow = |at: usize| (before[at] - before[at - step]) * (now[at] + now[at - step]);
-        metric.courant_squared[axis] * metric.frame.sum_rim(axis, outflow)
-    };
-    metric.frame.strides().into_iter().enumerate().map(across).sum()
 }
 
 /// The sum of [`add_row`] without a band, at half the cost: each face is visited once.

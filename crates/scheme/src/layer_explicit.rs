@@ -79,8 +79,8 @@ fn sweep<
             let north = high[1].explicit(at.get(above), ahead[1]).0;
             let pull = (east - west) * weight[0] + (north - south) * weight[1];
             let laplacian = (ahead[0] - back[0]) * weight[0] + (ahead[1] - back[1]) * weight[1];
-            let push = (pull + laplacian) + (now - old) * 2.0;
-            let push = if FORCED { push + at.get(profile) * strength } else { push };
+            let coast = (now - old) * 2.0;
+            let push = pull + (laplacian + if FORCED { coast + at.get(profile) * strength } else { coast });
             let spring = x.damping * (y.damping * 2.0) * (now + old);
             // From pⁿ⁻¹ to pⁿ⁺¹.
             let change = match (X, Y) {

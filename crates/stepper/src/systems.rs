@@ -1,7 +1,7 @@
 //! The systems of a step, in the order that they run.
 
 use bevy_ecs::prelude::*;
-use rayon::prelude::*;
+use soundwake_grid::team;
 use soundwake_model::{Driver, Mesh};
 use soundwake_scheme::{Failure, Step};
 
@@ -12,7 +12,7 @@ use crate::resources::{Averaged, Books, CurrentMesh, Fault, Results, Sensors, Se
 pub fn embed_all(actors: Actors, mesh: Res<CurrentMesh>, mut cells: Query<&mut Cells>) {
     let scenery = actors.scenery();
     let (poses, sources) = (scenery.poses(0.0), scenery.place(&mesh.0.layout, 0.0, |_| true));
-    patches_mut(&mut cells).par_iter_mut().for_each(|patch| {
+    team::for_each(&mut patches_mut(&mut cells), |patch| {
         scenery.give_band(patch, &poses);
         sources.load(patch, &scenery.setup.geometry);
     });
@@ -37,13 +37,13 @@ pub fn move_sources(actors: Actors, time: Res<Time>, mesh: Res<CurrentMesh>, mut
     let scenery = actors.scenery();
     let moving = scenery.place(&mesh.0.layout, time.clock.time(), Driver::moves);
     if !moving.is_empty() {
-        patches_mut(&mut cells).par_iter_mut().for_each(|patch| moving.load(patch, &scenery.setup.geometry));
+        team::for_each(&mut patches_mut(&mut cells), |patch| moving.load(patch, &scenery.setup.geometry));
     }
 }
 
 pub fn give_layers(actors: Actors, mut mesh: ResMut<CurrentMesh>, mut cells: Query<&mut Cells>) {
     let (scenery, mut patches) = (actors.scenery(), patches_mut(&mut cells));
-    patches.par_iter_mut().for_each(|patch| scenery.setup.give_layer(patch));
+    team::for_each(&mut patches, |patch| scenery.setup.give_layer(patch));
     mesh.0 = scenery.join(mesh.0.layout.clone(), &mut patches, 0.0);
 }
 
@@ -85,7 +85,7 @@ pub fn illuminate(settings: Res<Settings>, time: Res<Time>, mut cells: Query<&mu
     if !settings.0.incident.is_empty() {
         let mut bands = patches_mut(&mut cells);
         bands.retain(|patch| patch.band().is_some());
-        bands.par_iter_mut().for_each(|patch| settings.0.illuminate(patch, time.clock.time()));
+        team::for_each(&mut bands, |patch| settings.0.illuminate(patch, time.clock.time()));
     }
 }
 
