@@ -23,6 +23,7 @@ ROOT = Path(__file__).resolve().parent.parent
 REFERENCE = ROOT / "tests/reference"
 CIRCLE = REFERENCE / "circle_soft.yaml"
 MILLION_CELLS = "grid.spacing=0.014"
+TWO_LEVELS = "grid.spacing=0.1", "grid.refinement.levels=2"
 
 Row = tuple[str, str, str]
 
@@ -123,11 +124,15 @@ def implicit(rounds: int) -> Iterator[Row]:
 def refinement(rounds: int) -> Iterator[Row]:
     for name in ("circle_soft", "pulse_soft"):
         scene = REFERENCE / f"{name}.yaml"
-        fine, flat = alternate(3 * rounds, ours(scene, "grid.spacing=0.1", "grid.refinement.levels=2"), ours(scene))
+        fine, flat = alternate(3 * rounds, ours(scene, *TWO_LEVELS), ours(scene))
         label = f"`{name}` with two levels, against uniform"
         yield f"{label}: time per leaf cell update", "≤ 1.5×", f"{flat.rate / fine.rate:.2f}×"
         yield f"{label}: time", "< 1×", f"{fine.seconds / flat.seconds:.2f}× ({fine.seconds:.2f} s)"
         yield f"`{name}` with two levels: share of tagging and regridding", "≤ 15%", f"{fine.regrid_share:.0%}"
+    # Skipped cells count as updates, and the uniform grid skips more. A faint pressure everywhere keeps all awake.
+    hum = "initial.1={type: gaussian, position: [0, 0], variance: 1e4, amplitude: 1e-30}"
+    fine, flat = alternate(3 * rounds, ours(scene, hum, *TWO_LEVELS), ours(scene, hum))
+    yield f"{label}: time per leaf cell update, with no cell skipped", "≤ 1.5×", f"{flat.rate / fine.rate:.2f}×"
 
 
 def thin_interface(rounds: int) -> Iterator[Row]:
@@ -149,7 +154,7 @@ def threads(rounds: int) -> Iterator[Row]:
 def outputs(rounds: int) -> Iterator[Row]:
     full = ours(CIRCLE, MILLION_CELLS, "outputs.1={type: vtk, every: 0.0526}", "outputs.2={type: energy, every: 0.01}")
     label = "time with 20 frames, probes and the ledger at 100 times, against none"
-    yield ratio(label, "≤ 1.25×", rounds, full, ours(CIRCLE, MILLION_CELLS, "outputs=[]"))
+    yield ratio(label, "≤ 1.25×", 3 * rounds, full, ours(CIRCLE, MILLION_CELLS, "outputs=[]"))
 
 
 def memory(_: int) -> Iterator[Row]:
@@ -161,9 +166,16 @@ def memory(_: int) -> Iterator[Row]:
 
 def scaling(rounds: int) -> Iterator[Row]:
     filled = "initial=[{type: gaussian, position: [0, 0], variance: 4}]"
-    grids = (ours(CIRCLE, filled, f"grid.spacing={h}", f"time.end={h * 20}") for h in (0.014, 0.014 / 10**0.5))
+
+    def grids(spacing: float) -> Iterator[Callable[[], Result]]:
+        return (ours(CIRCLE, filled, f"grid.spacing={h}", f"time.end={h * 20}") for h in (spacing, spacing / 10**0.5))
+
     crowd = (ours(CIRCLE, filled, MILLION_CELLS, "time.end=0.2", f"obstacles={bodies(count)}") for count in (10, 100))
-    for label, programs in (("10 million cells against 1 million", grids), ("100 moving bodies against 10", crowd)):
+    for label, programs in (
+        ("10 million cells against 1 million", grids(0.014)),
+        ("40 million cells against 4 million", grids(0.007)),
+        ("100 moving bodies against 10", crowd),
+    ):
         small, large = alternate(rounds, *programs)
         time = large.seconds / large.steps / (small.seconds / small.steps)
         yield label, "≤ 10×", f"{time:.1f}× the time per step, {large.peak_bytes / small.peak_bytes:.1f}× the memory"

@@ -60,6 +60,19 @@ fn overwriting_needs_the_flag_and_spares_the_users_files() {
 }
 
 #[test]
+fn a_frame_that_cannot_be_written_stops_the_run_and_is_not_listed() {
+    // The last frame's failure is heard of only after the last step.
+    for (threads, frame) in [("1", 2), ("2", 2), ("2", 3)] {
+        let (desk, name) = (Desk::new(SMALL), format!("fields/0000{frame}.vti"));
+        desk.put(&format!("out/scene/{name}"), "mine");
+        desk.run(&["--threads", threads]).expect(1, &["cannot write", &name, "did not write"]);
+        assert_eq!(desk.text(&format!("out/scene/{name}")), "mine");
+        assert_eq!(desk.text("out/scene/fields.pvd").matches("<DataSet").count(), frame);
+        assert!(desk.text("out/scene/summary.json").contains("\"completed\": false"));
+    }
+}
+
+#[test]
 fn a_non_finite_field_stops_the_run_and_leaves_readable_results() {
     for scheme in ["time.scheme=explicit", "time.scheme=implicit"] {
         let desk = Desk::new(SMALL);

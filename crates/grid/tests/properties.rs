@@ -53,6 +53,27 @@ proptest! {
     })]
 
     #[test]
+    fn a_team_does_each_item_once(count in 0..70usize, threads in 1..6usize) {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let mut items: Vec<(usize, u32)> = (0..count).map(|number| (number, 0)).collect();
+        let numbers = pool.install(|| {
+            team::Helpers::default().keep_awake();
+            team::map(&mut items, |(number, visits)| {
+                *visits += 1;
+                *number
+            })
+        });
+        prop_assert_eq!(numbers, (0..count).collect::<Vec<_>>());
+        prop_assert!(items.iter().all(|item| item.1 == 1));
+    }
+
+    #[test]
+    fn strips_hold_a_box_in_its_order(low in [-50..50i64, -50..50i64], size in [0..3000i64, 0..40i64]) {
+        let cells = IndexBox::new(low, [low[0] + size[0], low[1] + size[1]]);
+        prop_assert!(cells.strips().flat_map(|strip| strip.indices()).eq(cells.indices()));
+    }
+
+    #[test]
     fn blocks_cover_the_domain_once(Case { layout, .. } in cases()) {
         let (geometry, finest) = (layout.geometry(), layout.geometry().finest());
         let boxes: Vec<_> = layout.blocks().iter().map(|b| geometry.convert(&b.cells, b.level, finest)).collect();

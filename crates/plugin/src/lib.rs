@@ -36,7 +36,7 @@ pub use formula::Formula;
 pub use invalid::{Invalid, short};
 pub use medium::{Material, Medium};
 pub use motion::{Kinematics, Motion, Placement, Pose, Track};
-pub use numbers::{NonNegative, Positive};
+pub use numbers::{NonNegative, Positive, rectangle};
 pub use outline::Outline;
 pub use output::{BodyOutline, Clock, Ledger, Output, Quantity, Snapshot};
 pub use registry::{Kind, Plugin, Spec};

@@ -7,7 +7,8 @@ use soundwake_grid::{Bounds, Geometry, Side};
 use soundwake_model::{Body, Driver, Memory, Refinement, Setup};
 use soundwake_plugin::engine::{choose_from, read};
 use soundwake_plugin::{
-    Area, Boundary, Context, Initial, Invalid, NonNegative, Occupant, Output, Positive, Track, Zone, short,
+    Area, Boundary, Context, Initial, Invalid, NonNegative, Occupant, Output, Positive, Track, Zone,
+    rectangle, short,
 };
 
 use crate::keys::{self, Obstacle, SceneKeys, SchemeName, SideName, Spacing};
@@ -25,7 +26,10 @@ const CELLS_BETWEEN_REGRIDS_IN_MOTION: f64 = 32.0;
 const MOST_WARNINGS: usize = 20;
 
 /// Files that the run itself writes.
-const RESERVED: [&str; 3] = ["summary.json", "scene.yaml", "checkpoint.bin"];
+const RESERVED: [&str; 3] = ["summary.json", "scene.yaml", CHECKPOINT_FILE];
+
+/// The name of the checkpoint in a results folder.
+pub const CHECKPOINT_FILE: &str = "checkpoint.bin";
 
 /// A scene that has passed every check.
 pub struct Scene {
@@ -163,19 +167,6 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
         .map(|warning| document.diagnose(warning))
         .collect();
     Ok(scene)
-}
-
-fn rectangle(x: [f64; 2], y: [f64; 2]) -> Result<Bounds, Invalid> {
-    for (key, [low, high]) in [("x", x), ("y", y)] {
-        if high <= low {
-            return Err(Invalid::new(
-                format!("[{low}, {high}] has no positive length"),
-                "give the lower end first, then a higher one",
-            )
-            .at(key));
-        }
-    }
-    Ok(Bounds { low: [x[0], y[0]], high: [x[1], y[1]] })
 }
 
 fn geometry(keys: &SceneKeys, physical: Bounds) -> Result<Geometry, Invalid> {

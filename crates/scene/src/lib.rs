@@ -11,7 +11,7 @@ mod sound;
 mod timing;
 mod yaml;
 
-pub use build::Scene;
+pub use build::{CHECKPOINT_FILE, Scene};
 pub use document::Document;
 pub use error::Diagnostic;
 pub use keys::CheckpointKeys;

@@ -13,7 +13,7 @@ use soundwake_stepper::{Cast, Saved, Stepper};
 
 use crate::Error;
 
-pub const FILE: &str = "checkpoint.bin";
+pub const FILE: &str = soundwake_scene::CHECKPOINT_FILE;
 
 const MAGIC: &[u8; 20] = b"soundwake checkpoint";
 const VERSION: u32 = 1;

@@ -42,8 +42,5 @@ impl Filling {
 /// The rectangle of two optional ranges; a missing one has no end.
 fn rectangle(x: Option<[f64; 2]>, y: Option<[f64; 2]>) -> Result<Bounds, Invalid> {
     let [x, y] = [x, y].map(|range| range.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]));
-    match [("x", x), ("y", y)].into_iter().find(|(_, [low, high])| high <= low) {
-        Some((key, _)) => Err(Invalid::new("the range is empty", "give the lower end first").at(key)),
-        None => Ok(Bounds { low: [x[0], y[0]], high: [x[1], y[1]] }),
-    }
+    soundwake_plugin::rectangle(x, y)
 }

@@ -20,12 +20,7 @@ impl Plugin for LevelSet {
     fn build(&mut self, context: &Context) -> Result<Box<dyn Shape>, Invalid> {
         let formula =
             Formula::parse(&self.distance, &["x", "y"]).map_err(|invalid| invalid.at("distance"))?;
-        if let Some((key, _)) =
-            [("x", self.x), ("y", self.y)].into_iter().find(|(_, [low, high])| high <= low)
-        {
-            return Err(Invalid::new("the range is empty", "give the lower end first").at(key));
-        }
-        let bounds = Bounds::of([[self.x[0], self.y[0]], [self.x[1], self.y[1]]]);
+        let bounds = soundwake_plugin::rectangle(self.x, self.y)?;
         let beyond = bounds.grow(0.01 * bounds.half_diagonal());
         let corners = beyond.corners();
         let on_rim = |sample: usize| {
