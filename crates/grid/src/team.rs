@@ -11,6 +11,9 @@ use std::time::{Duration, Instant};
 /// How long a thread looks for more work before it may sleep.
 const LINGER: Duration = Duration::from_micros(300);
 
+/// How long a thread helps before it looks up. It may have been borrowed from another run in the same pool.
+const SHIFT: Duration = Duration::from_millis(20);
+
 /// Each has a line of the cache to itself, or threads would pass that line to and fro for every item.
 #[repr(align(128))]
 struct Stretch<'a, T>(Mutex<IterMut<'a, T>>);
@@ -80,8 +83,9 @@ impl Helpers {
             self.awake.fetch_add(1, Ordering::Relaxed);
             let awake = Arc::clone(&self.awake);
             rayon::spawn(move || {
-                let mut last_work = Instant::now();
-                while rayon::current_thread_index() != Some(leader) && last_work.elapsed() < LINGER {
+                let [start, mut last_work] = [Instant::now(); 2];
+                let helps = rayon::current_thread_index() != Some(leader);
+                while helps && last_work.elapsed() < LINGER && last_work - start < SHIFT {
                     match rayon::yield_now() {
                         Some(rayon::Yield::Executed) => last_work = Instant::now(),
                         _ => std::thread::yield_now(),

@@ -15,12 +15,14 @@ use crate::multigrid::Multigrid;
 use crate::system::System;
 use crate::{Failure, Medium, Method, Patch, Scheme};
 
-/// After the first, which needs no neighbours.
+/// After the first, which needs no neighbours. One fewer took half as long again on a coarse grid, and more gained nothing.
 const RELAXATIONS: usize = 2;
 
-/// The share of the allowed misfit that may stay on patches which conjugate gradients leave out, and
-/// on those that they take. The rest is for what they disturb beyond their rims.
-const SHARES: [f64; 2] = [0.5, 0.25];
+/// The share of the allowed misfit that may stay on the patches which conjugate gradients leave out.
+const LEFT_OUT: f64 = 0.5;
+
+/// The share for the patches that they take. The rest is for what they disturb beyond their rims.
+const TAKEN: f64 = 0.25;
 
 /// A patch that takes part in a solve, with its system taken out of it. One that is asleep holds only zeros.
 pub(crate) struct Part<'a> {
@@ -205,10 +207,10 @@ impl Solver {
         if misfit(parts) <= target {
             return RELAXATIONS;
         }
-        let mut chosen = self.worst(parts, SHARES[0] * target);
+        let mut chosen = self.worst(parts, LEFT_OUT * target);
         let mut worst: Vec<&mut Part> = among(parts, &chosen);
         let squared = self.resume(&mut worst);
-        let (iterations, _) = self.descent(exchange).run(&mut worst, squared, SHARES[1] * target, limit);
+        let (iterations, _) = self.descent(exchange).run(&mut worst, squared, TAKEN * target, limit);
         self.silence(&worst);
         for Part { patch, system, .. } in worst {
             self.guesses[patch.number].publish(&patch.metric.frame, &system.solution);
