@@ -61,7 +61,7 @@ pub struct Energy {
 
 /// The energy of all patches.
 ///
-/// If the last step's kernels left their [`crate::patch::Outcome::bulk`], every patch gives its share in that
+/// If the last step's kernels summed it by parts ([`crate::Books::Energy`]), every patch gives its share in that
 /// form. The terms on the rims then cancel between neighbours, but for those around the physical region.
 pub fn energy(patches: &mut [&mut Patch], ghosts: &Ghosts, geometry: &Geometry, scheme: Scheme) -> Energy {
     let in_bulk = patches.iter().any(|patch| patch.outcome.bulk.is_some());
