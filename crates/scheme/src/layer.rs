@@ -98,13 +98,12 @@ impl Layer {
 
     /// Open water has no memory, so a face shared with it must have none; interpolation may leave some.
     pub(crate) fn forget_undamped_faces(&mut self, frame: &Frame) {
-        let (size, strides, first) = (frame.cells.size(), frame.strides(), frame.span().start);
+        let size = frame.cells.size();
         for axis in 0..DIM {
             for line in [0, size[axis]].into_iter().filter(|&line| self.profiles[axis].face[line] == 0.0) {
-                for along in 0..size[1 - axis] {
-                    if self.profiles[1 - axis].rim[usize::from(line > 0)][along] == 0.0 {
-                        self.memory[axis][first + line * strides[axis] + along * strides[1 - axis]] = 0.0;
-                    }
+                let rim = &self.profiles[1 - axis].rim[usize::from(line > 0)];
+                for (at, _) in frame.rim_faces(axis, line > 0).zip(rim).filter(|face| *face.1 == 0.0) {
+                    self.memory[axis][at] = 0.0;
                 }
             }
         }
