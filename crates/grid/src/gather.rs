@@ -20,6 +20,32 @@ pub fn cubic_weights(fraction: f64) -> [f64; 4] {
     [-b * c * d / 6.0, a * c * d / 2.0, -a * b * d / 2.0, a * b * c / 6.0]
 }
 
+/// The 4 × 4 cells around a point, on the level of the leaf there.
+pub struct CubicStencil {
+    /// That level.
+    pub level: usize,
+    /// The cells.
+    pub cells: IndexBox,
+    weights: [[f64; 4]; DIM],
+}
+
+impl CubicStencil {
+    /// The stencil of a point.
+    pub fn new(layout: &Layout, point: Point) -> Self {
+        let level = layout.level_at(point);
+        let place = layout.geometry().locate(level, point).map(|x| x - 0.5);
+        let below = IndexBox::cell(place.map(|x| x.floor() as i64));
+        let cells = IndexBox::new(below.grow(1).low, below.grow(2).high);
+        Self { level, cells, weights: place.map(|x| cubic_weights(x - x.floor())) }
+    }
+
+    /// The value at the point, from those of the cells.
+    pub fn apply(&self, values: &[f64]) -> f64 {
+        let [across, up] = self.weights;
+        values.chunks(4).zip(up).map(|(row, weight)| weight * weighted(row, &across)).sum()
+    }
+}
+
 /// One field over a whole layout. Values are copied from leaves on the level asked for, averaged
 /// from finer leaves, and interpolated by cubics from coarser ones.
 pub struct Gather<'a> {
@@ -41,13 +67,8 @@ impl Gather<'_> {
 
     /// The value at a point, by cubic interpolation on the level of the leaf there.
     pub fn interpolate(&self, point: Point) -> f64 {
-        let level = self.layout.level_at(point);
-        let place = self.layout.geometry().locate(level, point).map(|x| x - 0.5);
-        let stencil = IndexBox::cell(place.map(|x| x.floor() as i64));
-        let stencil = IndexBox::new(stencil.grow(1).low, stencil.grow(2).high);
-        let [across, up] = place.map(|x| cubic_weights(x - x.floor()));
-        let values = self.values(level, stencil);
-        values.chunks(4).zip(up).map(|(row, weight)| weight * weighted(row, &across)).sum()
+        let stencil = CubicStencil::new(self.layout, point);
+        stencil.apply(&self.values(stencil.level, stencil.cells))
     }
 
     /// Writes the values of `wanted` into `out`, which holds zeros for all of `shape`.

@@ -16,7 +16,7 @@ pub mod team;
 
 pub use exchange::{Contact, Edges, Exchange};
 pub use field::{Field, Frame};
-pub use gather::{Centring, Gather, cubic_weights};
+pub use gather::{Centring, CubicStencil, Gather, cubic_weights};
 pub use geometry::{Bounds, Geometry, Side};
 pub use hierarchy::Hierarchy;
 pub use index_box::IndexBox;

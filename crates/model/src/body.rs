@@ -1,9 +1,24 @@
 use soundwake_grid::{Bounds, Point};
+use soundwake_plugin::engine::radiates;
 use soundwake_plugin::{Boundary, Context, Invalid, Pose, Shape, Track};
 
 use crate::distance_table::DistanceTable;
 use crate::inspection;
 use crate::phase::REACH;
+
+/// The default onset, in crossings of the body by sound.
+const CROSSINGS_IN_ONSET: f64 = 5.0;
+
+/// A body starts from rest if its first speed is below this share of those that soon follow.
+const AT_REST: f64 = 0.01;
+
+/// A shape has no creases if rounding them off moves it by less than this many cells.
+const SMOOTH: f64 = 0.01;
+
+/// Rises from 0 to 1 as `share` does, with three derivatives that vanish at both ends.
+pub(crate) fn smooth_step(share: f64) -> f64 {
+    share.powi(4) * (35.0 - share * (84.0 - share * (70.0 - 20.0 * share)))
+}
 
 /// An obstacle: a shape on a track, with a wall treatment.
 pub struct Body {
@@ -17,6 +32,10 @@ pub struct Body {
     pub outline: Vec<Vec<Point>>,
     /// The distance from its origin to the farthest point of its wall.
     pub radius: f64,
+    /// Whether it moves and so makes sound of its own.
+    pub radiates: bool,
+    /// The time over which that sound fades in, in the potential formulation.
+    pub onset: f64,
     pub(crate) boundary: Box<dyn Boundary>,
     /// Exact near the wall. Farther off it may understate the distance.
     pub(crate) shape: Box<dyn Shape>,
@@ -34,14 +53,47 @@ impl Body {
         let width = context.interface_width;
         let outline = inspection::trace_wall(&*shape, context).map_err(|invalid| invalid.at("shape"))?;
         let radius = outline.iter().flatten().map(|[x, y]| x.hypot(*y)).fold(0.0, f64::max);
-        let mut body = Self { name, track, width, outline, radius, boundary, shape };
+        let radiates = track.moves() && radiates(&*boundary);
+        let mut body = Self { name, track, width, outline, radius, radiates, onset: 0.0, boundary, shape };
         inspection::check_path(&body, context)?;
+        body.onset = body.boundary.onset().unwrap_or_else(|| body.usual_onset(context.speed));
         inspection::check_size(&body, context)?;
-        if !body.shape.is_cheap() {
+        if body.radiates && body.needs_potential() {
+            let (table, change) =
+                DistanceTable::rounded(&*body.shape, context.spacing, body.reach(), 1.5 * width);
+            if !body.shape.is_cheap() || change > SMOOTH * context.spacing {
+                body.shape = Box::new(table);
+            }
+        } else if !body.shape.is_cheap() {
             body.shape = Box::new(DistanceTable::new(&*body.shape, context.spacing, body.reach()));
         }
         inspection::warn_of_thin_features(&body, context);
         Ok(body)
+    }
+
+    /// A body that moves at time 0 would start with a bang. One that starts from rest is left as it is.
+    fn usual_onset(&self, sound_speed: f64) -> f64 {
+        let onset =
+            CROSSINGS_IN_ONSET * 2.0 * self.shape.bounds().half_diagonal().min(self.radius) / sound_speed;
+        let later =
+            (1..=100).map(|sample| self.speed_bound(onset * f64::from(sample) / 100.0)).fold(0.0, f64::max);
+        if self.speed_bound(0.0) > AT_REST * later { onset } else { 0.0 }
+    }
+
+    /// A speed that no point of its wall exceeds at a time.
+    pub fn speed_bound(&self, time: f64) -> f64 {
+        let moving = self.track.kinematics(time);
+        moving.velocity[0].hypot(moving.velocity[1]) + moving.angular_velocity.abs() * self.radius
+    }
+
+    /// The share of its own sound that has faded in by a time.
+    pub(crate) fn faded_in(&self, time: f64) -> f64 {
+        if time < self.onset { smooth_step(time / self.onset) } else { 1.0 }
+    }
+
+    /// Whether it must be stepped in the potential formulation.
+    pub fn needs_potential(&self) -> bool {
+        self.track.moves() && self.boundary.needs_potential()
     }
 
     /// How far to each side of the wall the coefficients vary.

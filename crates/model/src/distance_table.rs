@@ -1,7 +1,7 @@
 //! A shape's distance, sampled once in its own frame, so that a step costs the same for any shape.
 
 use rayon::prelude::*;
-use soundwake_grid::{Bounds, IndexBox, Point};
+use soundwake_grid::{Bounds, Index, IndexBox, Point};
 use soundwake_plugin::{Pose, Shape};
 
 /// Samples along a side of a page, less one.
@@ -9,7 +9,10 @@ const SIDE: usize = 16;
 
 type Page = [f64; (SIDE + 1) * (SIDE + 1)];
 
-/// Pages of samples at half the grid spacing near the wall. Elsewhere only their corners are kept,
+/// The width over which creases are rounded off, in cells. It makes a thin blade ten times quieter.
+const ROUNDING: f64 = 1.25;
+
+/// Pages of samples at about half the grid spacing near the wall. Elsewhere only their corners are kept,
 /// which bound the distance from below.
 pub struct DistanceTable {
     bounds: Bounds,
@@ -26,7 +29,45 @@ pub struct DistanceTable {
 impl DistanceTable {
     /// A table that is exact to second order within `reach` of the wall, and a little beyond.
     pub fn new(shape: &dyn Shape, spacing: f64, reach: f64) -> Self {
-        let (sample, reach) = (spacing / 2.0, reach + 4.0 * spacing);
+        Self::sampled(shape, spacing / 2.0, reach + 4.0 * spacing)
+    }
+
+    /// As [`Self::new`], with the creases of the distance rounded off. They start at corners and sharp tips,
+    /// and a wall that pushes fluid aside would hiss as they cross cells. Also returns the largest change
+    /// within `depth` of the wall.
+    pub fn rounded(shape: &dyn Shape, spacing: f64, reach: f64, depth: f64) -> (Self, f64) {
+        // Samples that divide a cell evenly would beat with the grid.
+        let (sample, kernel) = (spacing / 2.5, low_pass(2.5 * ROUNDING));
+        let mut table = Self::sampled(shape, sample, reach + 4.0 * spacing);
+        let of_page = |(page, index): (&Option<Box<Page>>, Index)| {
+            let at = |within: Index| {
+                table.sample(shape, [0, 1].map(|axis| index[axis] * SIDE as i64 + within[axis]))
+            };
+            let (plain, rounded) = (page.as_ref()?, filtered_page(at, &kernel));
+            let near = plain.iter().zip(&*rounded).filter(|(plain, _)| plain.abs() < depth);
+            let change = near.map(|(plain, rounded)| (plain - rounded).abs()).fold(0.0, f64::max);
+            Some((rounded, change))
+        };
+        let indices: Vec<Index> = table.grid.indices().collect();
+        let pages: Vec<_> = table.pages.par_iter().zip(indices).map(of_page).collect();
+        let change = pages.iter().flatten().map(|(_, change)| *change).fold(0.0, f64::max);
+        table.pages = pages.into_iter().map(|page| Some(page?.0)).collect();
+        (table, change)
+    }
+
+    /// One sample, counted from the table's corner. The shape gives those that no page holds.
+    fn sample(&self, shape: &dyn Shape, index: Index) -> f64 {
+        let (page, [column, row]) =
+            (index.map(|i| i.div_euclid(SIDE as i64)), index.map(|i| i.rem_euclid(SIDE as i64) as usize));
+        match self.grid.contains(page).then(|| &self.pages[self.grid.offset(page)]) {
+            Some(Some(samples)) => samples[row * (SIDE + 1) + column],
+            _ => {
+                shape.distance([0, 1].map(|axis| self.area.low[axis] + index[axis] as f64 / self.per_sample))
+            }
+        }
+    }
+
+    fn sampled(shape: &dyn Shape, sample: f64, reach: f64) -> Self {
         let page_side = SIDE as f64 * sample;
         let area = shape.bounds().grow(reach + 4.0 * page_side);
         let grid = IndexBox::new([0; 2], area.size().map(|side| (side / page_side) as i64 + 1));
@@ -91,6 +132,29 @@ impl DistanceTable {
         let along = |at: usize| samples[at] + x * (samples[at + 1] - samples[at]);
         along(at) + y * (along(at + SIDE + 1) - along(at))
     }
+}
+
+/// The weights of a low-pass filter of this width, in samples: a Gaussian less a multiple of its second
+/// derivative. It has no second moment, so it leaves a curved wall in its place.
+fn low_pass(width: f64) -> Vec<f64> {
+    let radius = (5.0 * width) as i32;
+    let squares = || (-radius..=radius).map(|offset| (f64::from(offset) / width).powi(2));
+    let moment = |power: i32| squares().map(|square| square.powi(power) * (-square / 2.0).exp()).sum::<f64>();
+    let zero = moment(2) / moment(1);
+    let sum = zero * moment(0) - moment(1);
+    squares().map(|square| (zero - square) * (-square / 2.0).exp() / sum).collect()
+}
+
+/// The samples of one page, filtered along each axis with the weights of `kernel`.
+fn filtered_page(sample: impl Fn(Index) -> f64, kernel: &[f64]) -> Box<Page> {
+    let around = IndexBox::new([0; 2], [SIDE as i64 + 1; 2]).grow(kernel.len() as i64 / 2);
+    let mean = |values: &[f64], step: usize| -> f64 {
+        kernel.iter().zip(values.iter().step_by(step)).map(|(weight, value)| weight * value).sum()
+    };
+    let samples: Vec<f64> = around.indices().map(sample).collect();
+    let windows = samples.chunks(around.size()[0]).flat_map(|row| row.windows(kernel.len()));
+    let along_rows: Vec<f64> = windows.map(|window| mean(window, 1)).collect();
+    Box::new(std::array::from_fn(|place| mean(&along_rows[place..], SIDE + 1)))
 }
 
 impl Shape for DistanceTable {

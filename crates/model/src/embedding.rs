@@ -3,8 +3,9 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
+use multiversion::multiversion;
 use soundwake_grid::{Block, Centring, DIM, Frame, Geometry, Point};
-use soundwake_plugin::engine::WallFields;
+use soundwake_plugin::engine::{WallFields, surface_delta};
 use soundwake_plugin::{Kinematics, Pose};
 use soundwake_scheme::{Background, Band, RareTerms, Scales};
 
@@ -19,7 +20,7 @@ struct Scratch {
     lines: [[Vec<f64>; 2]; DIM],
     distance: [Vec<f64>; DIM + 1],
     turning: Turning,
-    psi: Vec<f64>,
+    psi: [Vec<f64>; DIM + 1],
     recession: Vec<f64>,
     acceleration: Vec<f64>,
     zeros: Vec<f64>,
@@ -32,12 +33,16 @@ thread_local! {
 }
 
 /// Where each body is at one time.
-pub struct Poses(Vec<(Pose, Kinematics)>);
+pub struct Poses {
+    time: f64,
+    bodies: Vec<(Pose, Kinematics)>,
+}
 
 impl Scenery<'_> {
     /// Places the bodies.
     pub fn poses(&self, time: f64) -> Poses {
-        Poses(self.bodies.iter().map(|body| (body.track.pose(time), body.track.kinematics(time))).collect())
+        let bodies = self.bodies.iter().map(|body| (body.track.pose(time), body.track.kinematics(time)));
+        Poses { time, bodies: bodies.collect() }
     }
 
     /// Fills a band with the coefficients of all bodies that reach its block.
@@ -46,8 +51,12 @@ impl Scenery<'_> {
         let (frame, spacing) = (Frame { cells: block.cells }, geometry.spacing(block.level));
         let area = geometry.bounds(block.level, &frame.padded());
         let scales = Scales::new(spacing, &self.setup.method);
-        let mut near =
-            self.bodies.iter().zip(&poses.0).filter(|(body, (pose, _))| body.touches(pose, &area)).peekable();
+        let mut near = self
+            .bodies
+            .iter()
+            .zip(&poses.bodies)
+            .filter(|(body, (pose, _))| body.touches(pose, &area))
+            .peekable();
         if near.peek().is_none() {
             band.clear(&scales);
         }
@@ -55,7 +64,11 @@ impl Scenery<'_> {
         SCRATCH.with_borrow_mut(|scratch| {
             scratch.prepare(geometry, block);
             for (order, (body, (pose, moving))) in near.enumerate() {
-                let lattice = Lattice { frame, spacing, scales, is_first: order == 0 };
+                let potential = self.setup.steps_potential().then(|| Potential {
+                    per_density: body.faded_in(poses.time) / self.setup.media.ambient.density,
+                    background,
+                });
+                let lattice = Lattice { frame, spacing, scales, is_first: order == 0, potential };
                 scratch.add_body(band, &mut rare, body, &lattice, pose, moving);
             }
         });
@@ -67,14 +80,23 @@ impl Scenery<'_> {
 }
 
 /// One body's view of a block.
-struct Lattice {
+struct Lattice<'a> {
     frame: Frame,
     spacing: Point,
     scales: Scales,
     is_first: bool,
+    potential: Option<Potential<'a>>,
 }
 
-impl Lattice {
+/// What a wall needs in the potential formulation.
+#[derive(Clone, Copy)]
+struct Potential<'a> {
+    /// 1/ρ, times the share of the wall's own sound that has faded in.
+    per_density: f64,
+    background: Option<&'a Background>,
+}
+
+impl Lattice<'_> {
     /// The places that get coefficients, for one set of points.
     fn rows(&self, points: usize) -> Range<usize> {
         self.frame.whole_rows(if points == CELLS { Centring::Cell } else { Centring::Face(points) })
@@ -83,6 +105,31 @@ impl Lattice {
 
 fn turns(moving: &Kinematics) -> bool {
     moving.angular_velocity != 0.0 || moving.angular_acceleration != 0.0
+}
+
+/// Turns v·∇ψ into the potential's counterpart of the wall's acceleration, u/ρ. Taken from differences of
+/// ψ between faces, the source W u sums to zero on the grid, and is quiet as the wall crosses cells.
+#[multiversion(targets("x86_64+avx2"))]
+fn displace(values: &mut [f64], psi: &[f64], width: f64, per_density: f64) {
+    for (value, &psi) in values.iter_mut().zip(psi) {
+        let delta = surface_delta(psi, width);
+        *value = if delta > 0.0 { -per_density * *value / delta } else { 0.0 };
+    }
+}
+
+/// Scales the wall's speed so that, once in the medium, terms in it scale with the medium's m, as ψ_t does.
+fn localise(recession: &mut [f64], background: &Background, points: usize, frame: &Frame) {
+    if points == CELLS {
+        frame
+            .span()
+            .for_each(|at| recession[at] *= (background.mass[at] / background.mean_weight(frame, at)).sqrt());
+    } else {
+        let step = frame.strides()[points];
+        for at in frame.whole_rows(Centring::Face(points)) {
+            recession[at] *=
+                background.mass[at].min(background.mass[at - step]) / background.weight[points][at];
+        }
+    }
 }
 
 /// The x and y coordinates of one set of points.
@@ -104,9 +151,10 @@ impl Scratch {
                 );
             }
         }
-        let others = [&mut self.psi, &mut self.recession, &mut self.acceleration, &mut self.zeros];
+        let others = [&mut self.recession, &mut self.acceleration, &mut self.zeros];
         self.distance
             .iter_mut()
+            .chain(&mut self.psi)
             .chain(others)
             .for_each(|values| values.resize(values.len().max(padded.count()), 0.0));
     }
@@ -133,7 +181,12 @@ impl Scratch {
             );
             body.shape.fill(pose, xs, &ys[rows.start / stride..rows.end / stride], &mut distance[rows]);
         }
-        let accelerates = feels_motion && self.accelerate(body, lattice, pose, moving, count);
+        let accelerates = match lattice.potential {
+            Some(_) => body.radiates,
+            None => feels_motion && self.accelerate(body, lattice, pose, moving, count),
+        };
+        let velocity =
+            Flow { linear: moving.velocity, angular: moving.angular_velocity, centre: pose.origin() };
         if is_sharp {
             self.extended.resize(count + 2 * stride, 0.0);
             self.extended[stride..][..count].copy_from_slice(&self.distance[CELLS][..count]);
@@ -142,11 +195,17 @@ impl Scratch {
             let (rows, feels_motion) =
                 (lattice.rows(points), if points == CELLS { feels_motion } else { faces_feel_motion });
             if feels_motion {
-                let velocity =
-                    Flow { linear: moving.velocity, angular: moving.angular_velocity, centre: pose.origin() };
                 let gradient =
                     Gradient::new(&self.distance, points, coordinates(&self.lines, points), lattice.spacing);
                 gradient.write_along(velocity, &mut self.recession);
+                if let Some(background) = lattice.potential.and_then(|potential| potential.background) {
+                    localise(&mut self.recession, background, points, &lattice.frame);
+                }
+            }
+            let displaces = lattice.potential.filter(|_| accelerates && points == CELLS);
+            if displaces.is_some() {
+                Gradient::new(&self.psi, CELLS, coordinates(&self.lines, CELLS), lattice.spacing)
+                    .write_along(velocity, &mut self.acceleration);
             }
             let Band {
                 psi: product,
@@ -163,10 +222,13 @@ impl Scratch {
             let psi = if points == CELLS && lattice.is_first {
                 &mut product[rows.clone()]
             } else {
-                &mut self.psi[rows.clone()]
+                &mut self.psi[points][rows.clone()]
             };
             let distance = &self.distance[points][rows.clone()];
             phase::fill(distance, body.width, psi);
+            if let Some(potential) = displaces {
+                displace(&mut self.acceleration[rows.clone()], psi, body.width, potential.per_density);
+            }
             let starts = match points {
                 CELLS => [stride - 1, stride + 1, 0, 2 * stride],
                 0 => [stride - 1, stride, stride, stride],
@@ -174,6 +236,7 @@ impl Scratch {
             };
             let wall = WallFields {
                 is_first: lattice.is_first,
+                is_weighted: lattice.potential.is_some(),
                 is_blank: !if points == CELLS { before.source } else { before.viscosity },
                 width: body.width,
                 reach: body.reach(),
@@ -195,7 +258,7 @@ impl Scratch {
             let fields = [mass, damping, stiffness, penalty, source].map(|field| &mut field[rows.clone()]);
             rare.source |= body.boundary.fill_cells(&wall, fields, lattice.scales.cell);
             if !lattice.is_first {
-                let pairs = product[rows.clone()].iter_mut().zip(&self.psi[rows]);
+                let pairs = product[rows.clone()].iter_mut().zip(&self.psi[CELLS][rows]);
                 pairs.for_each(|(product, psi)| *product = (*product * psi).max(1e-30));
             }
         }

@@ -1,10 +1,11 @@
 //! Turns emitters and initial fields into values on patches.
 
-use soundwake_grid::{Bounds, Field, Geometry, IndexBox, Layout, Point, cubic_weights};
-use soundwake_plugin::{Emitter, Feature, Footprint, Initial, Profile};
-use soundwake_scheme::{Load, Patch, Scheme};
+use soundwake_grid::{Bounds, Field, Geometry, Layout, Point};
+use soundwake_plugin::{Clock, Emitter, Feature, Footprint, Initial, Profile};
+use soundwake_scheme::{Method, Patch, Scheme};
 
-use crate::Scenery;
+use crate::delta::Delta;
+use crate::{Scenery, Setup};
 
 /// An emitter counts as silent for refinement below this share of its loudest value.
 const SILENT: f64 = 1e-5;
@@ -15,6 +16,8 @@ pub struct Driver {
     pub emitter: Emitter,
     /// The highest frequency that matters in its signal; not a number if it is silent.
     pub frequency: f64,
+    /// In the potential formulation, the signal's integral up to the centre of the step.
+    pub integral: f64,
 }
 
 impl Driver {
@@ -32,7 +35,7 @@ impl Driver {
         }
         // The root mean square frequency stands in where a signal does not say.
         let measured = (rate_power / power).sqrt() / std::f64::consts::TAU;
-        Ok(Self { frequency: emitter.signal.frequency().unwrap_or(measured), emitter })
+        Ok(Self { frequency: emitter.signal.frequency().unwrap_or(measured), emitter, integral: 0.0 })
     }
 
     /// Whether its profile changes from step to step.
@@ -45,15 +48,37 @@ impl Driver {
         !matches!(self.emitter.footprint, Footprint::Spread(_))
     }
 
+    /// The signal as the scheme weighs it over the step centred on `time`.
+    fn signal_over_step(&self, method: &Method, time: f64) -> f64 {
+        // Signals start at time 0, so the first step mirrors them there.
+        let at = |time: f64| self.emitter.signal.value(time.abs());
+        match method.scheme {
+            // Simpson's rule for the mean that the exact second difference holds.
+            Scheme::Explicit if method.fourth_order => {
+                (at(time - method.step / 2.0) + at(time) + at(time + method.step / 2.0)) / 3.0
+            }
+            Scheme::Explicit => at(time),
+            Scheme::Implicit => (at(time - method.step) + 2.0 * at(time) + at(time + method.step)) / 4.0,
+        }
+    }
+
+    /// Brings [`Self::integral`] up to the centre of the step that follows `steps` others.
+    pub fn integrate(&mut self, method: &Method, steps: u64) {
+        let share = method.step * self.signal_over_step(method, steps as f64 * method.step);
+        self.integral = if steps == 0 { share / 2.0 } else { self.integral + share };
+    }
+
     /// The detail that it adds at these times, unless it is silent against its `loudest` value so far.
+    /// A signal with a mean leaves a steady flow, which counts as much as its start over `span` would.
     pub(crate) fn feature(
         &self,
         times: impl Iterator<Item = f64> + Clone,
+        span: f64,
         loudest: &mut f64,
     ) -> Option<Feature> {
         let loud = times.clone().map(|time| self.emitter.signal.value(time).abs()).fold(0.0, f64::max);
         *loudest = loudest.max(loud);
-        if loud <= SILENT * *loudest {
+        if loud.max(self.integral.abs() / span) <= SILENT * *loudest {
             return None;
         }
         let own = match &self.emitter.footprint {
@@ -72,8 +97,14 @@ fn sum(a: Point, b: Point) -> Point {
     [a[0] + b[0], a[1] + b[1]]
 }
 
-/// The emitters whose profiles are to be remade, each with its number, position and level.
-pub struct Placed<'a>(Vec<(usize, &'a Driver, Point, usize)>);
+/// An emitter's footprint at one time.
+enum Located<'a> {
+    Point(Delta),
+    Spread(&'a dyn Profile, Point),
+}
+
+/// The emitters whose profiles are to be remade, each with its number.
+pub struct Placed<'a>(Vec<(usize, Located<'a>)>);
 
 impl Placed<'_> {
     /// Whether there are none.
@@ -83,19 +114,12 @@ impl Placed<'_> {
 
     /// Replaces these emitters' profiles on a patch.
     pub fn load(&self, patch: &mut Patch, geometry: &Geometry) {
-        for &(emitter, driver, position, level) in &self.0 {
-            let profile = match &driver.emitter.footprint {
-                Footprint::Spread(profile) => spread(&**profile, position, patch, geometry),
-                _ => point(position, level, patch, geometry),
+        for (emitter, footprint) in &self.0 {
+            let profile = match footprint {
+                Located::Spread(profile, position) => spread(*profile, *position, patch, geometry),
+                Located::Point(delta) => delta.on(patch, geometry),
             };
-            let profile = profile.map(|profile| patch.as_profile(profile));
-            let loads = &mut patch.forcing.loads;
-            match (loads.binary_search_by_key(&emitter, |load| load.emitter), profile) {
-                (Ok(place), Some(profile)) => loads[place] = Load::new(emitter, profile),
-                (Err(place), Some(profile)) => loads.insert(place, Load::new(emitter, profile)),
-                (Ok(place), None) => drop(loads.remove(place)),
-                (Err(_), None) => {}
-            }
+            patch.forcing.set(*emitter, profile.map(|profile| patch.as_profile(profile)));
         }
     }
 }
@@ -103,40 +127,35 @@ impl Placed<'_> {
 impl<'a> Scenery<'a> {
     /// Places the emitters that `wanted` picks.
     pub fn place(&self, layout: &Layout, time: f64, wanted: impl Fn(&Driver) -> bool) -> Placed<'a> {
-        let place = |(number, driver): (usize, &'a Driver)| {
+        let locate = |driver: &'a Driver| {
             let position = driver.emitter.track.position(time);
-            (number, driver, position, layout.level_at(position))
+            match &driver.emitter.footprint {
+                Footprint::Spread(profile) => Located::Spread(&**profile, position),
+                _ => Located::Point(Delta::new(
+                    position,
+                    layout.level_at(position),
+                    driver.moves(),
+                    layout.geometry(),
+                )),
+            }
         };
-        Placed(
-            self.drivers
-                .iter()
-                .copied()
-                .enumerate()
-                .filter(|(_, driver)| wanted(driver))
-                .map(place)
-                .collect(),
-        )
+        let drivers = self.drivers.iter().copied().enumerate().filter(|(_, driver)| wanted(driver));
+        Placed(drivers.map(|(number, driver)| (number, locate(driver))).collect())
     }
 
-    /// For each emitter, the factor that turns its profile into τ² f for the step centred on `time`.
-    pub fn strengths(&self, time: f64) -> Vec<f64> {
-        let method = &self.setup.method;
+    /// For each emitter, the factor that turns its profile into τ² f for the step from `clock`.
+    pub fn strengths(&self, clock: &Clock) -> Vec<f64> {
+        let Setup { method, media, .. } = self.setup;
         let strength = |driver: &&Driver| {
-            // Signals start at time 0, so the first step mirrors them there.
-            let at = |time: f64| driver.emitter.signal.value(time.abs());
-            let value = match method.scheme {
-                // Simpson's rule for the mean that the exact second difference holds.
-                Scheme::Explicit if method.fourth_order => {
-                    (at(time - method.step / 2.0) + at(time) + at(time + method.step / 2.0)) / 3.0
-                }
-                Scheme::Explicit => at(time),
-                Scheme::Implicit => (at(time - method.step) + 2.0 * at(time) + at(time + method.step)) / 4.0,
+            let value = match self.setup.steps_potential() {
+                true => -driver.integral / media.ambient.density,
+                false => driver.signal_over_step(method, clock.time()),
             };
             let strength = (method.speed * method.step).powi(2) * driver.emitter.amplitude * value;
             // The tail of a pulse would otherwise bring denormal numbers.
             if strength.abs() < 1e-100 { 0.0 } else { strength }
         };
-        self.drivers.iter().map(strength).collect()
+        self.drivers.iter().map(strength).chain([self.defect_strength(clock.step)]).collect()
     }
 }
 
@@ -162,37 +181,6 @@ fn spread(profile: &dyn Profile, position: Point, patch: &Patch, geometry: &Geom
     let mut field = Field::zeros(&frame);
     for (j, row) in cells.range(1).zip(profile.values(&xs, &ys).chunks(xs.len())) {
         field[frame.offset([cells.low[0], j])..][..row.len()].copy_from_slice(row);
-    }
-    Some(field)
-}
-
-/// A delta function as cubic weights on 4 × 4 cells of `level`. A patch on another level takes the
-/// same amounts, so the total is 1 wherever the seams lie.
-fn point(position: Point, level: usize, patch: &Patch, geometry: &Geometry) -> Option<Field> {
-    let (own_level, frame) = (patch.block.level, patch.frame());
-    let place = geometry.locate(level, position).map(|x| x - 0.5);
-    let first = place.map(|x| x.floor() as i64 - 1);
-    let stencil = IndexBox::new(first, first.map(|i| i + 4));
-    if !geometry.convert(&stencil, level, own_level).overlaps(&frame.padded()) {
-        return None;
-    }
-    let weights = place.map(|x| cubic_weights(x - x.floor()));
-    let area: f64 = geometry.spacing(level.min(own_level)).iter().product();
-    let mut field = Field::zeros(&frame);
-    for cell in stencil.indices() {
-        let weight = weights[0][(cell[0] - first[0]) as usize] * weights[1][(cell[1] - first[1]) as usize];
-        // What falls beyond a wall of the domain comes back as its mirror image.
-        let (mut image, mut weight, domain) = (cell, weight, geometry.domain(level));
-        for axis in (0..2).filter(|&axis| !domain.range(axis).contains(&cell[axis])) {
-            let upper = cell[axis] >= domain.high[axis];
-            image[axis] = 2 * if upper { domain.high[axis] } else { domain.low[axis] } - 1 - cell[axis];
-            weight *= geometry.mirror_sign(axis, upper);
-        }
-        for own in
-            geometry.convert(&IndexBox::cell(image), level, own_level).intersect(&frame.padded()).indices()
-        {
-            field[frame.offset(own)] += weight / area;
-        }
     }
     Some(field)
 }

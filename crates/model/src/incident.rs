@@ -3,7 +3,7 @@
 
 use std::cell::RefCell;
 
-use soundwake_grid::{Bounds, Geometry, IndexBox, Point};
+use soundwake_grid::{Bounds, Geometry, IndexBox, Point, team};
 use soundwake_plugin::{Context, Feature, PlaneWave};
 use soundwake_scheme::Patch;
 
@@ -20,6 +20,8 @@ pub struct Incident {
     slowness: Point,
     per_entry: f64,
     table: Vec<f64>,
+    /// The same for the potential, if that is stepped.
+    potential: Vec<f64>,
     /// The highest frequency that matters in its signal.
     pub frequency: f64,
 }
@@ -44,16 +46,35 @@ impl Incident {
             slowness,
             per_entry,
             table: (0..(span * per_entry) as usize + 2).map(value).collect(),
+            potential: Vec::new(),
             frequency,
         }
     }
 
+    /// Tabulates the potential whose difference over one `step` gives the pressure, to fourth order.
+    pub fn integrate(&mut self, step: f64, density: f64) {
+        let (table, mut integral) = (&self.table, 0.0);
+        let slope = |entry: usize| {
+            (table[(entry + 1).min(table.len() - 1)] - table[entry - 1]) * self.per_entry / 2.0
+        };
+        let later = (1..table.len()).map(|entry| {
+            integral += (table[entry - 1] + table[entry]) / (2.0 * self.per_entry);
+            -(integral - step * step / 24.0 * slope(entry)) / density
+        });
+        self.potential = [0.0].into_iter().chain(later).collect();
+    }
+
+    /// The table of the field that is stepped.
+    fn stepped(&self) -> &[f64] {
+        if self.potential.is_empty() { &self.table } else { &self.potential }
+    }
+
     #[inline]
-    fn at(&self, [x, y]: Point, time: f64) -> f64 {
+    fn at(&self, table: &[f64], [x, y]: Point, time: f64) -> f64 {
         let delay = (x - self.origin[0]) * self.slowness[0] + (y - self.origin[1]) * self.slowness[1];
-        let place = ((time - delay) * self.per_entry).clamp(0.0, (self.table.len() - 2) as f64);
+        let place = ((time - delay) * self.per_entry).clamp(0.0, (table.len() - 2) as f64);
         let entry = place as usize;
-        self.table[entry] + (place - entry as f64) * (self.table[entry + 1] - self.table[entry])
+        table[entry] + (place - entry as f64) * (table[entry + 1] - table[entry])
     }
 }
 
@@ -64,30 +85,53 @@ thread_local! {
 impl Setup {
     /// The incident pressure at a point.
     pub fn incident_at(&self, point: Point, time: f64) -> f64 {
-        self.incident.iter().map(|wave| wave.at(point, time)).sum()
+        self.incident.iter().map(|wave| wave.at(&wave.table, point, time)).sum()
     }
 
     /// Adds the incident pressure on a box of cells to `out`.
     pub(crate) fn add_incident(&self, level: usize, cells: IndexBox, time: f64, out: &mut [f64]) {
+        self.add_waves(|wave| &wave.table, level, cells, time, out);
+    }
+
+    /// As [`Self::add_incident`], for the field that is stepped.
+    pub(crate) fn add_incident_field(&self, level: usize, cells: IndexBox, time: f64, out: &mut [f64]) {
+        self.add_waves(Incident::stepped, level, cells, time, out);
+    }
+
+    fn add_waves(
+        &self,
+        table: fn(&Incident) -> &[f64],
+        level: usize,
+        cells: IndexBox,
+        time: f64,
+        out: &mut [f64],
+    ) {
         let geometry: &Geometry = &self.geometry;
         let (left, width) = (geometry.centre(level, cells.low)[0], geometry.spacing(level)[0]);
-        for wave in &self.incident {
+        for (wave, table) in self.incident.iter().map(|wave| (wave, table(wave))) {
             for (row, j) in out.chunks_mut(cells.size()[0]).zip(cells.range(1)) {
                 let y = geometry.coordinate(level, 1, j as f64 + 0.5);
                 row.iter_mut()
                     .enumerate()
-                    .for_each(|(i, value)| *value += wave.at([left + i as f64 * width, y], time));
+                    .for_each(|(i, value)| *value += wave.at(table, [left + i as f64 * width, y], time));
             }
         }
     }
 
-    /// Makes the incident waves drive a band, for the step centred on `time`.
-    pub fn illuminate(&self, patch: &mut Patch, time: f64) {
+    /// Makes the incident waves drive the bands, for the step centred on `time`.
+    pub fn illuminate(&self, patches: &mut [&mut Patch], time: f64) {
+        if !self.incident.is_empty() {
+            let mut bands: Vec<_> = patches.iter_mut().filter(|patch| patch.band().is_some()).collect();
+            team::for_each(&mut bands, |patch| self.illuminate_band(patch, time));
+        }
+    }
+
+    fn illuminate_band(&self, patch: &mut Patch, time: f64) {
         LEVELS.with_borrow_mut(|levels| {
             for (values, ahead) in levels.iter_mut().zip([-1.0, 0.0, 1.0]) {
                 values.clear();
                 values.resize(patch.now.len(), 0.0);
-                self.add_incident(
+                self.add_incident_field(
                     patch.block.level,
                     patch.frame().padded(),
                     time + ahead * self.method.step,

@@ -51,9 +51,7 @@ pub fn check_path(body: &Body, context: &Context) -> Result<(), Invalid> {
                 .at("motion"));
         }
         let speed_of = |[x, y]: Point| x.hypot(y);
-        if speed_of(moving.velocity) + moving.angular_velocity.abs() * body.radius
-            >= context.speed * (1.0 - 1e-12)
-        {
+        if body.speed_bound(time) >= context.speed * (1.0 - 1e-12) {
             let arm = |point: Point| [0, 1].map(|axis| pose.to_scene(point)[axis] - pose.origin()[axis]);
             let fastest = wall().map(|point| speed_of(moving.velocity_at(arm(point)))).fold(0.0, f64::max);
             if fastest >= context.speed * (1.0 - 1e-12) {

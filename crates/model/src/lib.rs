@@ -2,9 +2,13 @@
 //! from sensors. It also holds the checks that need both plugins and grid. No ECS, no files.
 
 mod body;
+mod defect;
+mod delta;
 mod distance_table;
 mod embedding;
+mod forces;
 mod forcing;
+mod formulation;
 mod incident;
 mod inspection;
 mod media;
@@ -15,20 +19,24 @@ mod slope;
 mod stability;
 mod tagging;
 mod turning;
+mod velocity;
 mod view;
 mod wall_tiles;
 
 pub use body::Body;
+pub use delta::MOVING_RADIUS;
 pub use forcing::Driver;
+pub use formulation::keep_earlier_level;
 pub use incident::Incident;
 pub use media::Media;
 pub use memory::{Memory, TooLarge};
 pub use mesh::Mesh;
 pub use stability::{stable_step, water_step};
-pub use tagging::{Heard, Refinement, Tagger};
+pub use tagging::{Heard, Pressures, Refinement, Tagger};
 pub use view::View;
 
 use soundwake_grid::Geometry;
+use soundwake_plugin::Formulation;
 use soundwake_scheme::Method;
 
 /// The settings of a run that are neither bodies nor emitters.
@@ -37,6 +45,8 @@ pub struct Setup {
     pub geometry: Geometry,
     /// The scheme and its step.
     pub method: Method,
+    /// The field that is stepped.
+    pub formulation: Formulation,
     /// The layer's peak damping, ξ̄.
     pub layer_strength: f64,
     /// The steps between two layouts of the mesh.
@@ -55,6 +65,13 @@ pub struct Scenery<'a> {
     pub bodies: Vec<&'a Body>,
     /// The emitters, in the scene's order.
     pub drivers: Vec<&'a Driver>,
+}
+
+impl Setup {
+    /// The time between two layouts of the mesh.
+    fn regrid_time(&self) -> f64 {
+        self.regrid_interval as f64 * self.method.step
+    }
 }
 
 impl Scenery<'_> {

@@ -14,7 +14,7 @@ const SMOOTH: f64 = 0.02;
 
 /// The ambient water, and all that lies over it.
 pub struct Media {
-    ambient: Material,
+    pub(crate) ambient: Material,
     parts: Vec<Box<dyn Medium>>,
     /// The physical region, less a hair, so that a medium that ends on its edge counts as reaching it.
     inside: Bounds,
@@ -143,7 +143,7 @@ impl Media {
     }
 
     /// w on a face. Densities add along the gradient, and their inverses across it.
-    fn weight(&self, geometry: &Geometry, level: usize, axis: usize, face: Index) -> f64 {
+    pub(crate) fn weight(&self, geometry: &Geometry, level: usize, axis: usize, face: Index) -> f64 {
         let centre =
             from_fn(|a| geometry.coordinate(level, a, face[a] as f64 + if a == axis { 0.0 } else { 0.5 }));
         let spacing = geometry.spacing(level);

@@ -1,15 +1,16 @@
 //! Makes patches for a layout, and carries the solution from one layout to another.
 
 use rayon::prelude::*;
-use soundwake_grid::{Block, Centring, DIM, Gather, Hierarchy, Layout, team, total};
-use soundwake_plugin::Initial;
-use soundwake_scheme::{Energy, Ghosts, Layer, Lining, Medium, Patch, Solver, energy};
+use soundwake_grid::{Block, Centring, DIM, Field, Gather, Hierarchy, Layout, team, total};
+use soundwake_plugin::{Clock, Initial};
+use soundwake_scheme::{Energy, Failure, Ghosts, Layer, Lining, Medium, Patch, Solver, energy};
 
+use crate::defect::second_differences;
 use crate::embedding::Poses;
 use crate::forcing::set_initial;
 use crate::tagging::{RESTING, lay_out};
 use crate::wall_tiles::Sweep;
-use crate::{Driver, Scenery, Setup, Tagger, TooLarge};
+use crate::{Driver, Pressures, Scenery, Setup, Tagger, TooLarge};
 
 /// A layout with all that joins its patches.
 pub struct Mesh {
@@ -82,22 +83,25 @@ impl Scenery<'_> {
             let mut borrowed: Vec<&mut Patch> = patches.iter_mut().collect();
             let mesh = Mesh::join(layout, &mut borrowed);
             if passes == 0 {
+                team::for_each(&mut borrowed, |patch| self.setup.convert_initial(patch));
                 return Ok((mesh, patches));
             }
-            layout = tagger.plan(self, 0.0, features(), Some((&mut borrowed, &mesh.ghosts)))?;
+            let pressures = Pressures { patches: &mut borrowed, ghosts: &mesh.ghosts, next: &[] };
+            layout = tagger.plan(self, 0.0, features(), Some(pressures))?;
             passes = if layout == mesh.layout { 0 } else { passes - 1 };
         }
     }
 
-    /// The mesh as it was after `step` steps. `read` fills each of the patches' stored rows in turn.
+    /// The mesh as it was after `step` steps. `read` fills each of the patches' stored rows in turn, and
+    /// then the rows of the defect on the patches whose numbers are in `with_defect`.
     pub fn restore<E>(
         &self,
         layout: Layout,
-        step: u64,
+        (step, with_defect): (u64, &[usize]),
         mut read: impl FnMut(&mut [f64]) -> Result<(), E>,
     ) -> Result<(Mesh, Vec<Patch>), E> {
         // The coefficients belong to the time that the last step was centred on.
-        let time = step.saturating_sub(1) as f64 * self.setup.method.step;
+        let time = self.setup.centre_of_step(step.saturating_sub(1) as f64 * self.setup.method.step);
         let (poses, sources) = (self.poses(time), self.place(&layout, time, |_| true));
         let mut patches: Vec<Patch> = layout
             .blocks()
@@ -108,6 +112,11 @@ impl Scenery<'_> {
         for patch in &mut patches {
             sources.load(patch, layout.geometry());
             patch.stored_rows().try_for_each(|(field, row)| read(&mut patch.stored_mut(field)[row]))?;
+        }
+        for patch in patches.iter_mut().filter(|patch| with_defect.binary_search(&patch.number).is_ok()) {
+            let mut profile = Field::zeros(&patch.frame());
+            patch.frame().rows().try_for_each(|row| read(&mut profile[row]))?;
+            patch.forcing.set(self.defect_number(), Some(profile));
         }
         Ok((self.join(layout, &mut patches.iter_mut().collect::<Vec<_>>(), time), patches))
     }
@@ -160,15 +169,17 @@ impl Scenery<'_> {
     }
 
     /// Moves the solution to a new layout. Patches whose blocks stay are kept as they are, and the
-    /// caller drops the other old ones. Returns the new patches and, with `ledger`, the change of energy.
+    /// caller drops the other old ones. `next` is the old mesh's preview. Returns the new patches and, with `ledger`, the change of energy.
     pub fn regrid(
         &self,
         mesh: &mut Mesh,
         mut old: Vec<&mut Patch>,
         layout: Layout,
-        time: f64,
+        (clock, next): (&Clock, &mut [Field]),
         ledger: bool,
-    ) -> (Vec<Patch>, f64) {
+    ) -> Result<(Vec<Patch>, f64), Failure> {
+        let time = self.setup.centre_of_step(clock.time());
+        second_differences(next, &old);
         // On one level a new layout only regroups the same cells.
         let counts = ledger && layout.geometry().finest() > 0;
         let energy = |mesh: &Mesh, patches: &mut [&mut Patch]| {
@@ -185,12 +196,15 @@ impl Scenery<'_> {
         old.iter_mut().for_each(|patch| points.load(patch, layout.geometry()));
         team::for_each(&mut fresh, |patch| all.load(patch, layout.geometry()));
         let mut patches: Vec<&mut Patch> = old.into_iter().chain(&mut fresh).collect();
-        *mesh = self.join(layout, &mut patches, time);
+        let old_layout = std::mem::replace(mesh, self.join(layout, &mut patches, time)).layout;
         if mesh.layout.geometry().finest() > 0 {
             mesh.ghosts.match_memory(&mut patches);
         }
         let change = energy(mesh, &mut patches) - before;
-        (fresh, change)
+        if self.has_defects() {
+            self.set_defect(mesh, &mut patches, (&old_layout, next), clock)?;
+        }
+        Ok((fresh, change))
     }
 
     /// Patches for those blocks of `layout` that `wanted` picks, with the solution of `old` and the

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use multiversion::multiversion;
 use rayon::prelude::*;
-use soundwake_grid::{Frame, Geometry, Hierarchy, IndexBox, Layout, Region, TILE, team};
+use soundwake_grid::{Field, Frame, Geometry, Hierarchy, IndexBox, Layout, Region, TILE, team};
 use soundwake_plugin::{Area, Feature, Outlook, PatchView, Sensor, Zone};
 use soundwake_scheme::{Ghosts, Patch};
 
@@ -53,6 +53,16 @@ impl Refinement {
     }
 }
 
+/// Where sensors read the pressure.
+pub struct Pressures<'a, 'b> {
+    /// The patches, in order.
+    pub patches: &'a mut [&'b mut Patch],
+    /// Their exchange.
+    pub ghosts: &'a Ghosts,
+    /// If they hold the potential, its next time level on each. Otherwise it is empty.
+    pub next: &'a [Field],
+}
+
 /// For each level, the boxes of cells to refine.
 struct Tags<'a> {
     geometry: &'a Geometry,
@@ -84,7 +94,7 @@ impl Tagger {
         scenery: &Scenery,
         time: f64,
         mut features: Vec<Feature>,
-        field: Option<(&mut [&mut Patch], &Ghosts)>,
+        field: Option<Pressures>,
     ) -> Result<Layout, TooLarge> {
         let geometry = &scenery.setup.geometry;
         let memory = Memory::of(scenery.setup.method.scheme, geometry.finest() > 0);
@@ -93,11 +103,11 @@ impl Tagger {
             features.extend(scenery.scatterers(time));
             self.heard.signals.resize(scenery.drivers.len(), 0.0);
             let drivers = scenery.drivers.iter().zip(&mut self.heard.signals);
-            features.extend(
-                drivers.filter_map(|(driver, loudest)| driver.feature(scenery.times_served(time), loudest)),
-            );
-            if let Some((patches, ghosts)) = field {
-                self.tag_field(&mut tags, scenery, &features, patches, ghosts);
+            features.extend(drivers.filter_map(|(driver, loudest)| {
+                driver.feature(scenery.times_served(time), scenery.setup.regrid_time(), loudest)
+            }));
+            if let Some(field) = field {
+                self.tag_field(&mut tags, scenery, &features, field);
             }
             self.tag_zones(&mut tags, scenery, time, &Outlook::new(geometry, self.heard.pressure, &features));
         }
@@ -149,14 +159,27 @@ impl Tagger {
         tags: &mut Tags,
         scenery: &Scenery,
         features: &[Feature],
-        patches: &mut [&mut Patch],
-        ghosts: &Ghosts,
+        Pressures { patches, ghosts, next }: Pressures,
     ) {
         let (geometry, method, refinement) = (tags.geometry, &scenery.setup.method, &self.refinement);
         let read = |patch: &mut &mut Patch| {
             ghosts.refresh(patch);
             let courant = geometry.spacing(patch.block.level).map(|h| method.speed * method.step / h);
-            (patch.block, Readings::take(patch, courant, refinement))
+            let readings = match next.get(patch.number) {
+                None => Readings::take(patch, [&patch.now, &patch.before], courant, refinement),
+                Some(next) => {
+                    let levels = [(next, &patch.now), (&patch.now, &patch.before)];
+                    let [newer, older] =
+                        levels.map(|(newer, older)| scenery.setup.pressure_between(newer, older));
+                    let mut readings = Readings::take(patch, [&newer, &older], courant, refinement);
+                    let steady = scenery.setup.pressure_of_regrid(&patch.now);
+                    readings
+                        .tiles
+                        .extend(Readings::take(patch, [&steady, &steady], courant, refinement).tiles);
+                    readings
+                }
+            };
+            (patch.block, readings)
         };
         let awake = patches.iter_mut().map(|patch| &mut **patch).filter(|patch| !patch.is_asleep());
         let readings = team::map(&mut awake.collect::<Vec<_>>(), read);
@@ -208,9 +231,9 @@ thread_local! {
 }
 
 impl Readings {
-    fn take(patch: &Patch, courant: [f64; 2], refinement: &Refinement) -> Self {
+    fn take(patch: &Patch, [now, before]: [&[f64]; 2], courant: [f64; 2], refinement: &Refinement) -> Self {
         let (frame, psi) = (patch.frame(), patch.band().map(|band| &*band.psi));
-        let view = PatchView::new(&patch.now, &patch.before, frame.strides()[1], courant);
+        let view = PatchView::new(now, before, frame.strides()[1], courant);
         let mut tiles = Vec::new();
         INDICATOR.with_borrow_mut(|indicator| {
             indicator.resize(indicator.len().max(patch.now.len()), 0.0);
@@ -225,7 +248,7 @@ impl Readings {
         let peak = if tiles.is_empty() {
             0.0
         } else {
-            largest_per_tile(&frame, &patch.now, psi).into_iter().fold(0.0, f64::max)
+            largest_per_tile(&frame, now, psi).into_iter().fold(0.0, f64::max)
         };
         Self { peak, tiles }
     }

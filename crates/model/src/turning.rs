@@ -7,6 +7,7 @@
 
 use multiversion::multiversion;
 use soundwake_grid::{DIM, Point};
+use soundwake_plugin::engine::surface_delta;
 use soundwake_plugin::{Kinematics, Pose};
 
 use crate::{Body, phase};
@@ -66,7 +67,7 @@ fn combine(turning: &Turning, stride: usize, lengths: (Point, f64), factors: [f6
         let steady = per_x * (flux(1) + flux(2)) + per_y * (flux(3) + flux(4))
             - (ahead[i] - 2.0 * psi[0][i] + back[i]);
         let uneven = (back[i] - ahead[i]) / 2.0;
-        let delta = 6.0 / width * psi[0][i] * (1.0 - psi[0][i]);
+        let delta = surface_delta(psi[0][i], width);
         out[i] = if delta > 0.0 { (factors[0] * steady + factors[1] * uneven) / delta } else { 0.0 };
     }
 }

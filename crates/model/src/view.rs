@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 
 use rayon::prelude::*;
-use soundwake_grid::{Block, Centring, Field, Gather, Geometry, IndexBox, Point};
-use soundwake_plugin::{BodyOutline, Clock, Ledger, Quantity, Snapshot};
+use soundwake_grid::{Block, Centring, CubicStencil, DIM, Field, Gather, Geometry, IndexBox, Point};
+use soundwake_plugin::{BodyForce, BodyOutline, Clock, Ledger, Quantity, Snapshot};
 use soundwake_scheme::{Band, Patch};
 
+use crate::formulation::LevelWeights;
 use crate::{Body, Mesh, Scenery, phase};
 
 /// A [`Snapshot`] of the patches.
@@ -21,29 +22,66 @@ pub struct View<'a> {
     pub clock: Clock,
     /// The ledger, if it is up to date.
     pub ledger: Option<Ledger>,
+    /// Whether the patches can give the pressure before the newest.
+    pub has_last_pressure: bool,
 }
 
 impl View<'_> {
-    /// `weights` times the newest pressure and the one before.
-    fn blend(&self, weights: [f64; 2], level: usize, cells: IndexBox) -> Vec<f64> {
-        let (layout, centring) = (&self.mesh.layout, Centring::Cell);
-        let mut values =
-            Gather { layout, centring, field: &|n| Some(&self.patches[n].now) }.values(level, cells);
-        if weights == [1.0, 0.0] {
+    /// A sum of the patches' time levels.
+    pub(crate) fn blend(&self, weights: LevelWeights, level: usize, cells: IndexBox) -> Vec<f64> {
+        let gather = |field: fn(&Patch) -> &[f64]| {
+            let (layout, centring) = (&self.mesh.layout, Centring::Cell);
+            Gather { layout, centring, field: &|number| Some(field(self.patches[number])) }
+                .values(level, cells)
+        };
+        let mut values = gather(|patch| &patch.now);
+        if weights == [1.0, 0.0, 0.0] {
             return values;
         }
-        let before =
-            Gather { layout, centring, field: &|n| Some(&self.patches[n].before) }.values(level, cells);
-        values
-            .iter_mut()
-            .zip(before)
-            .for_each(|(now, before)| *now = weights[0] * *now + weights[1] * before);
+        let pairs = values.iter_mut().zip(gather(|patch| &patch.before));
+        pairs.for_each(|(now, before)| *now = weights[0] * *now + weights[1] * before);
+        if weights[2] != 0.0 {
+            let pairs = values.iter_mut().zip(gather(|patch| &patch.earlier));
+            pairs.for_each(|(sum, earlier)| *sum += weights[2] * earlier);
+        }
         values
     }
 
-    fn psi(&self, level: usize, cells: IndexBox, time: f64) -> Vec<f64> {
+    /// The pressure at a time within the last step, with the incident waves if it is to be `total`.
+    pub(crate) fn pressure(&self, total: bool, level: usize, cells: IndexBox, time: f64) -> Vec<f64> {
+        let setup = self.scenery.setup;
+        let mut values = self.blend(setup.pressure_weights(self.steps_behind(time)), level, cells);
+        if total {
+            setup.add_incident(level, cells, time, &mut values);
+        }
+        values
+    }
+
+    fn pressure_rate(&self, level: usize, cells: IndexBox) -> Vec<f64> {
+        let (setup, step, sign) =
+            (self.scenery.setup, self.clock.time_step, f64::from(self.has_last_pressure));
+        let mut now = self.blend(setup.of_pressures([sign, -sign]), level, cells);
+        let mut before = vec![0.0; cells.count()];
+        setup.add_incident(level, cells, self.clock.time(), &mut now);
+        setup.add_incident(level, cells, self.clock.time() - step, &mut before);
+        now.iter().zip(before).map(|(now, before)| (now - before) / step).collect()
+    }
+
+    /// How many steps a time lies before the clock's, as far as the patches can tell.
+    pub(crate) fn steps_behind(&self, time: f64) -> f64 {
+        if self.has_last_pressure { (self.clock.time() - time) / self.clock.time_step } else { 0.0 }
+    }
+
+    /// The product of some bodies' phase fields.
+    pub(crate) fn psi<'b>(
+        &self,
+        bodies: impl IntoIterator<Item = &'b Body>,
+        level: usize,
+        cells: IndexBox,
+        time: f64,
+    ) -> Vec<f64> {
         let (geometry, mut psi) = (self.geometry(), vec![1.0; cells.count()]);
-        for body in &self.scenery.bodies {
+        for body in bodies {
             let pose = body.track.pose(time);
             let around =
                 soundwake_grid::Bounds::around(pose.origin(), [1.01 * body.radius + body.reach(); 2]);
@@ -88,7 +126,7 @@ impl View<'_> {
     fn motion_power(&self, level: usize, cells: IndexBox) -> Vec<f64> {
         let (method, ghosts) = (&self.scenery.setup.method, &self.mesh.ghosts);
         let poses = [self.clock.time(), (self.clock.time() - method.step).max(0.0)]
-            .map(|time| self.scenery.poses(time));
+            .map(|time| self.scenery.poses(self.scenery.setup.centre_of_step(time)));
         let power = |patch: &Patch| {
             let mut band = Band::new(&patch.frame());
             let [mut new, old] = poses.each_ref().map(|poses| {
@@ -136,30 +174,31 @@ impl Snapshot for View<'_> {
             let of_strip = |strip| self.values(quantity, level, strip, time);
             return strips.into_par_iter().map(of_strip).collect::<Vec<_>>().concat();
         }
-        let step = self.clock.time_step;
-        let behind = (self.clock.time() - time) / step;
         let setup = self.scenery.setup;
         let materials =
             || cells.indices().map(|cell| setup.media.material(setup.geometry.centre(level, cell)));
         match quantity {
-            Quantity::Psi => self.psi(level, cells, time),
+            Quantity::Psi => self.psi(self.scenery.bodies.iter().copied(), level, cells, time),
             Quantity::Level => self.paint(level, cells, |number| self.blocks()[number].level),
             Quantity::Patch => self.paint(level, cells, |number| number),
-            Quantity::PressureRate => {
-                let (mut now, mut before) = (self.blend([1.0, -1.0], level, cells), vec![0.0; cells.count()]);
-                setup.add_incident(level, cells, self.clock.time(), &mut now);
-                setup.add_incident(level, cells, self.clock.time() - step, &mut before);
-                now.iter().zip(before).map(|(now, before)| (now - before) / step).collect()
-            }
+            Quantity::PressureRate => self.pressure_rate(level, cells),
             Quantity::Speed => materials().map(|material| material.speed).collect(),
             Quantity::Density => materials().map(|material| material.density).collect(),
-            Quantity::Scattered => self.blend([1.0 - behind, behind], level, cells),
+            Quantity::Scattered => self.pressure(false, level, cells, time),
             Quantity::MotionPower => self.motion_power(level, cells),
-            _ => {
-                let mut values = self.blend([1.0 - behind, behind], level, cells);
-                setup.add_incident(level, cells, time, &mut values);
+            Quantity::Velocity => {
+                let [along_x, along_y] = self.velocity(true, level, cells, time);
+                along_x.into_iter().zip(along_y).flat_map(<[f64; 2]>::from).collect()
+            }
+            Quantity::Intensity => {
+                let mut values = self.values(Quantity::Velocity, level, cells, time);
+                for (vector, pressure) in values.chunks_mut(DIM).zip(self.pressure(true, level, cells, time))
+                {
+                    vector.iter_mut().for_each(|component| *component *= pressure);
+                }
                 values
             }
+            _ => self.pressure(true, level, cells, time),
         }
     }
 
@@ -168,8 +207,20 @@ impl Snapshot for View<'_> {
     }
 
     fn scattered_at(&self, point: Point) -> f64 {
-        Gather { layout: &self.mesh.layout, centring: Centring::Cell, field: &|n| Some(&self.patches[n].now) }
-            .interpolate(point)
+        let stencil = CubicStencil::new(&self.mesh.layout, point);
+        stencil.apply(&self.pressure(false, stencil.level, stencil.cells, self.clock.time()))
+    }
+
+    fn velocity_at(&self, point: Point) -> Point {
+        self.velocity_near(true, point)
+    }
+
+    fn scattered_velocity_at(&self, point: Point) -> Point {
+        self.velocity_near(false, point)
+    }
+
+    fn forces(&self) -> Vec<BodyForce> {
+        (0..self.scenery.bodies.len()).map(|number| self.force_on(number)).collect()
     }
 
     fn outlines(&self, time: f64) -> Vec<BodyOutline> {

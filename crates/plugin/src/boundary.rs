@@ -6,6 +6,9 @@ use crate::wall_fields::{WallFields, fill_cells, fill_faces};
 ///
 /// near its body. Where ψ is 1 it must leave open water. Where bodies overlap, m and w multiply and
 /// the others add. Mark both methods `#[inline]`, so that they are vectorised.
+///
+/// In the potential formulation the same terms act on φ. Write g in proportion to
+/// [`WallPoint::acceleration`], and it holds in both.
 pub trait Boundary: Send + Sync {
     /// Sets the terms at a cell centre. They start as m = ψ and the rest 0.
     fn cell(&self, wall: &WallPoint, terms: &mut CellTerms);
@@ -31,6 +34,22 @@ pub trait Boundary: Send + Sync {
         false
     }
 
+    /// Whether a body that has it must be stepped in the potential formulation if it moves.
+    fn needs_potential(&self) -> bool {
+        false
+    }
+
+    /// The time over which its own sound fades in, in the potential formulation. By default that is five
+    /// crossings of the body by sound, or none if the body starts from rest.
+    fn onset(&self) -> Option<f64> {
+        None
+    }
+
+    /// Whether it holds the pressure at zero, so that no force acts on it.
+    fn is_pressure_release(&self) -> bool {
+        false
+    }
+
     /// Applies [`Self::cell`] to a block. Being compiled for each plugin, it needs no call per cell.
     #[doc(hidden)]
     fn fill_cells(&self, wall: &WallFields, fields: [&mut [f64]; 5], scales: [f64; 4]) -> bool {
@@ -42,6 +61,22 @@ pub trait Boundary: Send + Sync {
     fn fill_faces(&self, wall: &WallFields, fields: [&mut [f64]; 2], scales: [f64; 2]) -> bool {
         fill_faces(self, wall, fields, scales)
     }
+}
+
+/// Whether a wall's acceleration makes sound.
+pub fn radiates(boundary: &dyn Boundary) -> bool {
+    let wall = WallPoint {
+        distance: 0.0,
+        psi: 0.5,
+        delta: 1.0,
+        recession: 0.0,
+        acceleration: 1.0,
+        neighbours: [0.0; 4],
+        spacing: [1.0; 2],
+    };
+    let mut terms = CellTerms { mass: wall.psi, damping: 0.0, stiffness: 0.0, penalty: 0.0, source: 0.0 };
+    boundary.cell(&wall, &mut terms);
+    boundary.feels_motion() && terms.source != 0.0
 }
 
 /// What a wall looks like from one point. Beyond four interface widths, all of it is constant.
@@ -56,7 +91,8 @@ pub struct WallPoint {
     pub delta: f64,
     /// The speed u at which the wall recedes from the water.
     pub recession: f64,
-    /// The wall's acceleration into the water. It is 0 on faces.
+    /// The wall's acceleration into the water. It is 0 on faces. In the potential formulation it is converted
+    /// as pressure is, by an integral over time and a factor −1/ρ, which makes it u/ρ.
     pub acceleration: f64,
     /// For a sharp wall only: the distance at the cells to the west, east, south and north. On a face,
     /// the first two are the cells on its two sides.

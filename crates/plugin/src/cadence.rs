@@ -45,6 +45,11 @@ impl Cadence {
         self.taken < self.count && self.taken as f64 * self.every <= time
     }
 
+    /// Whether [`Self::take`] may give a time within the step that ends at the clock's.
+    pub fn is_due_at(&self, clock: &Clock) -> bool {
+        clock.is_done() || self.is_due(clock.time())
+    }
+
     /// Takes the next time if it is no later than `time`, or, once the run is over, than its last step.
     pub fn take(&mut self, time: f64, clock: &Clock) -> Option<f64> {
         if !self.is_due(if clock.is_done() { clock.time() + 0.05 * clock.time_step } else { time }) {

@@ -2,7 +2,7 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use crate::{Bounds, Geometry, Invalid, Kind, PlaneWave, Point, Spec, Track};
+use crate::{Bounds, Formulation, Geometry, Invalid, Kind, PlaneWave, Point, Spec, Track};
 
 /// What a plugin may know about the scene while it is built.
 #[derive(Clone)]
@@ -22,6 +22,10 @@ pub struct Context {
     pub end: f64,
     /// The interface width ε of the body being built.
     pub interface_width: f64,
+    /// Whether the body being built has a motion.
+    pub body_moves: bool,
+    /// The formulation, if the scene states one. Otherwise it follows from the walls and the outputs.
+    pub formulation: Option<Formulation>,
     /// The position of the body, source or probe that a motion is being built for.
     pub start: Point,
     /// The folder that paths in the scene are relative to.
@@ -49,12 +53,21 @@ pub struct Occupant {
     pub moves: bool,
     /// Whether it makes sound of its own.
     pub emits: bool,
+    /// What carries the points along.
+    pub track: Track,
+    /// Whether its sound is still going on when the run ends, as that of a tone or a rotor is.
+    pub is_steady: bool,
 }
 
 impl Occupant {
     /// An occupant of these parts.
     pub fn new(points: Vec<Point>, margin: f64, moves: bool, emits: bool) -> Self {
-        Self { points, margin, moves, emits }
+        Self { points, margin, moves, emits, track: Track::new([0.0; 2], 0.0, None), is_steady: false }
+    }
+
+    /// An occupant that moves with a track.
+    pub fn on_track(points: Vec<Point>, margin: f64, track: &Track, emits: bool) -> Self {
+        Self { track: track.clone(), ..Self::new(points, margin, track.moves(), emits) }
     }
 }
 
@@ -70,6 +83,8 @@ impl Context {
             spacing,
             end,
             interface_width: 3.0 * spacing,
+            body_moves: false,
+            formulation: None,
             start: [0.0; 2],
             folder: PathBuf::new(),
             bodies: Rc::default(),
@@ -131,6 +146,15 @@ impl Context {
     #[doc(hidden)]
     pub fn data_files(&self) -> Vec<PathBuf> {
         self.data_files.borrow().clone()
+    }
+
+    /// Whether something, given by its size at each time, is still above a tenth of its peak in the last
+    /// tenth of the run.
+    pub fn lasts_to_end(&self, size: impl Fn(f64) -> f64) -> bool {
+        let peak_after = |from: f64| {
+            self.path_times().filter(|&time| time >= from).map(|time| size(time).abs()).fold(0.0, f64::max)
+        };
+        peak_after(0.9 * self.end) > 0.1 * peak_after(0.0)
     }
 
     /// Times that cover the run so closely that nothing slower than sound moves over half a cell

@@ -9,6 +9,7 @@ mod context;
 mod contour;
 mod folder;
 mod formula;
+mod formulation;
 mod invalid;
 mod lenient;
 mod medium;
@@ -33,12 +34,13 @@ pub use cadence::Cadence;
 pub use context::{Context, Occupant};
 pub use folder::Folder;
 pub use formula::Formula;
+pub use formulation::Formulation;
 pub use invalid::{Invalid, short};
 pub use medium::{Material, Medium};
 pub use motion::{Kinematics, Motion, Placement, Pose, Track};
 pub use numbers::{NonNegative, Positive, rectangle};
 pub use outline::Outline;
-pub use output::{BodyOutline, Clock, Ledger, Output, Quantity, Snapshot};
+pub use output::{BodyForce, BodyOutline, Clock, Ledger, Output, Quantity, Snapshot};
 pub use registry::{Kind, Plugin, Spec};
 pub use row::Row;
 pub use rows::RowFile;
@@ -66,11 +68,12 @@ pub mod prelude {
 pub mod engine {
     pub use inventory;
 
+    pub use crate::boundary::radiates;
     pub use crate::contour::contour;
     pub use crate::folder::FolderError;
     pub use crate::invalid::choose_from;
     pub use crate::lenient::{normalise, read};
     pub use crate::registry::{Registration, registrations};
     pub use crate::text::read_text;
-    pub use crate::wall_fields::WallFields;
+    pub use crate::wall_fields::{WallFields, surface_delta};
 }

@@ -1,4 +1,5 @@
 use std::array::from_fn;
+use std::fmt;
 use std::ops::Add;
 use std::sync::Arc;
 
@@ -118,6 +119,12 @@ pub struct Track {
     motion: Option<Arc<dyn Motion>>,
     /// For a rider, its place in the frame of the body that carries it.
     seat: Point,
+}
+
+impl fmt::Debug for Track {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_struct("Track").field("position", &self.position(0.0)).finish_non_exhaustive()
+    }
 }
 
 impl Track {

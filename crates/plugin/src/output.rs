@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::{Block, Folder, Geometry, IndexBox, Point, Track};
+use crate::{Block, DIM, Folder, Formulation, Geometry, IndexBox, Point, Track};
 
 /// Writes results.
 pub trait Output: Send + Sync {
@@ -68,6 +68,18 @@ pub trait Output: Send + Sync {
         self.uses_ledger()
     }
 
+    /// Whether it reads the velocity or the intensity, which only the potential formulation has.
+    fn needs_velocity(&self) -> bool {
+        false
+    }
+
+    /// Whether at this step it may ask [`Snapshot::values`] for a rate, or for a time before the clock's. In
+    /// the potential formulation that costs a copy of the field.
+    fn reads_within_step(&self, clock: &Clock) -> bool {
+        let _ = clock;
+        true
+    }
+
     /// What to do with its first file, such as "in ParaView", if that is a good place to start.
     fn viewer(&self) -> Option<&'static str> {
         None
@@ -84,17 +96,24 @@ pub struct Clock {
     pub steps: u64,
     /// The time step, τ.
     pub time_step: f64,
+    /// The field that is stepped.
+    pub formulation: Formulation,
 }
 
 impl Clock {
     /// The clock before the first step.
     pub fn new(steps: u64, time_step: f64) -> Self {
-        Self { step: 0, steps, time_step }
+        Self { step: 0, steps, time_step, formulation: Formulation::Pressure }
     }
 
     /// The time of the newest pressure.
     pub fn time(&self) -> f64 {
         self.step as f64 * self.time_step
+    }
+
+    /// The time that [`Snapshot::ledger`] holds at: midway between the two levels of the stepped field.
+    pub fn ledger_time(&self) -> f64 {
+        self.time() - (0.5 - self.formulation.lead()) * self.time_step
     }
 
     /// Whether the last step has been taken.
@@ -126,6 +145,10 @@ pub enum Quantity {
     Speed,
     /// The density.
     Density,
+    /// The fluid's velocity, a vector.
+    Velocity,
+    /// The pressure times the velocity, a vector: the power that crosses a unit of area.
+    Intensity,
 }
 
 impl Quantity {
@@ -141,11 +164,24 @@ impl Quantity {
             Self::Scattered => "scattered",
             Self::Speed => "speed",
             Self::Density => "density",
+            Self::Velocity => "velocity",
+            Self::Intensity => "intensity",
         }
+    }
+
+    /// Whether it is made from the velocity. An output that reads it must say [`Output::needs_velocity`].
+    pub fn needs_velocity(self) -> bool {
+        matches!(self, Self::Velocity | Self::Intensity)
+    }
+
+    /// How many values it has in a cell.
+    pub fn components(self) -> usize {
+        if self.needs_velocity() { DIM } else { 1 }
     }
 }
 
-/// The energies half a step before the clock's time, and the work done up to then.
+/// The energies at [`Clock::ledger_time`], and the work done up to then. In the potential formulation
+/// they are those of φ, and ρ/c² times them is the acoustic energy.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Ledger {
@@ -186,6 +222,16 @@ impl BodyOutline {
     }
 }
 
+/// What the fluid does to a body, per unit of length along z.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct BodyForce {
+    /// The force.
+    pub force: Point,
+    /// The torque about the body's origin, anticlockwise.
+    pub torque: f64,
+}
+
 /// The state of a run, as outputs see it. Only soundwake implements this, and it may gain methods.
 pub trait Snapshot: Sync {
     /// The step and the time.
@@ -201,7 +247,7 @@ pub trait Snapshot: Sync {
     fn level_boxes(&self, level: usize) -> Vec<IndexBox>;
 
     /// A quantity on any box of any level, row by row, at a time within the last step. Finer data
-    /// is averaged and coarser data interpolated.
+    /// is averaged and coarser data interpolated. A vector's components follow each other in each cell.
     fn values(&self, quantity: Quantity, level: usize, cells: IndexBox, time: f64) -> Vec<f64>;
 
     /// The newest pressure at a point, by cubic interpolation of the finest data there.
@@ -214,6 +260,21 @@ pub trait Snapshot: Sync {
 
     /// The other part.
     fn incident_at(&self, point: Point) -> f64;
+
+    /// The newest velocity at a point. In the pressure formulation it is not a number.
+    fn velocity_at(&self, point: Point) -> Point {
+        self.scattered_velocity_at(point)
+    }
+
+    /// The part of [`Self::velocity_at`] that the grid carries.
+    fn scattered_velocity_at(&self, _: Point) -> Point {
+        [f64::NAN; DIM]
+    }
+
+    /// The newest force on each body, in the scene's order.
+    fn forces(&self) -> Vec<BodyForce> {
+        Vec::new()
+    }
 
     /// The walls at a time.
     fn outlines(&self, time: f64) -> Vec<BodyOutline>;

@@ -7,11 +7,20 @@ use crate::{Boundary, CellTerms, FaceTerms, WallPoint};
 /// Products of overlapping bodies' weights stop here, well clear of denormal numbers.
 const LEAST_WEIGHT: f64 = 1e-30;
 
+/// The smoothed surface delta W = |∇ψ|, for an interface of this width.
+#[inline(always)]
+pub fn surface_delta(psi: f64, width: f64) -> f64 {
+    6.0 / width * psi * (1.0 - psi)
+}
+
 /// [`WallPoint`]s as one slice per member.
 #[allow(missing_docs)]
 pub struct WallFields<'a> {
     /// The first body of a block sets its coefficients, and later ones combine with them.
     pub is_first: bool,
+    /// Whether, where bodies overlap, each one's added terms are weighted by the others' m or w. A wall
+    /// inside another body then has no effect.
+    pub is_weighted: bool,
     /// Whether the rare term, g on cells or ν on faces, holds only zeros. Most walls then need not write it.
     pub is_blank: bool,
     /// The interface width, ε.
@@ -49,7 +58,7 @@ impl WallFields<'_> {
         WallPoint {
             distance: if is_near { distance } else { self.reach.copysign(distance) },
             psi,
-            delta: if is_near { 6.0 / self.width * psi * (1.0 - psi) } else { 0.0 },
+            delta: if is_near { surface_delta(psi, self.width) } else { 0.0 },
             recession: if is_near { recession } else { 0.0 },
             acceleration: if is_near { acceleration } else { 0.0 },
             neighbours: [west[i], east[i], south[i], north[i]],
@@ -64,9 +73,10 @@ fn multiply<const FIRST: bool>(product: &mut f64, scale: f64, factor: f64) {
     *product = if value < LEAST_WEIGHT * scale { LEAST_WEIGHT * scale } else { value };
 }
 
+/// `weights` are those of the sum so far and of the new term.
 #[inline(always)]
-fn add<const FIRST: bool>(sum: &mut f64, term: f64) {
-    *sum = if FIRST { term } else { *sum + term };
+fn add<const FIRST: bool>(sum: &mut f64, term: f64, weights: [f64; 2]) {
+    *sum = if FIRST { term } else { *sum * weights[0] + term * weights[1] };
 }
 
 /// Sets m, d, k, s and g, and says whether this wall has any g.
@@ -115,15 +125,16 @@ fn cells<B: Boundary + ?Sized, const FIRST: bool, const RARE: bool>(
         (inputs.0.first(count), inputs.1, &mut damping[..count], &mut stiffness[..count]);
     let (penalty, source) = (&mut penalty[..count], &mut source[..count]);
     for i in 0..count {
-        let wall = wall.point(i);
+        let (is_weighted, wall) = (wall.is_weighted, wall.point(i));
         let mut terms = CellTerms { mass: wall.psi, damping: 0.0, stiffness: 0.0, penalty: 0.0, source: 0.0 };
         boundary.cell(&wall, &mut terms);
+        let weights = if is_weighted { [terms.mass, mass[i]] } else { [1.0; 2] };
         multiply::<FIRST>(&mut mass[i], 1.0, terms.mass);
-        add::<FIRST>(&mut damping[i], scales[0] * terms.damping);
-        add::<FIRST>(&mut stiffness[i], scales[1] * terms.stiffness);
-        add::<FIRST>(&mut penalty[i], scales[2] * terms.penalty);
+        add::<FIRST>(&mut damping[i], scales[0] * terms.damping, weights);
+        add::<FIRST>(&mut stiffness[i], scales[1] * terms.stiffness, weights);
+        add::<FIRST>(&mut penalty[i], scales[2] * terms.penalty, weights);
         if RARE {
-            add::<FIRST>(&mut source[i], scales[3] * terms.source);
+            add::<FIRST>(&mut source[i], scales[3] * terms.source, weights);
         }
         bits |= terms.source.to_bits();
     }
@@ -140,12 +151,13 @@ fn faces<B: Boundary + ?Sized, const FIRST: bool, const RARE: bool>(
     let (count, mut bits) = (weight.len(), 0);
     let (wall, scales, viscosity) = (inputs.0.first(count), inputs.1, &mut viscosity[..count]);
     for i in 0..count {
-        let wall = WallPoint { acceleration: 0.0, ..wall.point(i) };
+        let (is_weighted, wall) = (wall.is_weighted, WallPoint { acceleration: 0.0, ..wall.point(i) });
         let mut terms = FaceTerms { weight: wall.psi, viscosity: 0.0 };
         boundary.face(&wall, &mut terms);
+        let weights = if is_weighted { [terms.weight, weight[i] / scales[0]] } else { [1.0; 2] };
         multiply::<FIRST>(&mut weight[i], scales[0], terms.weight);
         if RARE {
-            add::<FIRST>(&mut viscosity[i], scales[1] * terms.viscosity);
+            add::<FIRST>(&mut viscosity[i], scales[1] * terms.viscosity, weights);
         }
         bits |= terms.viscosity.to_bits();
     }

@@ -7,12 +7,12 @@ use soundwake_grid::{Bounds, Geometry, Side};
 use soundwake_model::{Body, Driver, Memory, Refinement, Setup};
 use soundwake_plugin::engine::{choose_from, read};
 use soundwake_plugin::{
-    Area, Boundary, Context, Initial, Invalid, NonNegative, Occupant, Output, Positive, Track, Zone,
-    rectangle, short,
+    Area, Boundary, Context, Formulation, Initial, Invalid, NonNegative, Occupant, Output, Positive, Track,
+    Zone, rectangle, short,
 };
 
 use crate::keys::{self, Obstacle, SceneKeys, SchemeName, SideName, Spacing};
-use crate::{CheckpointKeys, Diagnostic, Document, Resolution, resolution, sound, timing};
+use crate::{CheckpointKeys, Diagnostic, Document, Resolution, formulation, resolution, sound, timing};
 
 /// The finest level is at most this many times finer than level 0.
 const MOST_REFINEMENT: f64 = 4096.0;
@@ -92,12 +92,20 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
         .map_err(|invalid| invalid.at("time"))?;
     let mut context = Context::new(speed, geometry.clone(), keys.time.end.0);
     (context.density, context.folder) = (keys.medium.density.0, document.folder.clone());
+    context.formulation = keys.formulation;
 
     let media = sound::media(&mut keys, &context)?;
     let fastest = media.speeds[1];
     let layer_strength = layer_strength(&mut keys.domain.pml, fastest, &context);
-    let mut setup =
-        Setup { geometry, method, layer_strength, regrid_interval: 1, media, incident: Vec::new() };
+    let mut setup = Setup {
+        geometry,
+        method,
+        formulation: Formulation::default(),
+        layer_strength,
+        regrid_interval: 1,
+        media,
+        incident: Vec::new(),
+    };
     let bodies = context.within("obstacles", |context| bodies(&mut keys.obstacles, context))?;
     context.bodies = Rc::new(bodies.iter().map(|body| (body.name.clone(), body.track.clone())).collect());
     let drivers = sound::sources(&mut keys, &bodies, &mut setup, &mut context)?;
@@ -118,9 +126,13 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
     };
     let outputs = context.build_all("outputs", &mut keys.outputs)?;
     let files = files(&outputs)?;
+    setup.formulation = formulation::settle(&mut keys.formulation, &bodies, &outputs)?;
 
     let steps =
         timing::settle_step(&mut keys.time, &mut setup, &bodies).map_err(|invalid| invalid.at("time"))?;
+    if setup.steps_potential() {
+        setup.incident.iter_mut().for_each(|wave| wave.integrate(setup.method.step, context.density));
+    }
     let cells_per_step = fastest * setup.method.step / context.spacing;
     let moves = bodies.iter().any(|body| body.track.moves());
     let travel = if moves { CELLS_BETWEEN_REGRIDS_IN_MOTION } else { CELLS_BETWEEN_REGRIDS };
@@ -241,7 +253,7 @@ fn bodies(obstacles: &mut [Obstacle], context: &Context) -> Result<Vec<Body>, In
                     Invalid::new(format!("two obstacles are named `{name}`"), "rename one").at("name")
                 );
             }
-            context.start = obstacle.position;
+            (context.start, context.body_moves) = (obstacle.position, obstacle.motion.is_some());
             let boundary = boundary(obstacle, context)?;
             let shape = context.build("shape", &mut obstacle.shape)?;
             let motion =

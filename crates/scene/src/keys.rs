@@ -5,7 +5,7 @@ use serde::de::value::SeqAccessDeserializer;
 use serde::de::{Error, IntoDeserializer, SeqAccess, Unexpected, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 use soundwake_plugin::{
-    Boundary, Initial, Motion, NonNegative, Output, Point, Positive, Sensor, Shape, Source, Spec,
+    Boundary, Formulation, Initial, Motion, NonNegative, Output, Point, Positive, Sensor, Shape, Source, Spec,
 };
 use soundwake_scheme::Scheme;
 
@@ -16,6 +16,8 @@ pub struct SceneKeys {
     /// The version of the scene format: 1.
     #[serde(default = "count::<1>")]
     pub version: u32,
+    /// The field that is stepped. Default: potential if a `rigid` body moves or an output needs the velocity, or else pressure.
+    pub formulation: Option<Formulation>,
     pub medium: Medium,
     pub domain: Domain,
     pub grid: Grid,
@@ -52,7 +54,7 @@ fn count<const N: u32>() -> u32 {
 pub struct Medium {
     /// The speed of sound, c.
     pub speed: Positive,
-    /// The density, ρ. It matters against those of `media`, and scales what accelerating hard walls radiate.
+    /// The density, ρ. It matters against those of `media`, and scales the bodies' own sound and the velocity.
     #[serde(default = "unit_density")]
     pub density: Positive,
 }

@@ -3,6 +3,7 @@
 mod build;
 mod document;
 mod error;
+mod formulation;
 mod keys;
 mod locate;
 mod overrides;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use soundwake_model::{Body, Driver, Incident, Media, Setup};
+use soundwake_model::{Body, Driver, Incident, MOVING_RADIUS, Media, Setup};
 use soundwake_plugin::{
     Context, Emitter, Footprint, Invalid, Material, Occupant, PlaneWave, Point, Side, Signal, Track, short,
 };
@@ -33,7 +33,7 @@ pub fn sources(
     context: &mut Context,
 ) -> Result<Vec<Driver>, Invalid> {
     let (mut drivers, mut waves) = (Vec::new(), Vec::new());
-    let mut occupants = scatterers(bodies, setup);
+    let mut occupants = scatterers(bodies, setup, context);
     for (number, source) in context.build_all("sources", &mut keys.sources)?.iter().enumerate() {
         let at_source = |invalid: Invalid| invalid.at(number).at("sources");
         let driver = |emitter| {
@@ -61,17 +61,24 @@ pub fn sources(
             Footprint::Spread(profile) => {
                 profile.feature().map_or(profile.bounds(), |feature| feature.bounds).size()[0] / 2.0
             }
+            _ if driver.moves() => MOVING_RADIUS as f64 * context.spacing,
             _ => 2.0 * context.spacing,
         };
-        Occupant::new(vec![driver.emitter.track.position(0.0)], reach, driver.moves(), true)
+        let Emitter { track, signal, .. } = &driver.emitter;
+        let mut occupant = Occupant::on_track(vec![track.position(0.0)], reach, track, true);
+        occupant.is_steady = context.lasts_to_end(|time| signal.value(time));
+        occupant
     }));
     (context.occupants, context.plane_waves) = (Rc::new(occupants), Rc::new(waves));
     Ok(drivers)
 }
 
-fn scatterers(bodies: &[Body], setup: &Setup) -> Vec<Occupant> {
+fn scatterers(bodies: &[Body], setup: &Setup, context: &Context) -> Vec<Occupant> {
     let bodies = bodies.iter().map(|body| {
-        Occupant::new(body.outline_at(0.0).loops.concat(), body.reach(), body.track.moves(), false)
+        let mut occupant =
+            Occupant::on_track(body.outline_at(0.0).loops.concat(), body.reach(), &body.track, body.radiates);
+        occupant.is_steady = body.radiates && context.lasts_to_end(|time| body.speed_bound(time));
+        occupant
     });
     bodies
         .chain(

@@ -21,15 +21,21 @@ pub struct Background {
     pub seams: Vec<Seam>,
 }
 
+impl Background {
+    /// The mean of w over the faces of the cell at a place.
+    pub fn mean_weight(&self, frame: &Frame, at: usize) -> f64 {
+        let faces =
+            self.weight.iter().zip(frame.strides()).map(|(weight, step)| weight[at] + weight[at + step]);
+        faces.sum::<f64>() / 4.0
+    }
+}
+
 impl Band {
     /// Puts coefficients that were made for ambient water into a medium. A wall's terms take the
     /// medium's scale, so that the wall acts in it as it would in water.
     pub fn immerse(&mut self, background: &Background, frame: &Frame, scales: &Scales) {
-        let strides = frame.strides();
         for at in frame.span() {
-            let faces =
-                background.weight.iter().zip(strides).map(|(weight, step)| weight[at] + weight[at + step]);
-            let (weight, mass) = (faces.sum::<f64>() / 4.0, background.mass[at]);
+            let (weight, mass) = (background.mean_weight(frame, at), background.mass[at]);
             self.damping[at] = self.damping[at] * (mass * weight).sqrt()
                 + scales.cell[0] * background.damping[at] * self.mass[at];
             self.stiffness[at] *= weight;

@@ -8,7 +8,7 @@ use soundwake_grid::{DIM, Field, Geometry, team, total};
 
 use crate::lanes::{At, Number, for_lanes, specialised, vectorised};
 use crate::patch::Metric;
-use crate::stencil::{Faces, Star, Tally, WIDTH};
+use crate::stencil::{Faces, Star, Tally, WIDTH, dot};
 use crate::{Band, Ghosts, Medium, Method, Patch, Scheme, layer_implicit};
 
 /// What steps have added to the ledger.
@@ -111,6 +111,17 @@ impl Patch {
             _ => in_water(metric, levels, scheme),
         };
         energy + self.correction_energy(ghosts)
+    }
+
+    /// The work of one emitter, at unit strength, for a change of the field. Over a step that change is
+    /// (pⁿ⁺¹ − pⁿ⁻¹)/2.
+    pub fn work_of(&self, emitter: usize, change: &[f64]) -> f64 {
+        let Some(profile) = self.forcing.profile(emitter) else { return 0.0 };
+        let sum = match self.band() {
+            Some(band) => self.frame().sum_cells(|at| band.mass[at] * profile[at] * change[at]),
+            None => dot(profile, change),
+        };
+        sum * self.metric.measure
     }
 
     /// What summing by parts leaves on the sides that `counts` picks, by axis and whether they are the upper.

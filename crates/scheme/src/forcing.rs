@@ -39,6 +39,22 @@ pub(crate) struct Force<'a> {
 }
 
 impl Forcing {
+    /// Sets or removes one emitter's profile.
+    pub fn set(&mut self, emitter: usize, profile: Option<Field>) {
+        match (self.loads.binary_search_by_key(&emitter, |load| load.emitter), profile) {
+            (Ok(place), Some(profile)) => self.loads[place] = Load::new(emitter, profile),
+            (Err(place), Some(profile)) => self.loads.insert(place, Load::new(emitter, profile)),
+            (Ok(place), None) => drop(self.loads.remove(place)),
+            (Err(_), None) => {}
+        }
+    }
+
+    /// One emitter's profile, if it reaches the patch.
+    pub fn profile(&self, emitter: usize) -> Option<&[f64]> {
+        let place = self.loads.binary_search_by_key(&emitter, |load| load.emitter).ok()?;
+        Some(&self.loads[place].profile)
+    }
+
     pub(crate) fn force(&mut self, frame: &Frame, strengths: &[f64]) -> Option<Force<'_>> {
         let mut active = self.loads.iter().filter(|load| strengths[load.emitter] != 0.0);
         let first = active.next()?;

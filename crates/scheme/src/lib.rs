@@ -2,7 +2,8 @@
 //!
 //! Equations are multiplied through by τ² and use undivided differences, so a Laplacian appears as
 //! (cτ/h)² times a second difference. In comments, δ = pⁿ − pⁿ⁻¹ is the last change of pressure and
-//! u = pⁿ⁺¹ − 2pⁿ + pⁿ⁻¹ is the unknown of a step.
+//! u = pⁿ⁺¹ − 2pⁿ + pⁿ⁻¹ is the unknown of a step. The velocity potential obeys the same equation, so
+//! "pressure" here stands for whichever field a run steps.
 
 mod background;
 mod band;
@@ -23,6 +24,7 @@ mod lining;
 mod matrix;
 mod multigrid;
 mod patch;
+mod preview;
 mod solved;
 mod solver;
 mod stencil;
@@ -38,5 +40,6 @@ pub use ghosts::Ghosts;
 pub use layer::Layer;
 pub use lining::Lining;
 pub use patch::{Medium, Patch};
+pub use preview::forcing_for;
 pub use solver::Solver;
 pub use step::{Books, Failure, Method, Scheme, Step, Stepped};

@@ -50,6 +50,8 @@ pub struct Patch {
     pub now: Field,
     /// The pressure pⁿ⁻¹.
     pub before: Field,
+    /// A copy of pⁿ⁻², if outputs have needed one. Steps do not use it.
+    pub earlier: Field,
     /// Its coefficients.
     pub medium: Medium,
     /// The medium under it, unless that is the ambient water.
@@ -89,6 +91,7 @@ impl Patch {
             block,
             now: Field::zeros(&frame),
             before: Field::zeros(&frame),
+            earlier: Field::default(),
             medium: Medium::Water,
             background: None,
             forcing: Forcing::default(),

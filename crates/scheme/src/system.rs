@@ -209,6 +209,18 @@ impl System {
         )
     }
 
+    /// The matrix times a field that has its ghosts.
+    pub fn product(&self, field: &[f64]) -> Field {
+        let frame = self.metric.frame;
+        let (mut products, width) = (Field::zeros(&frame), frame.cells.size()[0]);
+        by_kind!(&self.matrix, |matrix| for (number, start) in frame.row_starts() {
+            let (row, field) =
+                (matrix.row(&frame, number, start), Star::new(field, start, width, frame.strides()[1]));
+            (0..width).for_each(|at| products[start + at] = row.product(at, &field));
+        });
+        products
+    }
+
     /// The inner product of `scratch`, with its ghosts, and the matrix times it.
     pub fn stiffness(&self) -> f64 {
         let field = &*self.scratch;

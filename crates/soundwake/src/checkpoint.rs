@@ -56,6 +56,10 @@ pub fn identity(mut scene: Value, data_files: &[PathBuf]) -> Value {
     }
     scene["time"]["end"].take();
     scene["checkpoint"].take();
+    // The first checkpoints lack the key, and are of this formulation.
+    if scene["formulation"] == "pressure" {
+        scene["formulation"].take();
+    }
     scene
 }
 

@@ -18,7 +18,7 @@ pub type Recorder = Listed<Box<dyn Output>>;
 #[derive(Component)]
 pub struct Cells(pub Patch);
 
-fn in_order<T>(items: impl Iterator<Item = T>, number: impl Fn(&T) -> usize) -> Vec<T> {
+pub fn in_order<T>(items: impl Iterator<Item = T>, number: impl Fn(&T) -> usize) -> Vec<T> {
     let mut items: Vec<T> = items.collect();
     items.sort_unstable_by_key(number);
     items
@@ -81,6 +81,7 @@ impl State<'_, '_> {
             patches: patches(&self.cells),
             clock: self.time.clock,
             ledger,
+            has_last_pressure: self.time.has_earlier_level || !self.actors.settings.0.steps_potential(),
         }
     }
 }

@@ -28,7 +28,22 @@ pub struct Time {
     pub clock: Clock,
     /// Whether the state at time 0 has been set up.
     pub started: bool,
+    /// Whether the patches hold a copy of the level that the last step overwrote.
+    pub has_earlier_level: bool,
 }
+
+impl Time {
+    /// The clock as this pass will leave it.
+    pub fn next_clock(&self) -> Clock {
+        let mut clock = self.clock;
+        clock.step += u64::from(self.started);
+        clock
+    }
+}
+
+/// Present if a user has added systems, which may read anything at any step.
+#[derive(Resource)]
+pub struct HasUserSystems;
 
 /// The energy ledger.
 #[derive(Resource, Default)]

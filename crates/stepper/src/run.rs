@@ -6,7 +6,9 @@ use soundwake_plugin::{Clock, Folder, Initial, Output};
 use soundwake_scheme::Patch;
 
 use crate::entities::{Cells, Listed, Recorder, outputs_mut};
-use crate::resources::{Averaged, Books, CurrentMesh, Halt, Results, Sensors, Settings, Time};
+use crate::resources::{
+    Averaged, Books, CurrentMesh, Halt, HasUserSystems, Results, Sensors, Settings, Time,
+};
 use crate::{Fault, Quiet, Stage, Totals, schedule};
 
 /// All that takes part in a run.
@@ -48,7 +50,9 @@ impl Stepper {
 
     pub(crate) fn assemble(cast: Cast, tagger: Tagger, mesh: Mesh, patches: Vec<Patch>) -> Self {
         let (Cast { setup, steps, quiet, bodies, drivers, outputs, .. }, mut world) = (cast, World::new());
-        world.insert_resource(Time { clock: Clock::new(steps, setup.method.step), started: false });
+        let mut clock = Clock::new(steps, setup.method.step);
+        clock.formulation = setup.formulation;
+        world.insert_resource(Time { clock, started: false, has_earlier_level: false });
         world.insert_resource(Books {
             kept: outputs.iter().any(|output| output.uses_ledger()),
             ..Books::default()
@@ -69,6 +73,7 @@ impl Stepper {
 
     /// Adds a user's systems at the end of a stage.
     pub fn add_systems<M>(&mut self, stage: Stage, systems: impl IntoScheduleConfigs<ScheduleSystem, M>) {
+        self.world.insert_resource(HasUserSystems);
         schedule::extend(&mut self.schedule, stage, systems);
     }
 

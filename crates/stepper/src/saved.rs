@@ -5,10 +5,11 @@ use std::io;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use soundwake_grid::{Block, Index, IndexBox, Layout};
-use soundwake_model::{Heard, Scenery, Tagger};
+use soundwake_model::{Driver, Heard, Scenery, Tagger};
+use soundwake_scheme::Patch;
 
-use crate::entities::{Cells, Recorder, outputs_mut};
-use crate::resources::{Books, CurrentMesh, Results, Sensors, Time, Totals};
+use crate::entities::{Cells, Listed, Recorder, in_order, outputs_mut};
+use crate::resources::{Books, CurrentMesh, Results, Sensors, Settings, Time, Totals};
 use crate::{Cast, Quiet, Stepper};
 
 /// All of the state but the fields. Checkpoints hold it as JSON, so its names are part of their format.
@@ -21,10 +22,16 @@ pub struct Saved {
     totals: Totals,
     peak_pressure: f64,
     loudest_signals: Vec<f64>,
+    /// Each emitter's integral of its signal, in the potential formulation.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    signal_integrals: Vec<f64>,
     /// The largest energy so far, and the step at which the run is to stop for quiet.
     quiet: (f64, Option<u64>),
     /// Each block's level, low and high corner, and mark.
     blocks: Vec<(usize, Index, Index, Option<usize>)>,
+    /// The numbers of the blocks that hold a regrid's defect.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    defects: Vec<usize>,
     outputs: Vec<Value>,
 }
 
@@ -38,6 +45,9 @@ impl Stepper {
                 .map(|output| output.save(&results.0))
                 .collect::<io::Result<_>>()
         })?;
+        let is_kept = self.world.resource::<Settings>().0.steps_potential();
+        let signal_integrals =
+            self.drivers().iter().filter(|_| is_kept).map(|driver| driver.integral).collect();
         let (ledger, heard) =
             (self.world.resource::<Books>().ledger, self.world.resource::<Sensors>().0.heard.clone());
         let blocks = self.world.resource::<CurrentMesh>().0.layout.blocks().iter();
@@ -53,22 +63,45 @@ impl Stepper {
             totals: self.totals().clone(),
             peak_pressure: heard.pressure,
             loudest_signals: heard.signals,
+            signal_integrals,
             quiet: self.world.resource::<Quiet>().heard,
             blocks: blocks
                 .map(|block| (block.level, block.cells.low, block.cells.high, block.mark))
                 .collect(),
+            defects: self.defects().iter().map(|(patch, _)| patch.number).collect(),
             outputs,
         })
     }
 
     /// Passes the fields to `write` row by row, in the order that [`Self::resume`] asks for them.
     pub fn write_fields(&self, mut write: impl FnMut(&[f64]) -> io::Result<()>) -> io::Result<()> {
-        let Some(mut query) = self.world.try_query::<&Cells>() else { return Ok(()) };
-        let mut patches: Vec<_> = query.iter(&self.world).map(|cells| &cells.0).collect();
-        patches.sort_unstable_by_key(|patch| patch.number);
-        patches.iter().try_for_each(|patch| {
-            patch.stored_rows().try_for_each(|(field, row)| write(&patch.stored(field)[row]))
-        })
+        for patch in self.patches() {
+            patch.stored_rows().try_for_each(|(field, row)| write(&patch.stored(field)[row]))?;
+        }
+        self.defects()
+            .iter()
+            .try_for_each(|(patch, defect)| patch.frame().rows().try_for_each(|row| write(&defect[row])))
+    }
+
+    fn patches(&self) -> Vec<&Patch> {
+        let Some(mut query) = self.world.try_query::<&Cells>() else { return Vec::new() };
+        in_order(query.iter(&self.world).map(|cells| &cells.0), |patch| patch.number)
+    }
+
+    fn drivers(&self) -> Vec<&Driver> {
+        let Some(mut query) = self.world.try_query::<&Listed<Driver>>() else { return Vec::new() };
+        in_order(query.iter(&self.world), |driver| driver.0).into_iter().map(|driver| &driver.1).collect()
+    }
+
+    /// The patches that hold a regrid's defect, each with it.
+    fn defects(&self) -> Vec<(&Patch, &[f64])> {
+        let scenery = Scenery {
+            setup: &self.world.resource::<Settings>().0,
+            bodies: Vec::new(),
+            drivers: self.drivers(),
+        };
+        let number = scenery.defect_number();
+        self.patches().into_iter().filter_map(|patch| Some((patch, patch.forcing.profile(number)?))).collect()
     }
 
     /// A stepper in a saved state, whose outputs go on in `folder`.
@@ -83,13 +116,17 @@ impl Stepper {
             cells: IndexBox::new(low, high),
             mark,
         });
+        cast.drivers
+            .iter_mut()
+            .zip(saved.signal_integrals)
+            .for_each(|(driver, saved)| driver.integral = saved);
         let layout = Layout::from_blocks(cast.setup.geometry.clone(), blocks.collect());
         let scenery = Scenery {
             setup: &cast.setup,
             bodies: cast.bodies.iter().collect(),
             drivers: cast.drivers.iter().collect(),
         };
-        let (mesh, patches) = scenery.restore(layout, saved.step, read)?;
+        let (mesh, patches) = scenery.restore(layout, (saved.step, &saved.defects), read)?;
         for (output, state) in cast.outputs.iter_mut().zip(saved.outputs) {
             output.restore(state, &folder)?;
         }

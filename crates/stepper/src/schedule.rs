@@ -51,10 +51,14 @@ pub(crate) fn step() -> Schedule {
         ..Default::default()
     });
     schedule.add_systems((
-        (embed_all.run_if(is_starting), move_bodies, move_sources).chain().in_set(BuiltIn(Stage::Embedding)),
+        (embed_all.run_if(is_starting), move_bodies, move_sources, integrate_signals)
+            .chain()
+            .in_set(BuiltIn(Stage::Embedding)),
         give_layers.run_if(is_starting).in_set(BuiltIn(Stage::PmlCoefficients)),
         regrid.pipe(keep_fault).run_if(regrid_is_due).in_set(BuiltIn(Stage::Regrid)),
-        (illuminate, poll_outputs, solve.pipe(keep_fault)).chain().in_set(BuiltIn(Stage::Solve)),
+        (illuminate, poll_outputs, keep_last_pressure, solve.pipe(keep_fault))
+            .chain()
+            .in_set(BuiltIn(Stage::Solve)),
         average_down.in_set(BuiltIn(Stage::AverageDown)),
         (measure_energy, stop_when_quiet).chain().in_set(BuiltIn(Stage::Diagnostics)),
         record.pipe(keep_fault).in_set(BuiltIn(Stage::Output)),

@@ -2,16 +2,20 @@
 
 use bevy_ecs::prelude::*;
 use soundwake_grid::team;
-use soundwake_model::{Driver, Mesh};
-use soundwake_scheme::{Failure, Step};
+use soundwake_model::{Driver, Mesh, Pressures, Setup, keep_earlier_level};
+use soundwake_plugin::Clock;
+use soundwake_scheme::{Failure, Patch, Step};
 
-use crate::entities::{Actors, Cells, Recorder, State, outputs_mut, patches, patches_mut};
+use crate::entities::{Actors, Cells, Listed, Recorder, State, outputs_mut, patches, patches_mut};
 use crate::quiet::Quiet;
-use crate::resources::{Averaged, Books, CurrentMesh, Fault, Results, Sensors, Settings, Time, Totals};
+use crate::resources::{
+    Averaged, Books, CurrentMesh, Fault, HasUserSystems, Results, Sensors, Settings, Time, Totals,
+};
 
 pub fn embed_all(actors: Actors, mesh: Res<CurrentMesh>, mut cells: Query<&mut Cells>) {
     let scenery = actors.scenery();
-    let (poses, sources) = (scenery.poses(0.0), scenery.place(&mesh.0.layout, 0.0, |_| true));
+    let time = scenery.setup.centre_of_step(0.0);
+    let (poses, sources) = (scenery.poses(time), scenery.place(&mesh.0.layout, time, |_| true));
     team::for_each(&mut patches_mut(&mut cells), |patch| {
         scenery.give_band(patch, &poses);
         sources.load(patch, &scenery.setup.geometry);
@@ -28,23 +32,34 @@ pub fn move_bodies(
     if time.clock.step > 0 && actors.any_body_moves() {
         let (scenery, mut stirred) = (actors.scenery(), patches_mut(&mut cells));
         stirred.retain(|patch| scenery.setup.is_stirred(patch));
-        books.ledger.motion_work +=
-            scenery.move_bodies(&mut stirred, &mesh.0.ghosts, time.clock.time(), books.kept);
+        books.ledger.motion_work += scenery.move_bodies(
+            &mut stirred,
+            &mesh.0.ghosts,
+            scenery.setup.centre_of_step(time.clock.time()),
+            books.kept,
+        );
     }
 }
 
 pub fn move_sources(actors: Actors, time: Res<Time>, mesh: Res<CurrentMesh>, mut cells: Query<&mut Cells>) {
     let scenery = actors.scenery();
-    let moving = scenery.place(&mesh.0.layout, time.clock.time(), Driver::moves);
+    let moving =
+        scenery.place(&mesh.0.layout, scenery.setup.centre_of_step(time.clock.time()), Driver::moves);
     if !moving.is_empty() {
         team::for_each(&mut patches_mut(&mut cells), |patch| moving.load(patch, &scenery.setup.geometry));
+    }
+}
+
+pub fn integrate_signals(settings: Res<Settings>, time: Res<Time>, mut drivers: Query<&mut Listed<Driver>>) {
+    if settings.0.steps_potential() {
+        drivers.iter_mut().for_each(|mut driver| driver.1.integrate(&settings.0.method, time.clock.step));
     }
 }
 
 pub fn give_layers(actors: Actors, mut mesh: ResMut<CurrentMesh>, mut cells: Query<&mut Cells>) {
     let (scenery, mut patches) = (actors.scenery(), patches_mut(&mut cells));
     team::for_each(&mut patches, |patch| scenery.setup.give_layer(patch));
-    mesh.0 = scenery.join(mesh.0.layout.clone(), &mut patches, 0.0);
+    mesh.0 = scenery.join(mesh.0.layout.clone(), &mut patches, scenery.setup.centre_of_step(0.0));
 }
 
 /// Even a uniform grid is laid out anew while bodies move, so that only cells near them pay for it.
@@ -57,14 +72,17 @@ pub fn regrid_is_due(actors: Actors, settings: Res<Settings>, time: Res<Time>) -
 
 pub fn regrid(
     actors: Actors,
-    time: Res<Time>,
+    mut time: ResMut<Time>,
     (mut sensors, mut mesh, mut books): (ResMut<Sensors>, ResMut<CurrentMesh>, ResMut<Books>),
     (mut cells, entities): (Query<&mut Cells>, Query<Entity, With<Cells>>),
     mut commands: Commands,
 ) -> Result<(), Fault> {
-    let (scenery, time, mesh) = (actors.scenery(), time.clock.time(), &mut mesh.0);
-    let planned =
-        sensors.0.plan(&scenery, time, Vec::new(), Some((&mut patches_mut(&mut cells), &mesh.ghosts)));
+    time.has_earlier_level = false;
+    let (scenery, clock, mesh) = (actors.scenery(), time.clock, &mut mesh.0);
+    let (time, explain) = (scenery.setup.centre_of_step(clock.time()), explainer(scenery.setup, clock));
+    let mut next = scenery.preview(mesh, &mut patches_mut(&mut cells), &clock).map_err(&explain)?;
+    let pressures = Pressures { patches: &mut patches_mut(&mut cells), ghosts: &mesh.ghosts, next: &next };
+    let planned = sensors.0.plan(&scenery, time, Vec::new(), Some(pressures));
     let layout = planned.map_err(|size| Fault::TooLarge { time, size })?;
     if layout == mesh.layout {
         return Ok(());
@@ -75,7 +93,8 @@ pub fn regrid(
     {
         commands.entity(entity).despawn();
     }
-    let (fresh, change) = scenery.regrid(mesh, patches_mut(&mut cells), layout, time, books.kept);
+    let regridded = scenery.regrid(mesh, patches_mut(&mut cells), layout, (&clock, &mut next), books.kept);
+    let (fresh, change) = regridded.map_err(explain)?;
     books.ledger.regrid_change += change;
     commands.spawn_batch(fresh.into_iter().map(Cells));
     Ok(())
@@ -83,17 +102,41 @@ pub fn regrid(
 
 pub fn illuminate(settings: Res<Settings>, time: Res<Time>, mut cells: Query<&mut Cells>) {
     if !settings.0.incident.is_empty() {
-        let mut bands = patches_mut(&mut cells);
-        bands.retain(|patch| patch.band().is_some());
-        team::for_each(&mut bands, |patch| settings.0.illuminate(patch, time.clock.time()));
+        settings.0.illuminate(&mut patches_mut(&mut cells), settings.0.centre_of_step(time.clock.time()));
     }
 }
 
 /// Asks before the step, since its kernels can take the energy on their way.
 pub fn poll_outputs(time: Res<Time>, outputs: Query<&Recorder>, mut books: ResMut<Books>) {
-    let mut clock = time.clock;
-    clock.step += u64::from(time.started);
-    books.wanted = books.kept && outputs.iter().any(|output| output.1.wants_ledger(&clock));
+    books.wanted = books.kept && outputs.iter().any(|output| output.1.wants_ledger(&time.next_clock()));
+}
+
+/// A pressure takes two levels of the potential, so the one before the newest takes a third.
+pub fn keep_last_pressure(
+    settings: Res<Settings>,
+    mut time: ResMut<Time>,
+    (outputs, user_systems): (Query<&Recorder>, Option<Res<HasUserSystems>>),
+    mut cells: Query<&mut Cells>,
+) {
+    let is_read = || {
+        user_systems.is_some() || outputs.iter().any(|output| output.1.reads_within_step(&time.next_clock()))
+    };
+    time.has_earlier_level = settings.0.steps_potential() && time.started && is_read();
+    if time.has_earlier_level {
+        keep_earlier_level(&mut patches_mut(&mut cells));
+    }
+}
+
+/// What turns the failure of the step from `clock` into a fault with its time and place.
+fn explainer(setup: &Setup, clock: Clock) -> impl Fn(Failure) -> Fault {
+    move |failure| match (failure, clock.time() + clock.time_step) {
+        (Failure::NonFinite { level, cell }, time) => {
+            Fault::NonFinite { time, place: setup.geometry.centre(level, cell) }
+        }
+        (Failure::NotConverged { iterations, residual }, time) => {
+            Fault::NotConverged { time, iterations, residual }
+        }
+    }
 }
 
 pub fn solve(
@@ -105,25 +148,30 @@ pub fn solve(
     let (scenery, clock, Mesh { layout, ghosts, solver }) = (actors.scenery(), time.clock, &mut mesh.0);
     let step = Step {
         method: &scenery.setup.method,
-        strengths: &scenery.strengths(clock.time()),
+        strengths: &scenery.strengths(&clock),
         number: clock.step,
         books: books.for_step(),
     };
-    let explain = |failure| match (failure, clock.time() + clock.time_step) {
-        (Failure::NonFinite { level, cell }, time) => {
-            Fault::NonFinite { time, place: layout.geometry().centre(level, cell) }
-        }
-        (Failure::NotConverged { iterations, residual }, time) => {
-            Fault::NotConverged { time, iterations, residual }
-        }
-    };
+    let (explain, mut patches) = (explainer(scenery.setup, clock), patches_mut(&mut cells));
     if !std::mem::replace(&mut time.started, true) {
-        return step.start_from_rest(&mut patches_mut(&mut cells), ghosts, solver).map_err(explain);
+        // The potential's first two levels follow from the initial pressure alone.
+        return match scenery.setup.steps_potential() {
+            true => Ok(()),
+            false => step.start_from_rest(&mut patches, ghosts, solver).map_err(explain),
+        };
     }
-    let stepped = step.take(&mut patches_mut(&mut cells), ghosts, solver).map_err(explain)?;
+    let counts_defect = books.kept && scenery.has_defects();
+    let defect_work = |patches: &mut [&mut Patch], level: fn(&Patch) -> &[f64]| {
+        if counts_defect { scenery.defect_work(patches, level, &clock) } else { 0.0 }
+    };
+    let before = defect_work(&mut patches, |patch| &patch.before);
+    let stepped = step.take(&mut patches, ghosts, solver).map_err(explain)?;
+    // The kernels count the defect as a source.
+    let by_defect = defect_work(&mut patches, |patch| &patch.now) - before;
+    books.ledger.regrid_change += by_defect;
     time.clock.step += 1;
     books.ledger.dissipated += stepped.work.dissipated;
-    books.ledger.source_work += stepped.work.source;
+    books.ledger.source_work += stepped.work.source - by_defect;
     books.ledger.pml_work += stepped.work.layer;
     let cell_count = layout.cell_count() as u64;
     totals.cell_updates += cell_count;
@@ -141,8 +189,9 @@ pub fn average_down(
 ) {
     if books.wanted && mesh.0.layout.geometry().finest() > 0 {
         // The coefficients still belong to the time that the last step was centred on.
-        let time = (time.clock.time() - time.clock.time_step).max(0.0);
-        averaged.0 = Some(actors.scenery().average_down((&mesh.0.layout, &patches(&cells)), time));
+        let scenery = actors.scenery();
+        let time = scenery.setup.centre_of_step((time.clock.time() - time.clock.time_step).max(0.0));
+        averaged.0 = Some(scenery.average_down((&mesh.0.layout, &patches(&cells)), time));
     }
 }
 

@@ -1,7 +1,7 @@
 use soundwake_plugin::prelude::*;
 
+use crate::hard_wall::{HardWall, warn_if_moving};
 use crate::interior::Interior;
-use crate::rigid::Rigid;
 
 /// A locally reacting wall that absorbs. In motion it behaves as `sound_hard` does.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -25,9 +25,11 @@ impl Plugin for Impedance {
     const NAME: &'static str = "impedance";
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Boundary>, Invalid> {
+        warn_if_moving(Self::NAME, context);
         let interior = Interior::new(&mut self.damping, &mut self.penalty, context);
-        let wall = Rigid::new(interior, &mut self.cutoff, &mut self.viscosity, &mut self.radiates, context)?;
-        Ok(Box::new(Rigid { admittance: context.speed / self.impedance.0, ..wall }))
+        let wall =
+            HardWall::new(interior, &mut self.cutoff, &mut self.viscosity, &mut self.radiates, context)?;
+        Ok(Box::new(HardWall { admittance: context.speed / self.impedance.0, ..wall }))
     }
 }
 

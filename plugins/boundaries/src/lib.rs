@@ -1,5 +1,6 @@
 //! Built-in wall treatments. Their defaults scale with c and ε, so they hold in any units.
 
+mod hard_wall;
 mod impedance;
 mod interior;
 mod rigid;

@@ -1,72 +1,66 @@
-//! What hard and impedance walls share.
-
 use soundwake_plugin::prelude::*;
 
+use crate::hard_wall::radiation;
 use crate::interior::Interior;
+use crate::zero_flux;
 
-/// Below about this ψ, a receding wall's anti-damping is cancelled twice over. At 1e-3 that damping
-/// traps short waves behind a fast body, and they grow.
-const FAINT: f64 = 1e-5;
-
-pub struct Rigid {
-    pub interior: Interior,
-    pub cutoff: f64,
-    /// c/ζ.
-    pub admittance: f64,
-    /// ν over W u⁺.
-    pub viscosity: f64,
-    /// c²ρ, or 0 for a wall that does not radiate.
-    pub radiation: f64,
+/// The wall of a solid body, at rest or in motion. The fluid flows round it without lift, wake or shock.
+#[derive(Deserialize, Serialize, JsonSchema)]
+struct Rigid {
+    /// Whether the body pushes the fluid aside, which makes its own sound and a near field of about ρ v².
+    /// With false it only scatters, so that a faint echo can be seen. Default: true.
+    radiates: Option<bool>,
+    /// The time over which that push fades in. Default: five crossings of the body by sound, or 0 if it
+    /// starts from rest.
+    onset: Option<NonNegative>,
+    /// Whether the wall is sharp. Only false, the diffuse wall, is available.
+    sharp: Option<bool>,
 }
 
-/// Fills in the default of ψ̂, and checks it.
-pub fn cutoff(given: &mut Option<Positive>) -> Result<f64, Invalid> {
-    match given.get_or_insert(Positive(1e-8)).0 {
-        cutoff @ 1e-10..=0.5 => Ok(cutoff),
-        _ => Err(Invalid::new(
-            "the phase field never crosses this value inside the body",
-            "keep it between 1e-10 and 0.5",
-        )
-        .at("cutoff")),
-    }
+struct Wall {
+    reflecting: zero_flux::Wall,
+    /// g over W A.
+    radiation: f64,
+    onset: Option<f64>,
 }
 
-/// Fills in the default of the key `viscosity`, and returns ν over W u.
-pub fn viscosity(given: &mut Option<NonNegative>, context: &Context) -> f64 {
-    given.get_or_insert(NonNegative(1.0)).0 * context.interface_width.powi(2) / 12.0
-}
-
-impl Rigid {
-    pub fn new(
-        interior: Interior,
-        given_cutoff: &mut Option<Positive>,
-        given_viscosity: &mut Option<NonNegative>,
-        radiates: &mut Option<bool>,
-        context: &Context,
-    ) -> Result<Self, Invalid> {
-        let radiation =
-            if *radiates.get_or_insert(true) { context.speed.powi(2) * context.density } else { 0.0 };
-        let viscosity = viscosity(given_viscosity, context);
-        Ok(Self { interior, cutoff: cutoff(given_cutoff)?, admittance: 0.0, viscosity, radiation })
-    }
-}
-
-/// ψ_t where the wall recedes. There the term ψ p_tt hides an anti-damping ψ_t p_t.
-#[inline(always)]
-fn uncovering(wall: &WallPoint) -> f64 {
-    if wall.recession > 0.0 { wall.delta * wall.recession } else { 0.0 }
-}
-
-impl Boundary for Rigid {
+impl Boundary for Wall {
     #[inline]
     fn cell(&self, wall: &WallPoint, terms: &mut CellTerms) {
-        terms.damping = self.admittance * wall.delta + uncovering(wall) * 2.0 * FAINT / (FAINT + wall.psi);
+        self.reflecting.cell(wall, terms);
         terms.source = self.radiation * wall.delta * wall.acceleration;
-        self.interior.add(f64::from(wall.psi < self.cutoff), terms);
     }
 
     #[inline]
     fn face(&self, wall: &WallPoint, terms: &mut FaceTerms) {
-        terms.viscosity = self.viscosity * uncovering(wall);
+        self.reflecting.face(wall, terms);
+    }
+
+    fn needs_potential(&self) -> bool {
+        true
+    }
+
+    fn onset(&self) -> Option<f64> {
+        self.onset
     }
 }
+
+impl Plugin for Rigid {
+    type Kind = dyn Boundary;
+    const NAME: &'static str = "rigid";
+
+    fn build(&mut self, context: &Context) -> Result<Box<dyn Boundary>, Invalid> {
+        if *self.sharp.get_or_insert(false) {
+            let cure = "remove `sharp`; refinement levels make the diffuse wall thinner";
+            return Err(Invalid::new("`rigid` has no sharp form", cure).at("sharp"));
+        }
+        let interior = Interior::new(&mut None, &mut None, context);
+        Ok(Box::new(Wall {
+            reflecting: zero_flux::Wall::new(interior, &mut None, &mut None, context)?,
+            radiation: radiation(&mut self.radiates, context),
+            onset: self.onset.map(|onset| onset.0),
+        }))
+    }
+}
+
+register!(Rigid);

@@ -1,9 +1,9 @@
 use soundwake_plugin::prelude::*;
 
+use crate::hard_wall::{HardWall, warn_if_moving};
 use crate::interior::Interior;
-use crate::rigid::Rigid;
 
-/// A rigid wall, ∂p/∂n = 0, which radiates if it accelerates.
+/// The paper's hard wall, ∂p/∂n = 0, which radiates if it accelerates. For a body that moves, use `rigid`.
 #[derive(Deserialize, Serialize, JsonSchema)]
 struct SoundHard {
     /// The damping α inside the body. Default: 0.1 c/ε.
@@ -22,7 +22,7 @@ struct SoundHard {
 
 /// The wall with another weight in place of ψ. That is the η_n term in a symmetric form.
 struct Steepened {
-    wall: Rigid,
+    wall: HardWall,
     power: f64,
 }
 
@@ -54,8 +54,10 @@ impl Plugin for SoundHard {
     const NAME: &'static str = "sound_hard";
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Boundary>, Invalid> {
+        warn_if_moving(Self::NAME, context);
         let interior = Interior::new(&mut self.damping, &mut self.penalty, context);
-        let wall = Rigid::new(interior, &mut self.cutoff, &mut self.viscosity, &mut self.radiates, context)?;
+        let wall =
+            HardWall::new(interior, &mut self.cutoff, &mut self.viscosity, &mut self.radiates, context)?;
         match self.flux_relaxation.map(|relaxation| 1.0 / (context.speed.powi(2) * relaxation.0)) {
             None => Ok(Box::new(wall)),
             Some(power @ ..=10.0) => Ok(Box::new(Steepened { wall, power })),

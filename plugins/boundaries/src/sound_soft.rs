@@ -31,6 +31,10 @@ impl Boundary for Wall {
         self.interior.add(1.0 - wall.psi, terms);
     }
 
+    fn is_pressure_release(&self) -> bool {
+        true
+    }
+
     fn faces_feel_motion(&self) -> bool {
         false
     }

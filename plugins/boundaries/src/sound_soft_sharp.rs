@@ -39,6 +39,10 @@ impl Boundary for Wall {
         false
     }
 
+    fn is_pressure_release(&self) -> bool {
+        true
+    }
+
     fn is_sharp(&self) -> bool {
         true
     }

@@ -1,10 +1,10 @@
 use soundwake_plugin::prelude::*;
 
+use crate::hard_wall::{cutoff, viscosity};
 use crate::interior::Interior;
-use crate::rigid::{cutoff, viscosity};
 
-/// The rigid wall that conserves energy in its own frame: ∂p/∂n + (v·n) p_t/c² = 0. At rest it is
-/// `sound_hard`.
+/// The hard wall that conserves energy in its own frame: ∂p/∂n + (v·n) p_t/c² = 0. At rest it is
+/// `sound_hard`, and in the potential formulation it is `rigid` without its own sound.
 #[derive(Deserialize, Serialize, JsonSchema)]
 struct ZeroFlux {
     /// The damping α inside the body. Default: 0.1 c/ε.
@@ -17,11 +17,23 @@ struct ZeroFlux {
     viscosity: Option<NonNegative>,
 }
 
-struct Wall {
+pub struct Wall {
     interior: Interior,
     cutoff: f64,
     /// ν over W |u|.
     viscosity: f64,
+}
+
+impl Wall {
+    /// Fills in the defaults of the keys `cutoff` and `viscosity`.
+    pub fn new(
+        interior: Interior,
+        given_cutoff: &mut Option<Positive>,
+        given_viscosity: &mut Option<NonNegative>,
+        context: &Context,
+    ) -> Result<Self, Invalid> {
+        Ok(Self { viscosity: viscosity(given_viscosity, context), interior, cutoff: cutoff(given_cutoff)? })
+    }
 }
 
 impl Boundary for Wall {
@@ -44,11 +56,7 @@ impl Plugin for ZeroFlux {
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Boundary>, Invalid> {
         let interior = Interior::new(&mut self.damping, &mut self.penalty, context);
-        Ok(Box::new(Wall {
-            viscosity: viscosity(&mut self.viscosity, context),
-            interior,
-            cutoff: cutoff(&mut self.cutoff)?,
-        }))
+        Ok(Box::new(Wall::new(interior, &mut self.cutoff, &mut self.viscosity, context)?))
     }
 }
 

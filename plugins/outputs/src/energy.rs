@@ -42,7 +42,7 @@ fn row(ledger: &Ledger) -> Row {
     ]
 }
 
-/// The ledger lives on half steps. Rows are linear between two of them, which keeps the balance exact.
+/// The ledger is known once in each step. Rows are linear between two of those times, which keeps the balance exact.
 struct Writer {
     cadence: Cadence,
     file: RowFile,
@@ -60,7 +60,11 @@ impl Output for Writer {
     }
 
     fn wants_ledger(&self, clock: &Clock) -> bool {
-        clock.step + 1 >= clock.steps || self.cadence.is_due(clock.time() + 0.501 * clock.time_step)
+        clock.step + 1 >= clock.steps || self.cadence.is_due(clock.ledger_time() + 1.001 * clock.time_step)
+    }
+
+    fn reads_within_step(&self, _: &Clock) -> bool {
+        false
     }
 
     fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
@@ -68,9 +72,9 @@ impl Output for Writer {
         let (Some(old), Some(new)) = (std::mem::replace(&mut self.previous, newest), newest) else {
             return Ok(());
         };
-        let half_step = clock.time() - clock.time_step / 2.0;
-        while let Some(time) = self.cadence.take(half_step, &clock) {
-            let behind = (half_step - time) / clock.time_step;
+        let newest = clock.ledger_time();
+        while let Some(time) = self.cadence.take(newest, &clock) {
+            let behind = (newest - time) / clock.time_step;
             let mut values: Row =
                 std::array::from_fn(|column| new[column] + behind * (old[column] - new[column]));
             let first = *self.first.get_or_insert(values);

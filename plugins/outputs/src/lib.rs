@@ -1,9 +1,11 @@
 //! Built-in outputs.
 
 mod energy;
+mod forces;
 mod monitors;
 mod npy;
 mod probes;
+mod traces;
 mod vtk;
 mod wav;
 

@@ -1,13 +1,13 @@
 use std::io;
 
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, ArrayD};
 use ndarray_npy::WriteNpyExt;
 use serde_json::Value;
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Cadence, Folder, IndexBox, Quantity, Snapshot};
+use soundwake_plugin::{Cadence, Clock, Folder, IndexBox, Quantity, Snapshot};
 
 /// Arrays for NumPy, in the folder `arrays`: `x.npy`, `y.npy` and `time.npy`, and for each time and
-/// field a file such as `pressure_00000.npy`, indexed [y, x].
+/// field a file such as `pressure_00000.npy`, indexed [y, x], or for a vector [y, x, component].
 #[derive(Deserialize, Serialize, JsonSchema)]
 struct Npy {
     /// The time between arrays.
@@ -38,6 +38,14 @@ impl Output for Writer {
         vec!["arrays".into()]
     }
 
+    fn needs_velocity(&self) -> bool {
+        self.quantities.iter().any(|quantity| quantity.needs_velocity())
+    }
+
+    fn reads_within_step(&self, clock: &Clock) -> bool {
+        self.cadence.is_due_at(clock)
+    }
+
     fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
         let (clock, [columns, rows]) = (snapshot.clock(), self.cells.size());
         for (axis, name) in ["arrays/x", "arrays/y"].into_iter().enumerate().filter(|_| clock.step == 0) {
@@ -46,8 +54,9 @@ impl Output for Writer {
         }
         while let Some(time) = self.cadence.take(clock.time(), &clock) {
             for &quantity in &self.quantities {
-                let values = Array2::from_shape_vec(
-                    (rows, columns),
+                let shape = [rows, columns, quantity.components()];
+                let values = ArrayD::from_shape_vec(
+                    &shape[..if shape[2] > 1 { 3 } else { 2 }],
                     snapshot.values(quantity, self.level, self.cells, time),
                 );
                 write(
@@ -63,7 +72,8 @@ impl Output for Writer {
     }
 
     fn disk_estimate(&self, _: f64) -> f64 {
-        8.0 * self.cells.count() as f64 * self.quantities.len() as f64 * self.cadence.count() as f64
+        let values: usize = self.quantities.iter().map(|quantity| quantity.components()).sum();
+        8.0 * self.cells.count() as f64 * values as f64 * self.cadence.count() as f64
     }
 
     fn save(&mut self, _: &Folder) -> io::Result<Value> {

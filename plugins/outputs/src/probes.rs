@@ -1,4 +1,4 @@
-use std::collections::VecDeque;
+use std::collections::HashSet;
 use std::{fmt, io};
 
 use indexmap::IndexMap;
@@ -6,11 +6,12 @@ use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{Deserializer, Error, MapAccess, SeqAccess, Unexpected, Visitor};
 use serde_json::Value;
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Cadence, Folder, Placement, Row, RowFile, Snapshot, Track};
+use soundwake_plugin::{Cadence, Clock, Folder, Placement, Row, RowFile, Snapshot, Track};
 
+use crate::traces::Traces;
 use crate::{Pressure, wav};
 
-/// The pressure at named points, in `probes.csv`. It is interpolated by cubics in space and time.
+/// The pressure, velocity or intensity at named points, in `probes.csv`. It is interpolated by cubics in space and time.
 #[derive(Deserialize, Serialize, JsonSchema)]
 struct Probes {
     /// The time between rows.
@@ -21,12 +22,14 @@ struct Probes {
     /// For each name, a line, an arc or a ring of probes, as for the `elements` of an `array`. They are named name_0, name_1 and so on.
     #[serde(default)]
     rows: IndexMap<String, Row>,
-    /// Which pressure: total or scattered.
+    /// Any of pressure (the column NAME), velocity (NAME_vx, NAME_vy) and intensity (NAME_ix, NAME_iy). Default: pressure.
+    quantities: Option<Vec<Reading>>,
+    /// Which field: total or scattered.
     #[serde(default)]
     pressure: Pressure,
     /// The start of the file's name. Default: probes.
     name: Option<String>,
-    /// Whether to write each trace as sound too, in `probes_wav`, numbered from 1 and on one scale.
+    /// Whether to write each pressure trace as sound too, in `probes_wav`, numbered from 1 and on one scale.
     #[serde(default)]
     wav: bool,
     /// The samples per second of those files. Default: 1 / every if that is 8,000 to 384,000, or else 44,100.
@@ -84,68 +87,93 @@ impl<'de> Visitor<'de> for ListOrMapping {
     }
 }
 
+/// What a probe can record.
+#[derive(Clone, Copy, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+enum Reading {
+    /// In the column NAME.
+    Pressure,
+    /// In NAME_vx and NAME_vy.
+    Velocity,
+    /// The pressure times the velocity, in NAME_ix and NAME_iy.
+    Intensity,
+}
+
+impl Reading {
+    /// What its columns add to the probe's name.
+    fn suffixes(self) -> &'static [&'static str] {
+        match self {
+            Self::Pressure => &[""],
+            Self::Velocity => &["_vx", "_vy"],
+            Self::Intensity => &["_ix", "_iy"],
+        }
+    }
+}
+
 struct Writer {
     pressure: Pressure,
+    readings: Vec<Reading>,
     names: Vec<String>,
     tracks: Vec<Track>,
     /// The folder and the rate of the sound files.
     sound: Option<(String, u32)>,
-    cadence: Cadence,
-    file: RowFile,
-    /// The time and the pressures of the last four steps that were sampled.
-    window: VecDeque<(f64, Vec<f64>)>,
+    traces: Traces,
+}
+
+/// The suffix of each column that one probe has.
+fn suffixes(readings: &[Reading]) -> impl Iterator<Item = &'static str> {
+    readings.iter().flat_map(|reading| reading.suffixes()).copied()
 }
 
 impl Output for Writer {
     fn files(&self) -> Vec<String> {
-        [self.file.name().into()]
+        [self.traces.file.name().into()]
             .into_iter()
             .chain(self.sound.as_ref().map(|(into, _)| into.clone()))
             .collect()
     }
 
+    fn needs_velocity(&self) -> bool {
+        self.readings != [Reading::Pressure]
+    }
+
+    fn reads_within_step(&self, _: &Clock) -> bool {
+        false
+    }
+
     fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
-        let clock = snapshot.clock();
-        let (now, step) = (clock.time(), clock.time_step);
-        if !self.cadence.is_due(now + 2.01 * step) && clock.step + 3 < clock.steps {
-            return Ok(());
-        }
-        let pressure = self.pressure;
-        let hear = |point| {
-            if pressure == Pressure::Total {
-                snapshot.pressure_at(point)
-            } else {
-                snapshot.scattered_at(point)
+        let (clock, is_total, needs_velocity) =
+            (snapshot.clock(), self.pressure == Pressure::Total, self.needs_velocity());
+        let sample = || {
+            let mut values = Vec::new();
+            for point in self.tracks.iter().map(|track| track.position(clock.time())) {
+                let pressure =
+                    if is_total { snapshot.pressure_at(point) } else { snapshot.scattered_at(point) };
+                let velocity = match (needs_velocity, is_total) {
+                    (false, _) => Point::default(),
+                    (true, true) => snapshot.velocity_at(point),
+                    (true, false) => snapshot.scattered_velocity_at(point),
+                };
+                for reading in &self.readings {
+                    match reading {
+                        Reading::Pressure => values.push(pressure),
+                        Reading::Velocity => values.extend(velocity),
+                        Reading::Intensity => values.extend(velocity.map(|component| pressure * component)),
+                    }
+                }
             }
+            values
         };
-        if self.window.len() == 4 {
-            self.window.pop_front();
-        }
-        self.window.push_back((now, self.tracks.iter().map(|track| hear(track.position(now))).collect()));
-        // A row waits until it has two steps on each side.
-        let ready = if self.window.len() == 4 { now - step } else { 0.0 };
-        while let Some(time) = self.cadence.take(ready, &clock) {
-            let times = || self.window.iter().map(|sample| sample.0);
-            let weight = |own: f64| {
-                times()
-                    .filter(|&other| other != own)
-                    .map(|other| (time - other) / (own - other))
-                    .product::<f64>()
-            };
-            let weights: Vec<f64> = times().map(weight).collect();
-            let value = |probe: usize| {
-                self.window.iter().zip(&weights).map(|(sample, weight)| weight * sample.1[probe]).sum()
-            };
-            self.file.push(time, (0..self.tracks.len()).map(value), folder)?;
-        }
-        Ok(())
+        self.traces.record(&clock, sample, folder)
     }
 
     fn close(&mut self, folder: &Folder) -> io::Result<()> {
-        self.file.flush(folder)?;
-        self.sound
-            .as_ref()
-            .map_or(Ok(()), |(into, rate)| wav::write_traces(self.file.name(), into, *rate, folder))
+        self.traces.file.flush(folder)?;
+        let Some((into, rate)) = &self.sound else { return Ok(()) };
+        let columns = (1..).zip(self.names.iter().flat_map(|_| suffixes(&self.readings)));
+        let pressures: Vec<usize> =
+            columns.filter(|(_, suffix)| suffix.is_empty()).map(|(column, _)| column).collect();
+        wav::write_traces(self.traces.file.name(), &pressures, into, *rate, folder)
     }
 
     fn probes(&self) -> Vec<(String, Track)> {
@@ -153,18 +181,46 @@ impl Output for Writer {
     }
 
     fn disk_estimate(&self, _: f64) -> f64 {
-        22.0 * (self.tracks.len() + 1) as f64 * self.cadence.count() as f64
+        self.traces.bytes(self.tracks.len() * suffixes(&self.readings).count())
     }
 
     fn save(&mut self, folder: &Folder) -> io::Result<Value> {
-        Ok(serde_json::json!([self.cadence.taken(), self.file.save(folder)?, self.window]))
+        self.traces.save(folder)
     }
 
     fn restore(&mut self, saved: Value, folder: &Folder) -> io::Result<()> {
-        let (taken, length);
-        (taken, length, self.window) = serde_json::from_value(saved)?;
-        self.cadence.skip(taken);
-        self.file.restore(length, folder)
+        self.traces.restore(saved, folder)
+    }
+}
+
+impl Probes {
+    /// Checks the key `quantities`, and returns it with the titles of all columns but the time.
+    fn columns(&self, names: &[String]) -> Result<(Vec<Reading>, Vec<String>), Invalid> {
+        let readings = self.quantities.clone().unwrap_or(vec![Reading::Pressure]);
+        let refuse = |cause: String, cure: &str| Err(Invalid::new(cause, cure).at("quantities"));
+        if readings.is_empty() {
+            return refuse(
+                "there is nothing to record".into(),
+                "list any of pressure, velocity and intensity",
+            );
+        } else if self.wav && !readings.contains(&Reading::Pressure) {
+            return refuse(
+                "sound files are made from the pressure".into(),
+                "add `pressure`, or remove `wav`",
+            );
+        }
+        let titles: Vec<String> = names
+            .iter()
+            .flat_map(|name| suffixes(&readings).map(move |suffix| format!("{name}{suffix}")))
+            .collect();
+        let mut seen = HashSet::new();
+        match titles.iter().find(|title| !seen.insert(*title)) {
+            Some(title) => refuse(
+                format!("two columns would be titled `{title}`"),
+                "list each quantity once, or rename a probe",
+            ),
+            None => Ok((readings, titles)),
+        }
     }
 }
 
@@ -214,20 +270,13 @@ impl Plugin for Probes {
         if self.wav_rate.is_some_and(|rate| !(1..=100_000_000).contains(&rate)) {
             return Err(Invalid::new("this rate is out of range", "give 1 to 100 million").at("wav_rate"));
         }
+        let (readings, titles) = self.columns(&names)?;
         let file = RowFile::new(
             &format!("{stem}.csv"),
-            ["time"].into_iter().chain(names.iter().map(String::as_str)),
+            ["time"].into_iter().chain(titles.iter().map(String::as_str)),
         );
-        let cadence = Cadence::new(self.every, crate::MOST_ROWS, context)?;
-        Ok(Box::new(Writer {
-            pressure: self.pressure,
-            names,
-            tracks,
-            sound,
-            cadence,
-            file,
-            window: VecDeque::new(),
-        }))
+        let traces = Traces::new(Cadence::new(self.every, crate::MOST_ROWS, context)?, file);
+        Ok(Box::new(Writer { pressure: self.pressure, readings, names, tracks, sound, traces }))
     }
 }
 

@@ -15,15 +15,21 @@ pub fn usual_rate(every: f64) -> u32 {
         .map_or(44_100, |rate| rate as u32)
 }
 
-/// Writes each trace of a CSV file to `<into>/<its column>.wav`. Probes' names never become paths.
-pub fn write_traces(table: &str, into: &str, sample_rate: u32, folder: &Folder) -> io::Result<()> {
+/// Writes some columns of a CSV file to `<into>/1.wav`, `2.wav` and so on. Probes' names never become paths.
+pub fn write_traces(
+    table: &str,
+    columns: &[usize],
+    into: &str,
+    sample_rate: u32,
+    folder: &Folder,
+) -> io::Result<()> {
     let rows: Vec<Vec<f64>> =
         csv::Reader::from_reader(&folder.read(table)?[..]).deserialize().collect::<Result<_, _>>()?;
     let loudest = rows
         .iter()
-        .flat_map(|row| &row[1..])
+        .flat_map(|row| columns.iter().map(|&column| row[column]))
         .fold(f64::MIN_POSITIVE, |loudest, value| value.abs().max(loudest));
-    for column in 1..rows.first().map_or(0, Vec::len) {
+    for (number, &column) in (1..).zip(columns).filter(|_| !rows.is_empty()) {
         let mut bytes = Cursor::new(Vec::new());
         let mut encode = || {
             let mut writer = WavWriter::new(
@@ -36,7 +42,7 @@ pub fn write_traces(table: &str, into: &str, sample_rate: u32, folder: &Folder) 
             writer.finalize()
         };
         encode().map_err(io::Error::other)?;
-        folder.write(&format!("{into}/{column}.wav"), bytes.get_ref())?;
+        folder.write(&format!("{into}/{number}.wav"), bytes.get_ref())?;
     }
     Ok(())
 }

@@ -4,7 +4,7 @@ use std::io;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use soundwake_plugin::{Cadence, Context, Folder, Invalid, Positive, Snapshot};
+use soundwake_plugin::{Cadence, Clock, Context, Folder, Invalid, Positive, Snapshot};
 
 use crate::canvas::{Canvas, palette};
 use crate::frame::{Frame, Look};
@@ -64,6 +64,11 @@ impl Film {
             range: range.map(|range| range.0),
             reel: Reel::default(),
         })
+    }
+
+    /// Whether a frame may be due within the step that ends at the clock's time.
+    pub fn is_due(&self, clock: &Clock) -> bool {
+        self.cadence.is_due_at(clock)
     }
 
     /// Takes the next frame that is due, if any, and returns it with its number.

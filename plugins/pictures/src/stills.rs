@@ -2,7 +2,7 @@ use std::io;
 
 use serde_json::Value;
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Folder, Snapshot};
+use soundwake_plugin::{Clock, Folder, Snapshot};
 
 use crate::film::{Film, usual_size};
 use crate::frame::Look;
@@ -41,6 +41,10 @@ fn name(number: usize) -> String {
 impl Output for Writer {
     fn files(&self) -> Vec<String> {
         vec![FOLDER.into(), self.film.spool.clone()]
+    }
+
+    fn reads_within_step(&self, clock: &Clock) -> bool {
+        self.film.is_due(clock)
     }
 
     fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {

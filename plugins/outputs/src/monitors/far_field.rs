@@ -8,21 +8,26 @@ use std::io;
 use num_complex::Complex64;
 use serde_json::Value;
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Folder, PlaneWave, Side, Snapshot, short};
+use soundwake_plugin::{Clock, Folder, Occupant, PlaneWave, Snapshot, short};
 
+use super::contour::circle;
+use super::hann::Hann;
 use super::{Sampling, Sums};
 
-/// The pattern F, where p tends to F e^{ikr}/√r, in `far_field.csv`. Under one plane wave it is relative
-/// to that wave, and comes with the scattering width 2π|F|². A pulse must die away before the run ends.
+/// The pattern F, where p tends to F e^{ikr}/√r, in `far_field.csv`. It is an amplitude for steady sound, and
+/// a Fourier transform for a pulse, which must die away before the run ends. Under one plane wave it is relative
+/// to that wave, and comes with the scattering width 2π|F|². Bodies and sources may move inside the contour.
 #[derive(Deserialize, Serialize, JsonSchema)]
 struct FarField {
     /// Cycles per unit time.
     frequencies: Vec<Positive>,
     /// How many directions, evenly round the circle from +x. Default: 360.
     angles: Option<u32>,
-    /// When to start. For a steady tone, leave out the onset and a whole number of periods to the end.
+    /// When to start. For steady sound, leave out the onset, and keep two periods or more.
     #[serde(default)]
     from: NonNegative,
+    /// Whether the sound is steady. Default: true if a source or a body still sounds when the run ends.
+    steady: Option<bool>,
     /// The centre of the contour, which phases refer to. Default: the middle of what the scene holds.
     centre: Option<Point>,
     /// The radius of the contour. Default: a little more than encloses everything.
@@ -38,12 +43,50 @@ struct Writer {
     radius: f64,
     contour: Vec<Point>,
     angles: u32,
-    is_relative: bool,
+    scale: Scale,
     /// The transforms on the contour, and last that of the incident wave at the centre.
     sums: Sums,
+    /// The same under a window. A run that began without it has none.
+    hann: Option<Hann>,
 }
 
+/// What the pattern is made from, and what it is relative to.
+#[derive(Clone, Copy, PartialEq)]
+enum Scale {
+    /// The Fourier transform.
+    Pulse,
+    /// The amplitude.
+    Steady,
+    /// The transform, over that of the plane wave.
+    Relative,
+    /// The amplitude, over that of a steady plane wave with this peak. Motion shifts its echo to frequencies
+    /// that the wave lacks, and those are relative to the peak.
+    RelativeInMotion(f64),
+}
+
+/// A window needs this many periods to tell a tone from a steady pressure.
+const PERIODS_IN_WINDOW: f64 = 1.9;
+
 impl Writer {
+    /// The field on the contour at the frequency of this number, and what the pattern is to be divided by.
+    fn near_field(&self, frequency: usize) -> (Vec<Complex64>, Complex64) {
+        let (count, duration) = (self.contour.len() + 1, self.sums.duration);
+        let mut values = self.sums.at_frequency(frequency, count);
+        if matches!(self.scale, Scale::Steady | Scale::RelativeInMotion(_)) {
+            match self.hann.as_ref().filter(|_| duration * self.sampling.lowest() >= PERIODS_IN_WINDOW) {
+                Some(hann) => values = hann.amplitudes(frequency, count, duration),
+                None => values.iter_mut().for_each(|value| *value *= 2.0 / duration),
+            }
+        }
+        let incident = values.pop().unwrap_or_default();
+        let unit = match self.scale {
+            Scale::Pulse | Scale::Steady => Complex64::ONE,
+            Scale::RelativeInMotion(peak) if incident.norm() < 0.1 * peak => peak.into(),
+            _ => incident,
+        };
+        (values, unit)
+    }
+
     /// F at each angle, from the transform on the contour.
     fn pattern(&self, wavenumber: f64, near: &[Complex64]) -> Vec<Complex64> {
         let (argument, count) = (wavenumber * self.radius, near.len() as f64);
@@ -88,6 +131,10 @@ impl Output for Writer {
         vec![FILE.into()]
     }
 
+    fn reads_within_step(&self, _: &Clock) -> bool {
+        false
+    }
+
     fn record(&mut self, snapshot: &dyn Snapshot, _: &Folder) -> io::Result<()> {
         let clock = snapshot.clock();
         if let Some(interval) = self.sampling.interval(&clock) {
@@ -97,30 +144,32 @@ impl Output for Writer {
                 .map(|&point| snapshot.scattered_at(point))
                 .chain([snapshot.incident_at(self.centre)])
                 .collect();
+            if let Some(hann) = &mut self.hann {
+                hann.add(&self.sampling.frequencies, &samples, clock.time(), [self.sums.duration, interval]);
+            }
             self.sums.transform(&self.sampling.frequencies, &samples, clock.time(), interval);
         }
         Ok(())
     }
 
     fn close(&mut self, folder: &Folder) -> io::Result<()> {
-        let count = self.contour.len() + 1;
+        let is_relative = matches!(self.scale, Scale::Relative | Scale::RelativeInMotion(_));
         let mut text = format!(
             "frequency,angle_degrees,amplitude,phase_degrees{}\n",
-            if self.is_relative { ",scattering_width" } else { "" }
+            if is_relative { ",scattering_width" } else { "" }
         );
-        for (frequency, parts) in self.sampling.frequencies.iter().zip(self.sums.values.chunks(2 * count)) {
-            let values: Vec<Complex64> =
-                (0..count).map(|point| Complex64::new(parts[point], parts[count + point])).collect();
-            let unit = if self.is_relative { values[count - 1] } else { Complex64::ONE };
+        for (number, frequency) in
+            self.sampling.frequencies.iter().enumerate().filter(|_| self.sums.duration > 0.0)
+        {
+            let (values, unit) = self.near_field(number);
             // A run that stopped before the wave came has nothing to relate to.
             let pattern = if unit == Complex64::ZERO {
                 Vec::new()
             } else {
-                self.pattern(TAU * frequency / self.speed, &values[..count - 1])
+                self.pattern(TAU * frequency / self.speed, &values)
             };
             for (angle, far) in pattern.into_iter().map(|far| far / unit).enumerate() {
-                let width =
-                    if self.is_relative { format!(",{:?}", TAU * far.norm_sqr()) } else { String::new() };
+                let width = if is_relative { format!(",{:?}", TAU * far.norm_sqr()) } else { String::new() };
                 let degrees = 360.0 * angle as f64 / f64::from(self.angles);
                 writeln!(
                     text,
@@ -135,57 +184,21 @@ impl Output for Writer {
     }
 
     fn save(&mut self, _: &Folder) -> io::Result<Value> {
-        self.sums.save()
+        Ok(
+            serde_json::json!({"plain": self.sums.save()?, "hann": self.hann.as_ref().map(Hann::save).transpose()?}),
+        )
     }
 
-    fn restore(&mut self, saved: Value, _: &Folder) -> io::Result<()> {
-        self.sums.restore(saved)
-    }
-}
-
-impl FarField {
-    /// The centre and the radius of a circle in open water around all that scatters or emits.
-    fn circle(&mut self, context: &Context) -> Result<(Point, f64), Invalid> {
-        if context.occupants.iter().any(|occupant| occupant.moves) {
-            let cause = "a body or a source moves, so its sound has no pattern at a fixed frequency";
-            return Err(Invalid::new(cause, "remove the motion, or listen on a ring of probes"));
-        }
-        if context.geometry.sides().iter().flatten().any(|side| *side != Side::Pml)
-            || context.geometry.layer_thickness()[0] == 0.0
-        {
-            return Err(Invalid::new(
-                "a far field needs open water all round, but a side is a wall",
-                "keep the PML on every side",
-            ));
-        }
-        let points = || {
-            context
-                .occupants
-                .iter()
-                .flat_map(|occupant| occupant.points.iter().map(|&point| (point, occupant.margin)))
-        };
-        let middle = if points().next().is_some() {
-            Bounds::of(points().map(|(point, _)| point))
+    fn restore(&mut self, mut saved: Value, _: &Folder) -> io::Result<()> {
+        // The first checkpoints hold the plain sums alone.
+        let [plain, hann] = if saved.is_object() {
+            ["plain", "hann"].map(|key| saved[key].take())
         } else {
-            context.domain
+            [saved, Value::Null]
         };
-        let centre = *self.centre.get_or_insert(middle.centre());
-        let least = points()
-            .map(|([x, y], margin)| (x - centre[0]).hypot(y - centre[1]) + margin)
-            .fold(0.0, f64::max)
-            + 2.0 * context.spacing;
-        let most = context.domain.clearance(centre) - 2.0 * context.geometry.widest_spacing(0);
-        let radius =
-            self.radius.get_or_insert(Positive((least + 6.0 * context.spacing).min(most).max(least))).0;
-        if !(least..=most).contains(&radius) {
-            let cause = format!(
-                "the contour needs a radius of {} to enclose all bodies, media and sources, and the domain allows {}",
-                short(least),
-                short(most)
-            );
-            return Err(Invalid::new(cause, "give a `radius` between those, or enlarge `domain`"));
-        }
-        Ok((centre, radius))
+        self.hann = self.hann.take().filter(|_| !hann.is_null());
+        self.hann.as_mut().map_or(Ok(()), |own| own.restore(hann))?;
+        self.sums.restore(plain)
     }
 }
 
@@ -211,6 +224,39 @@ fn check_spectrum(wave: &PlaneWave, frequencies: &[f64], context: &Context) -> R
     }
 }
 
+impl FarField {
+    fn scale(&self, sampling: &Sampling, context: &Context) -> Result<Scale, Invalid> {
+        let any = |is: fn(&Occupant) -> bool| context.occupants.iter().any(is);
+        let is_steady = self.steady.unwrap_or_else(|| {
+            any(|occupant| occupant.is_steady)
+                || context.plane_waves.iter().any(|wave| context.lasts_to_end(|time| wave.signal.value(time)))
+        });
+        let scale = match &context.plane_waves[..] {
+            [wave] if !any(|occupant| occupant.emits) && is_steady && any(|occupant| occupant.moves) => {
+                let peak = context.path_times().map(|time| wave.signal.value(time).abs()).fold(0.0, f64::max);
+                Scale::RelativeInMotion(wave.amplitude.abs() * peak)
+            }
+            [wave] if !any(|occupant| occupant.emits) => {
+                return check_spectrum(wave, &sampling.frequencies, context).map(|()| Scale::Relative);
+            }
+            _ if is_steady => Scale::Steady,
+            _ => return Ok(Scale::Pulse),
+        };
+        let periods = (context.end - sampling.from) * sampling.lowest();
+        if periods < PERIODS_IN_WINDOW && (periods - 1.0).abs() > 0.01 {
+            let cause = format!(
+                "steady sound is measured over only {} periods of the lowest frequency",
+                short(periods)
+            );
+            context.warn(
+                Invalid::new(cause, "lower `from` or raise `time.end`, to keep two periods or more")
+                    .at("from"),
+            );
+        }
+        Ok(scale)
+    }
+}
+
 impl Plugin for FarField {
     type Kind = dyn Output;
     const NAME: &'static str = "far_field";
@@ -223,18 +269,18 @@ impl Plugin for FarField {
                 Invalid::new(format!("{angles} directions is out of range"), "give 1 to 36,000").at("angles")
             );
         }
-        let (centre, radius) = self.circle(context)?;
-        let is_relative =
-            context.plane_waves.len() == 1 && !context.occupants.iter().any(|occupant| occupant.emits);
-        if is_relative {
-            check_spectrum(&context.plane_waves[0], &sampling.frequencies, context)?;
-        }
+        let (centre, radius) = circle(&mut self.centre, &mut self.radius, context)?;
+        let scale = self.scale(&sampling, context)?;
         let highest = sampling.frequencies.iter().copied().fold(0.0, f64::max);
         let count = 4 * highest_mode(TAU * highest / context.speed * radius);
         let at = |(sin, cos): (f64, f64)| [centre[0] + radius * cos, centre[1] + radius * sin];
         let contour =
             (0..count).map(|point| at((TAU * f64::from(point) / f64::from(count)).sin_cos())).collect();
-        let sums = Sums::new(2.0 * sampling.frequencies.len() as f64 * f64::from(count + 1))?;
+        let length = 2.0 * sampling.frequencies.len() as f64 * f64::from(count + 1);
+        // Any other scale may turn out to be steady, if the run is extended.
+        let is_plain = scale == Scale::Relative && !context.occupants.iter().any(|occupant| occupant.moves);
+        let hann = (!is_plain).then(|| Hann::new(length, 1.0 / sampling.lowest())).transpose()?;
+        let sums = Sums::new(length)?;
         Ok(Box::new(Writer {
             sampling,
             speed: context.speed,
@@ -242,8 +288,9 @@ impl Plugin for FarField {
             radius,
             contour,
             angles,
-            is_relative,
+            scale,
             sums,
+            hann,
         }))
     }
 }

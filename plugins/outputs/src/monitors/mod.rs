@@ -1,6 +1,8 @@
 //! Outputs that add up over the run, and write when it ends.
 
+mod contour;
 mod far_field;
+mod hann;
 mod levels;
 mod spectrum;
 
@@ -9,6 +11,7 @@ use std::io;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use ndarray::{Array1, Array2};
+use num_complex::Complex64;
 use rayon::prelude::*;
 use serde_json::Value;
 use soundwake_plugin::prelude::*;
@@ -51,6 +54,12 @@ impl Sums {
             let factor = interval * if part % 2 == 0 { angle.cos() } else { angle.sin() };
             sums.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += factor * sample);
         });
+    }
+
+    /// The transform at the frequency of this number, for samples of `count` values.
+    fn at_frequency(&self, frequency: usize, count: usize) -> Vec<Complex64> {
+        let parts = &self.values[2 * frequency * count..][..2 * count];
+        (0..count).map(|point| Complex64::new(parts[point], parts[count + point])).collect()
     }
 
     fn save(&self) -> io::Result<Value> {
@@ -96,6 +105,10 @@ impl Sampling {
             frequencies: frequencies.iter().map(|frequency| frequency.0).collect(),
             from: start(from, context)?,
         })
+    }
+
+    fn lowest(&self) -> f64 {
+        self.frequencies.iter().copied().fold(f64::INFINITY, f64::min)
     }
 
     /// The time that this step's sample stands for, if it takes one. Up to four steps share a sample.

@@ -2,7 +2,7 @@ use std::io;
 
 use serde_json::Value;
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Folder, Snapshot};
+use soundwake_plugin::{Clock, Folder, Snapshot};
 
 use super::{Sampling, Sheet, Sums};
 use crate::Pressure;
@@ -34,6 +34,10 @@ struct Writer {
 impl Output for Writer {
     fn files(&self) -> Vec<String> {
         vec![FOLDER.into()]
+    }
+
+    fn reads_within_step(&self, _: &Clock) -> bool {
+        false
     }
 
     fn record(&mut self, snapshot: &dyn Snapshot, _: &Folder) -> io::Result<()> {

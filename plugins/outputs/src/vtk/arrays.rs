@@ -65,17 +65,34 @@ impl View<'_> {
         T: Pod + Send + Into<f64>,
         IOBuffer: From<Vec<T>>,
     {
-        let mut all: Vec<T> = bytemuck::zeroed_vec(boxes.iter().map(|(_, cells)| cells.count()).sum());
+        // VTK's vectors have three components.
+        let components = if quantity.components() > 1 { 3 } else { 1 };
+        let mut all: Vec<T> =
+            bytemuck::zeroed_vec(boxes.iter().map(|(_, cells)| components * cells.count()).sum());
         let mut rest = &mut all[..];
         let shares: Vec<_> =
-            boxes.iter().filter_map(|(_, cells)| rest.split_off_mut(..cells.count())).collect();
+            boxes.iter().filter_map(|(_, cells)| rest.split_off_mut(..components * cells.count())).collect();
         let fill = |(share, &(level, cells)): (&mut [T], &(usize, IndexBox))| {
             let values = self.snapshot.values(quantity, level, cells, self.time);
-            share.iter_mut().zip(&values).for_each(|(out, &value)| *out = convert(value));
-            range(&values)
+            if components == 1 {
+                share.iter_mut().zip(&values).for_each(|(out, &value)| *out = convert(value));
+                return range(&values);
+            }
+            let vectors = || values.chunks(quantity.components());
+            for (out, vector) in share.chunks_mut(components).zip(vectors()) {
+                out.iter_mut().zip(vector).for_each(|(out, &value)| *out = convert(value));
+            }
+            // The range of a vector is that of its length.
+            range(
+                &vectors()
+                    .map(|vector| vector.iter().fold(0.0, |length: f64, &value| length.hypot(value)))
+                    .collect::<Vec<_>>(),
+            )
         };
         let ends: Vec<[f64; 2]> = shares.into_par_iter().zip(boxes).map(fill).collect();
-        Packed::new(&all).with_range(range(ends.as_flattened()).map(|end| convert(end).into()))
+        Packed::new(&all)
+            .with_components(components)
+            .with_range(range(ends.as_flattened()).map(|end| convert(end).into()))
     }
 }
 

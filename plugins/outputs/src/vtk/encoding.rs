@@ -22,6 +22,7 @@ pub struct Packed {
     pub stand_in: IOBuffer,
     /// The least and the greatest value, if they are to be noted.
     pub range: Option<[f64; 2]>,
+    components: usize,
     bytes: usize,
     blocks: Vec<Vec<u8>>,
 }
@@ -33,7 +34,11 @@ impl Packed {
     {
         let bytes: &[u8] = bytemuck::cast_slice(values);
         let blocks = bytes.par_chunks(BLOCK).map(lz4_flex::compress).collect();
-        Self { stand_in: Vec::new().into(), range: None, bytes: bytes.len(), blocks }
+        Self { stand_in: Vec::new().into(), range: None, components: 1, bytes: bytes.len(), blocks }
+    }
+
+    pub fn with_components(self, components: usize) -> Self {
+        Self { components, ..self }
     }
 
     pub fn with_range(self, range: [f64; 2]) -> Self {
@@ -57,8 +62,11 @@ impl Packed {
 
 /// The stand-ins of named arrays on cells.
 pub fn on_cells(arrays: &[(String, Packed)]) -> Attributes {
-    let stand_in =
-        |(name, array): &(String, Packed)| Attribute::scalars(name, 1).with_data(array.stand_in.clone());
+    let stand_in = |(name, array): &(String, Packed)| {
+        let attribute =
+            if array.components == 1 { Attribute::scalars(name, 1) } else { Attribute::vectors(name) };
+        attribute.with_data(array.stand_in.clone())
+    };
     Attributes { point: Vec::new(), cell: arrays.iter().map(stand_in).collect() }
 }
 

@@ -13,7 +13,7 @@ use std::io;
 
 use serde_json::Value;
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Cadence, Folder, Geometry, Quantity, Snapshot};
+use soundwake_plugin::{Cadence, Clock, Folder, Geometry, Quantity, Snapshot};
 
 use self::arrays::{Precision, View};
 pub use self::image::maps;
@@ -25,7 +25,7 @@ use self::series::{Index, Series};
 struct Vtk {
     /// The time between frames.
     every: Positive,
-    /// Arrays besides pressure, psi and level: scattered, pressure_rate, speed, density, patch, motion_power.
+    /// Arrays besides pressure, psi and level: velocity, intensity, scattered, pressure_rate, speed, density, patch, motion_power.
     #[serde(default)]
     fields: Vec<Quantity>,
     /// Whether to include the PML.
@@ -89,6 +89,14 @@ impl Output for Writer {
         Some("in ParaView")
     }
 
+    fn needs_velocity(&self) -> bool {
+        self.quantities.iter().any(|quantity| quantity.needs_velocity())
+    }
+
+    fn reads_within_step(&self, clock: &Clock) -> bool {
+        self.cadence.is_due_at(clock)
+    }
+
     fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
         let clock = snapshot.clock();
         while let Some(time) = self.cadence.take(clock.time(), &clock) {
@@ -124,8 +132,8 @@ impl Output for Writer {
     }
 
     fn disk_estimate(&self, cells: f64) -> f64 {
-        let values =
-            (self.quantities.len() - 2) as f64 * if self.precision == Precision::Single { 5.0 } else { 10.0 };
+        let components: usize = self.quantities.iter().map(|quantity| quantity.components()).sum();
+        let values = (components - 2) as f64 * if self.precision == Precision::Single { 5.0 } else { 10.0 };
         let shown = if self.with_layer {
             1.0
         } else {

@@ -7,7 +7,7 @@ use std::io;
 
 use serde_json::Value;
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Folder, Snapshot};
+use soundwake_plugin::{Clock, Folder, Snapshot};
 
 use crate::film::{Film, usual_size};
 use crate::frame::Look;
@@ -52,6 +52,10 @@ impl Output for Writer {
 
     fn viewer(&self) -> Option<&'static str> {
         Some("in a browser")
+    }
+
+    fn reads_within_step(&self, clock: &Clock) -> bool {
+        self.film.is_due(clock)
     }
 
     fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {

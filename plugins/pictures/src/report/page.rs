@@ -38,6 +38,40 @@ impl Traces {
         })
     }
 
+    /// The columns in groups of one unit, each with the label of its axis. A vector's columns come as a pair
+    /// of titles that differ only in their suffixes.
+    fn by_unit(self) -> Vec<(&'static str, Self)> {
+        const PAIRS: [(&str, &str, &str); 3] =
+            [("_vx", "_vy", "velocity"), ("_ix", "_iy", "intensity"), ("_fx", "_fy", "force")];
+        let has = |title: String| self.titles.contains(&title);
+        let label = |title: &String| {
+            let is_pair = |x: &str, y: &str| {
+                let name = title.strip_suffix(x).or(title.strip_suffix(y));
+                name.is_some_and(|name| has(format!("{name}{x}")) && has(format!("{name}{y}")))
+            };
+            let is_torque = title.strip_suffix("_torque").is_some_and(|name| has(format!("{name}_fx")));
+            PAIRS
+                .iter()
+                .find(|(x, y, _)| is_pair(x, y))
+                .map_or(if is_torque { "torque" } else { "pressure" }, |pair| pair.2)
+        };
+        let labels: Vec<&str> = self.titles.iter().map(label).collect();
+        let mut groups: Vec<(&str, Self)> = Vec::new();
+        for ((label, title), column) in labels.into_iter().zip(self.titles).zip(self.columns) {
+            match groups.iter_mut().find(|(own, _)| *own == label) {
+                Some((_, group)) => {
+                    group.titles.push(title);
+                    group.columns.push(column);
+                }
+                None => groups.push((
+                    label,
+                    Self { titles: vec![title], times: self.times.clone(), columns: vec![column] },
+                )),
+            }
+        }
+        groups
+    }
+
     fn column(&self, title: &str) -> Option<&Vec<f64>> {
         Some(&self.columns[self.titles.iter().position(|own| own == title)?])
     }
@@ -62,13 +96,17 @@ pub fn html(gif: &[u8], spectrogram: Option<&(String, Option<f64>)>, folder: &Fo
         tables.extend(Traces::parse(&folder.read(&name)?).map(|traces| (name, traces)));
     }
     let (ledgers, probes): (Vec<_>, Vec<_>) = tables.into_iter().partition(|(name, _)| name == "energy.csv");
-    for (name, traces) in &probes {
-        page += &probe_section(name, traces)?;
+    let groups = |(name, traces): (String, Traces)| {
+        traces.by_unit().into_iter().map(move |(label, traces)| (name.clone(), label, traces))
+    };
+    let probes: Vec<_> = probes.into_iter().flat_map(groups).collect();
+    for (name, label, traces) in &probes {
+        page += &trace_section(name, label, traces)?;
     }
     if let Some((probe, window)) = spectrogram {
         page += &probes
             .iter()
-            .find_map(|(_, traces)| spectrogram_section(probe, *window, traces))
+            .find_map(|(_, _, traces)| spectrogram_section(probe, *window, traces))
             .transpose()?
             .unwrap_or_default();
     }
@@ -96,15 +134,16 @@ fn legend(titles: &[impl AsRef<str>]) -> String {
     format!("<p>{}</p>\n", titles.iter().map(AsRef::as_ref).enumerate().map(key).collect::<String>())
 }
 
-fn probe_section(name: &str, traces: &Traces) -> io::Result<String> {
+fn trace_section(name: &str, label: &str, traces: &Traces) -> io::Result<String> {
     let shown = traces.columns.len().min(MOST_LINES);
     let (frequencies, levels) = chart::spectra(traces.times[1] - traces.times[0], &traces.columns[..shown]);
     Ok(format!(
-        "<h2>Probes</h2>\n<p>{shown} of {} in {}.</p>{}{}\n{}\n",
+        "<h2>{}</h2>\n<p>{shown} of {} in {}.</p>{}{}\n{}\n",
+        if label == "pressure" { "Probes".into() } else { label[..1].to_uppercase() + &label[1..] },
         traces.columns.len(),
         escape(name),
         legend(&traces.titles[..shown]),
-        chart::svg(&traces.times, &traces.columns[..shown], ["time", "pressure"])?,
+        chart::svg(&traces.times, &traces.columns[..shown], ["time", label])?,
         chart::svg(
             &frequencies,
             &levels,

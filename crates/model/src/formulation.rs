@@ -1,0 +1,78 @@
+//! The conversion between the pressure, which users give and get, and the field that is stepped.
+//!
+//! The potential φ lives on half steps. After n steps a patch holds φ at n + ½ and n − ½, so
+//! pⁿ = −ρ (φⁿ⁺¹ᐟ² − φⁿ⁻¹ᐟ²)/τ is centred. Where nothing moves, that is the very pressure that the
+//! pressure formulation would give.
+
+use soundwake_grid::{Field, team};
+use soundwake_plugin::Formulation;
+use soundwake_scheme::Patch;
+
+use crate::Setup;
+
+/// Factors for a patch's newest time level and the two before it.
+pub(crate) type LevelWeights = [f64; 3];
+
+impl Setup {
+    /// Whether the potential is stepped.
+    pub fn steps_potential(&self) -> bool {
+        self.formulation == Formulation::Potential
+    }
+
+    /// The time that the step from `time` is centred on. Bodies and sources are placed there.
+    pub fn centre_of_step(&self, time: f64) -> f64 {
+        time + self.formulation.lead() * self.method.step
+    }
+
+    /// The potential's change over a step, per unit of pressure: −τ/ρ.
+    fn per_pressure(&self) -> f64 {
+        -self.method.step / self.media.ambient.density
+    }
+
+    /// The weights that give the pressure `behind` steps ago, for `behind` from 0 to 1.
+    pub(crate) fn pressure_weights(&self, behind: f64) -> LevelWeights {
+        self.of_pressures([1.0 - behind, behind])
+    }
+
+    /// The weights that give a sum of the newest pressure and the one before, with these factors.
+    pub(crate) fn of_pressures(&self, [newest, older]: [f64; 2]) -> LevelWeights {
+        if self.steps_potential() {
+            [newest, older - newest, -older].map(|weight| weight / self.per_pressure())
+        } else {
+            [newest, older, 0.0]
+        }
+    }
+
+    /// The pressure between two levels of the potential.
+    pub(crate) fn pressure_between(&self, newer: &Field, older: &[f64]) -> Field {
+        let (mut pressure, factor) = (newer.clone(), 1.0 / self.per_pressure());
+        pressure.iter_mut().zip(older).for_each(|(value, older)| *value = factor * (*value - older));
+        pressure
+    }
+
+    /// The pressure that it would take to undo a potential between two regrids. Sensors read this too, since
+    /// a regrid shifts a silent potential by its truncation error within that time.
+    pub(crate) fn pressure_of_regrid(&self, potential: &Field) -> Field {
+        let (mut pressure, factor) = (potential.clone(), self.media.ambient.density / self.regrid_time());
+        pressure.iter_mut().for_each(|value| *value *= factor);
+        pressure
+    }
+
+    /// Turns a patch whose two levels both hold the initial pressure into the stepped field. The fluid
+    /// starts at rest, so the potential passes through zero.
+    pub(crate) fn convert_initial(&self, patch: &mut Patch) {
+        if self.steps_potential() {
+            let half = self.per_pressure() / 2.0;
+            patch.now.iter_mut().for_each(|value| *value *= half);
+            patch.before.iter_mut().for_each(|value| *value *= -half);
+        }
+    }
+}
+
+/// Copies the level that the next step overwrites, for outputs that read between two pressures.
+pub fn keep_earlier_level(patches: &mut [&mut Patch]) {
+    team::for_each(patches, |patch| match patch.earlier.is_empty() {
+        true => patch.earlier = patch.before.clone(),
+        false => patch.earlier.copy_from_slice(&patch.before),
+    });
+}

@@ -1,0 +1,54 @@
+//! A step that is taken and then taken back, to see what it would give.
+
+use soundwake_grid::{Edges, Field, team};
+
+use crate::{Books, Failure, Ghosts, Patch, Solver, Step};
+
+impl Step<'_> {
+    /// The next time level of each patch, with its ghosts. The patches are left as they were.
+    pub fn preview(
+        &self,
+        patches: &mut [&mut Patch],
+        ghosts: &mut Ghosts,
+        solver: &mut Solver,
+    ) -> Result<Vec<Field>, Failure> {
+        let kept = team::map(patches, |patch| {
+            (patch.before.clone(), patch.medium.layer_mut().map(|layer| layer.memory.clone()))
+        });
+        Step { books: Books::Closed, ..*self }.take(patches, ghosts, solver)?;
+        let next = team::map(&mut patches.iter_mut().zip(kept).collect::<Vec<_>>(), |(patch, kept)| {
+            ghosts.refresh(patch);
+            if let Some((layer, memory)) = patch.medium.layer_mut().zip(kept.1.take()) {
+                layer.memory = memory;
+            }
+            patch.swap_levels();
+            std::mem::replace(&mut patch.before, std::mem::take(&mut kept.0))
+        });
+        ghosts.restart(patches);
+        solver.forget();
+        Ok(next)
+    }
+}
+
+/// Turns a change of the next time level, one field for each patch, into the forcing profile that
+/// brings it about. It needs the matrices that a preview leaves, and zeroes the ghosts.
+pub fn forcing_for(changes: &mut [Field], patches: &[&mut Patch], ghosts: &Ghosts) {
+    let mut pairs: Vec<_> = changes.iter_mut().zip(patches).collect();
+    let edges = team::map(&mut pairs, |(change, patch)| {
+        let mut edges = Edges::new(&patch.block.cells);
+        edges.publish(&patch.frame(), change);
+        edges
+    });
+    team::for_each(&mut pairs, |(change, patch)| {
+        let frame = patch.frame();
+        if let Some(system) = &patch.system {
+            ghosts.exchange.fill_ghosts(patch.number, &frame, &edges, change);
+            **change = system.product(change);
+            // A band's forcing is per unit of mass.
+            if let Some(band) = patch.band() {
+                frame.span().for_each(|at| change[at] /= band.mass[at]);
+            }
+        }
+        frame.clear_ghosts(change);
+    });
+}
