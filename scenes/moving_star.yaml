@@ -13,7 +13,7 @@ obstacles:
   - shape: {type: star, radius: 1.0, depth: 0.25, lobes: 5}
     position: [3.0, 1.0]
     motion: {type: linear, velocity: [-5.0, 0.0]}
-    boundary: {type: sound_soft}
+    boundary: {type: rigid, radiates: false}   # only what it scatters, not its own flow
 sources:
   - type: gaussian
     position: [-3.0, -2.0]

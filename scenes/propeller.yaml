@@ -11,7 +11,7 @@ obstacles:
   - shape: {type: ellipse, semi_axes: [0.15, 0.02]}
     position: [0, 0]
     motion: {type: rotation, angular_velocity: 628.32}
-    boundary: {type: sound_hard, radiates: false}   # only the echo, not the propeller's own noise
+    boundary: {type: rigid, radiates: false}   # only the echo, not the propeller's own noise
 sources:
   - type: plane_wave
     signal: {type: tone_burst, frequency: 12000, cycles: 150, taper: 0.05}

@@ -13,7 +13,7 @@ obstacles:
     shape: {type: capsule, length: 7, radius: 1.5}
     position: [35, -10]
     motion: {type: linear, velocity: [-10, 0]}
-    boundary: {type: sound_hard}
+    boundary: {type: rigid, radiates: false}   # only the echo, not the flow round the hull
 sources:
   - type: array
     elements: {from: [0, -14], to: [0, -6], count: 17}

@@ -25,7 +25,9 @@ obstacles:
     position: [2, 0]        # at time 0
     angle_degrees: 60
     motion: {type: linear, velocity: [-150, 0]}
-    boundary: {type: sound_hard}    # or sound_soft, impedance, zero_flux
+    boundary:
+      type: rigid           # a solid body; a bubble is sound_soft
+      radiates: false       # only its echo: its own flow would drown this faint ping
 
 sources:
   - type: point

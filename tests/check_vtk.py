@@ -130,6 +130,21 @@ def check_companions(out, levels):
     assert count > levels
 
 
+def check_vectors(out):
+    """A vector array has three components, and agrees with the probes."""
+    traces = np.loadtxt(out / "probes.csv", delimiter=",", skiprows=1)[:, 1:].reshape(len(TIMES), len(PROBES), 2, 2)
+    for (_, data), trace in zip(frames(out / "fields.pvd"), traces, strict=True):
+        assert data.GetCellData().GetScalars().GetName() == "pressure"
+        centres, sizes = boxes(data)
+        for number, name in enumerate(["velocity", "intensity"]):
+            vectors = array(data, name)
+            assert vectors.shape == (len(centres), 3) and not vectors[:, 2].any()
+            for probe, value in zip(PROBES, trace[:, number], strict=True):
+                nearest = np.abs(centres - probe).max(1) < sizes[:, 0] * 0.51
+                assert np.allclose(vectors[nearest, :2].mean(0), value, rtol=0, atol=0.02 * np.abs(traces[:, :, number]).max())
+    assert np.abs(traces).max() > 0.1
+
+
 def main(binary):
     for levels in (0, 2):
         with tempfile.TemporaryDirectory() as folder:
@@ -141,6 +156,9 @@ def main(binary):
             check_companions(out, levels)
             if levels:
                 check_mesh_has_no_gaps(out)
+            vectors = ["--set", "outputs.0.fields=[velocity, intensity]", "--set", "outputs.1.quantities=[velocity, intensity]"]
+            subprocess.run([binary, "run", scene, "--out", out, "--quiet", "--overwrite", "--set", refinement, *vectors], check=True)
+            check_vectors(out)
     print("VTK reads back the right values, coordinates and times.")
 
 

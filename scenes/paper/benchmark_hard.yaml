@@ -2,6 +2,7 @@
 # The circle's radius, the grid and the step are our choice. Waves are followed on level 1; the
 # finer levels serve the interface.
 version: 1
+formulation: pressure
 medium: {speed: 10.0}
 domain:
   x: [-5.0, 5.0]

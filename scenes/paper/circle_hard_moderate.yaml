@@ -2,6 +2,7 @@
 # The radius, the starting place, the grid and the step are our choice.
 # Waves are followed on level 2, with 80 cells per wavelength; level 3 serves the interface.
 version: 1
+formulation: pressure
 medium: {speed: 10.0}
 domain:
   x: [-7.0, 7.0]

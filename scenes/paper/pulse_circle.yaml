@@ -1,6 +1,7 @@
 # The paper's first experiment: a pulse meets a fixed sound-soft circle.
 # The paper gives no grid and no interface width; those here are our choice.
 version: 1
+formulation: pressure
 medium: {speed: 1.0}
 domain:
   x: [-10.0, 10.0]

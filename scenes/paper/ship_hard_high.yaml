@@ -3,6 +3,7 @@
 # The finest level has 25.6 cells per source wavelength. The head-on echo is three times shorter,
 # with 8.5 cells, so the run warns of it; `--set grid.spacing=0.05` resolves that too.
 version: 1
+formulation: pressure
 medium: {speed: 10.0}
 domain:
   x: [-7.0, 7.0]

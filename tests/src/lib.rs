@@ -20,6 +20,11 @@ pub fn reference_scene(name: &str) -> String {
     std::fs::read_to_string(in_repository(&format!("tests/reference/{name}.yaml"))).unwrap()
 }
 
+/// The exact traces of a scene in `tests/reference`.
+pub fn reference_traces(name: &str) -> Columns {
+    Columns::read(&in_repository(&format!("tests/reference/{name}.csv")))
+}
+
 /// A CSV file of results.
 pub struct Columns {
     /// The header.
@@ -42,6 +47,13 @@ impl Columns {
     pub fn get(&self, title: &str) -> Vec<f64> {
         let column = self.titles.iter().position(|own| own == title).unwrap();
         self.rows.iter().map(|row| row[column]).collect()
+    }
+
+    /// The rows from a time on.
+    #[must_use]
+    pub fn since(mut self, time: f64) -> Self {
+        self.rows.retain(|row| row[0] >= time);
+        self
     }
 
     /// All values but the times, row by row.
@@ -75,12 +87,12 @@ impl Run {
 
     /// `probes.csv`.
     pub fn probes(&self) -> Columns {
-        Columns::read(&self.folder.path().join("probes.csv"))
+        self.table("probes")
     }
 
     /// `energy.csv`.
     pub fn ledger(&self) -> Columns {
-        Columns::read(&self.folder.path().join("energy.csv"))
+        self.table("energy")
     }
 
     /// The largest residual of the ledger, over the peak energy.
@@ -89,10 +101,18 @@ impl Run {
         peak(&ledger.get("residual")) / peak(&ledger.get("energy"))
     }
 
-    /// The error of the probes against the exact traces of a reference scene.
+    /// Another table, by its name without `.csv`.
+    pub fn table(&self, name: &str) -> Columns {
+        Columns::read(&self.folder.path().join(format!("{name}.csv")))
+    }
+
+    /// The error of the probes against the exact traces of a reference scene, from the time that its
+    /// comment says to compare from.
     pub fn error_against(&self, name: &str) -> f64 {
-        let exact = Columns::read(&in_repository(&format!("tests/reference/{name}.csv")));
-        let probes = self.probes();
+        let scene = reference_scene(name);
+        let stated = scene.split_once("Compare from t = ").and_then(|(_, rest)| rest.split_once(".\n"));
+        let from = stated.map_or(0.0, |(time, _)| time.parse().unwrap());
+        let (exact, probes) = (reference_traces(name).since(from), self.probes().since(from));
         assert_eq!((&probes.titles, probes.get("time")), (&exact.titles, exact.get("time")));
         error(&probes.values(), &exact.values())
     }
@@ -101,6 +121,17 @@ impl Run {
 /// The largest magnitude.
 pub fn peak(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |peak, value| value.abs().max(peak))
+}
+
+/// The mean.
+pub fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+/// One series less another.
+pub fn difference(values: &[f64], others: &[f64]) -> Vec<f64> {
+    assert_eq!(values.len(), others.len());
+    values.iter().zip(others).map(|(value, other)| value - other).collect()
 }
 
 /// The relative L2 error.

@@ -189,8 +189,8 @@ fn the_report_stands_alone_and_keeps_names_as_text() {
     assert!(
         !page.contains("<script") && page.matches("src=\"").count() == page.matches("src=\"data:").count()
     );
-    desk.run(&["--overwrite", "--set", "outputs.3={type: far_field, frequencies: [3]}"])
-        .expect(2, &["moves"]);
+    desk.run(&["--overwrite", "--set", "outputs.3={type: far_field, frequencies: [3], radius: 1}"])
+        .expect(2, &["nothing that moves may cross it"]);
     desk.run(&["--overwrite", "--set", "outputs.3={type: report, spectrogram: b}"])
         .expect(2, &["no probe is named `b`"]);
 }

@@ -3,6 +3,7 @@
 mod bad_scenes;
 mod commands;
 mod forms;
+mod formulations;
 mod library;
 mod manual;
 mod mutations;

@@ -47,8 +47,23 @@ fn assert_same(broken: &Path, whole: &Path) {
 
 #[test]
 fn interrupted_and_extended_runs_equal_an_unbroken_one() {
-    let variants: [&[&str]; 5] = [
+    let variants: [&[&str]; 7] = [
         &[],
+        &[
+            "obstacles.0.boundary=rigid",
+            "time.scheme=implicit",
+            "outputs.2.fields=[intensity, pressure_rate]",
+        ],
+        &[
+            "obstacles.0={shape: {type: box, size: [1, 0.6]}, boundary: rigid, motion: {type: rotation, angular_velocity: 5}}",
+            "sources=[{type: point, position: [-1, 0], signal: {type: damped_sine, angular_frequency: 40}}]",
+            "sources.1={type: plane_wave, signal: {type: ricker, frequency: 5}}",
+            "media=[]",
+            "grid.order=4",
+            "outputs.0.quantities=[velocity, pressure]",
+            "outputs.8={type: far_field, frequencies: [6.4], centre: [0, 0]}",
+            "outputs.9={type: forces, every: 0.01}",
+        ],
         &["time.scheme=implicit", "media.0.x=null"],
         &["time.scheme=implicit", "time.step=0.015", "grid.refinement.interval=2"],
         &["media=[]", "grid.order=4", "sources.1={type: plane_wave, signal: {type: ricker, frequency: 5}}"],

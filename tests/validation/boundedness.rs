@@ -140,6 +140,7 @@ fn no_moving_wall_amplifies_noise() {
         ("sound_soft", 2),
         ("sound_hard", 2),
         ("zero_flux", 2),
+        ("{type: rigid, radiates: false}", 4),
         ("sound_soft_sharp", 2),
         ("sound_soft", 4),
         ("sound_soft_sharp", 4),

@@ -63,8 +63,9 @@ fn units_do_not_matter() {
 
 #[test]
 fn threads_do_not_change_a_bit() {
-    let cases: [&[&str]; 5] = [
+    let cases: [&[&str]; 6] = [
         &[],
+        &["grid.refinement.levels=2", "grid.spacing=0.15", "obstacles.0.boundary=rigid"],
         &["time.scheme=implicit"],
         &["grid.refinement.levels=2", "grid.spacing=0.15", "grid.order=4"],
         &["grid.refinement.levels=2", "grid.spacing=0.15", "time.scheme=implicit"],

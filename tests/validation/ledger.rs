@@ -27,7 +27,7 @@ fn busy(assignments: &[&str]) -> Run {
 #[test]
 fn the_ledger_closes_with_layer_sources_and_moving_bodies() {
     for scheme in SCHEMES {
-        for wall in ["sound_soft", "sound_hard"] {
+        for wall in ["sound_soft", "sound_hard", "rigid"] {
             let common = [format!("time.scheme={scheme}"), format!("obstacles.0.boundary={wall}")];
             let uniform = busy(&[&common[0], &common[1]]);
             let ledger = uniform.ledger();

@@ -2,14 +2,24 @@
 
 mod arrays;
 mod boundedness;
+mod flow;
 mod invariance;
 mod layer;
 mod ledger;
 mod media;
 mod moving;
+mod potential;
 mod references;
 mod refinement;
+mod regrids;
+mod rigid;
 mod scattering;
+mod tones;
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+use soundwake_tests::Columns;
 
 const SCHEMES: [&str; 2] = ["explicit", "implicit"];
 
@@ -18,11 +28,39 @@ const SHARP: &str = "obstacles.0.boundary={type: sound_soft_sharp}";
 /// Two levels that reach the reference scenes' own spacing.
 const REFINED: [&str; 2] = ["grid.spacing=0.1", "grid.refinement={levels: 2}"];
 
+/// The Hankel function Hₙ of the first kind, and its derivative.
+fn hankel(n: i32, x: f64) -> [Complex64; 2] {
+    let at = |n: i32| Complex64::new(libm::jn(n, x), libm::yn(n, x));
+    [at(n), (at(n - 1) - at(n + 1)) / 2.0]
+}
+
+/// The complex amplitude A of A e^{−iωt} in a trace that spans whole periods, with a row at each end.
+fn amplitude(table: &Columns, title: &str, frequency: f64) -> Complex64 {
+    let (times, values) = (table.get("time"), table.get(title));
+    let turned =
+        times.iter().zip(values).skip(1).map(|(time, value)| value * Complex64::cis(TAU * frequency * time));
+    2.0 * turned.sum::<Complex64>() / (times.len() - 1) as f64
+}
+
+/// What a trace has above a frequency, given in cycles per row. The filter is a windowed sinc, 8 periods long to each side.
+fn high_pass(trace: &[f64], cut: f64) -> Vec<f64> {
+    let half = (8.0 / cut) as i32;
+    let weight = |row: i32| {
+        let (row, half) = (f64::from(row), f64::from(half));
+        (-(4.0 * row / half).powi(2)).exp()
+            * if row == 0.0 { TAU * cut } else { (TAU * cut * row).sin() / row }
+    };
+    let weights: Vec<f64> = (-half..=half).map(weight).collect();
+    let low = |rows: &[f64]| rows.iter().zip(&weights).map(|(value, weight)| value * weight).sum::<f64>();
+    let sum: f64 = weights.iter().sum();
+    trace.windows(weights.len()).map(|rows| rows[half as usize] - low(rows) / sum).collect()
+}
+
 /// The exact pressure at distance `range` from a point source of unit amplitude and a Ricker signal
 /// of frequency 0.7 and delay 2, with c = 1. The delay is written as r cosh(u) to remove the singularity.
 fn point_source(range: f64, time: f64) -> f64 {
     let at = |u: i32| {
         (std::f64::consts::PI * 0.7 * (time - range * ((f64::from(u) + 0.5) * 1e-3).cosh() - 2.0)).powi(2)
     };
-    (0..4000).map(at).map(|a| (1.0 - 2.0 * a) * (-a).exp()).sum::<f64>() * 1e-3 / std::f64::consts::TAU
+    (0..4000).map(at).map(|a| (1.0 - 2.0 * a) * (-a).exp()).sum::<f64>() * 1e-3 / TAU
 }

@@ -20,10 +20,8 @@ const IMPLICIT_REFINED: [&str; 3] = ["time.scheme=implicit", "grid.spacing=0.05"
 
 /// Jₙ and Hₙ, each with its derivative.
 fn bessel(n: i32, x: f64) -> ([f64; 2], [Complex64; 2]) {
-    let with_slope =
-        |function: fn(i32, f64) -> f64| [function(n, x), (function(n - 1, x) - function(n + 1, x)) / 2.0];
-    let (j, y) = (with_slope(libm::jn), with_slope(libm::yn));
-    (j, [0, 1].map(|order| Complex64::new(j[order], y[order])))
+    let hankel = crate::hankel(n, x);
+    (hankel.map(|value| value.re), hankel)
 }
 
 /// Compares the far field of a unit circle with the series whose terms are `term(n, k)`.
@@ -127,7 +125,7 @@ fn a_plane_wave_on_a_moving_body_equals_one_that_the_grid_carries() {
         "initial=[{type: formula, pressure: 2 * exp(-4 * (x + 2.2)^2)}]",
         "domain.sides={top: hard, bottom: hard}",
     ];
-    for wall in ["sound_soft", "sound_hard", "sound_soft_sharp"] {
+    for wall in ["sound_soft", "sound_hard", "sound_soft_sharp", "{type: rigid, radiates: false}"] {
         let body = format!("obstacles.0.boundary={wall}");
         let (scattering, whole) =
             (Run::new(scene, &[&body, incident]), Run::new(scene, &[&body, carried[0], carried[1]]));

@@ -15,6 +15,9 @@ const AT_REST: f64 = 0.01;
 /// A shape has no creases if rounding them off moves it by less than this many cells.
 const SMOOTH: f64 = 0.01;
 
+/// A corner is sharp if rounding it off moves the wall by this many interface widths.
+const SHARP_CORNER: f64 = 0.04;
+
 /// Rises from 0 to 1 as `share` does, with three derivatives that vanish at both ends.
 pub(crate) fn smooth_step(share: f64) -> f64 {
     share.powi(4) * (35.0 - share * (84.0 - share * (70.0 - 20.0 * share)))
@@ -59,8 +62,7 @@ impl Body {
         body.onset = body.boundary.onset().unwrap_or_else(|| body.usual_onset(context.speed));
         inspection::check_size(&body, context)?;
         if body.radiates && body.needs_potential() {
-            let (table, change) =
-                DistanceTable::rounded(&*body.shape, context.spacing, body.reach(), 1.5 * width);
+            let (table, change) = DistanceTable::rounded(&*body.shape, context.spacing, body.reach(), width);
             if !body.shape.is_cheap() || change > SMOOTH * context.spacing {
                 body.shape = Box::new(table);
             }
@@ -94,6 +96,23 @@ impl Body {
     /// Whether it must be stepped in the potential formulation.
     pub fn needs_potential(&self) -> bool {
         self.track.moves() && self.boundary.needs_potential()
+    }
+
+    /// Whether its wall jumps from cell to cell as it moves.
+    pub fn moves_sharply(&self) -> bool {
+        self.track.moves() && self.boundary.is_sharp()
+    }
+
+    /// A corner or a tip, at time 0, that is too sharp for its own flow to be free of grid noise.
+    pub fn noisy_corner(&self) -> Option<Point> {
+        let is_rounded = |point: &&Point| self.shape.distance(**point).abs() > SHARP_CORNER * self.width;
+        let corner = self
+            .outline
+            .iter()
+            .flatten()
+            .filter(|_| self.radiates && self.needs_potential())
+            .find(is_rounded)?;
+        Some(self.track.pose(0.0).to_scene(*corner))
     }
 
     /// How far to each side of the wall the coefficients vary.

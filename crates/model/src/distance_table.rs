@@ -9,8 +9,8 @@ const SIDE: usize = 16;
 
 type Page = [f64; (SIDE + 1) * (SIDE + 1)];
 
-/// The width over which creases are rounded off, in cells. It makes a thin blade ten times quieter.
-const ROUNDING: f64 = 1.25;
+/// The width over which creases are rounded off, in interface widths. It makes a thin blade ten times quieter.
+const ROUNDING: f64 = 0.42;
 
 /// Pages of samples at about half the grid spacing near the wall. Elsewhere only their corners are kept,
 /// which bound the distance from below.
@@ -34,17 +34,17 @@ impl DistanceTable {
 
     /// As [`Self::new`], with the creases of the distance rounded off. They start at corners and sharp tips,
     /// and a wall that pushes fluid aside would hiss as they cross cells. Also returns the largest change
-    /// within `depth` of the wall.
-    pub fn rounded(shape: &dyn Shape, spacing: f64, reach: f64, depth: f64) -> (Self, f64) {
+    /// near the wall of an interface of this `width`.
+    pub fn rounded(shape: &dyn Shape, spacing: f64, reach: f64, width: f64) -> (Self, f64) {
         // Samples that divide a cell evenly would beat with the grid.
-        let (sample, kernel) = (spacing / 2.5, low_pass(2.5 * ROUNDING));
+        let (sample, kernel) = (spacing / 2.5, low_pass(2.5 * (ROUNDING * width / spacing).min(4.0)));
         let mut table = Self::sampled(shape, sample, reach + 4.0 * spacing);
         let of_page = |(page, index): (&Option<Box<Page>>, Index)| {
             let at = |within: Index| {
                 table.sample(shape, [0, 1].map(|axis| index[axis] * SIDE as i64 + within[axis]))
             };
             let (plain, rounded) = (page.as_ref()?, filtered_page(at, &kernel));
-            let near = plain.iter().zip(&*rounded).filter(|(plain, _)| plain.abs() < depth);
+            let near = plain.iter().zip(&*rounded).filter(|(plain, _)| plain.abs() < 1.5 * width);
             let change = near.map(|(plain, rounded)| (plain - rounded).abs()).fold(0.0, f64::max);
             Some((rounded, change))
         };

@@ -35,6 +35,7 @@ thread_local! {
 /// Where each body is at one time.
 pub struct Poses {
     time: f64,
+    any_moves: bool,
     bodies: Vec<(Pose, Kinematics)>,
 }
 
@@ -42,7 +43,7 @@ impl Scenery<'_> {
     /// Places the bodies.
     pub fn poses(&self, time: f64) -> Poses {
         let bodies = self.bodies.iter().map(|body| (body.track.pose(time), body.track.kinematics(time)));
-        Poses { time, bodies: bodies.collect() }
+        Poses { time, any_moves: self.bodies.iter().any(|body| body.track.moves()), bodies: bodies.collect() }
     }
 
     /// Fills a band with the coefficients of all bodies that reach its block.
@@ -76,6 +77,7 @@ impl Scenery<'_> {
             band.immerse(background, &frame, &scales);
         }
         band.seal(&frame, rare);
+        band.has_smooth_mask = poses.any_moves && self.setup.steps_potential();
     }
 }
 

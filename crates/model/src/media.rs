@@ -14,7 +14,8 @@ const SMOOTH: f64 = 0.02;
 
 /// The ambient water, and all that lies over it.
 pub struct Media {
-    pub(crate) ambient: Material,
+    /// The fluid where no medium lies.
+    pub ambient: Material,
     parts: Vec<Box<dyn Medium>>,
     /// The physical region, less a hair, so that a medium that ends on its edge counts as reaching it.
     inside: Bounds,

@@ -172,6 +172,7 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
         warnings: Vec::new(),
     };
     scene.resolution = resolution::assess(&scene, &context);
+    formulation::warn_of_noise(&scene, &context);
     scene.warnings = context
         .warnings()
         .into_iter()

@@ -1,7 +1,9 @@
-//! Chooses the field that is stepped.
+//! Chooses the field that is stepped, and checks the bodies against it.
 
 use soundwake_model::Body;
-use soundwake_plugin::{Formulation, Invalid, Output};
+use soundwake_plugin::{Context, Formulation, Invalid, Output, short};
+
+use crate::Scene;
 
 /// Fills in the key `formulation`, or checks that the one given can do what the scene asks.
 pub fn settle(
@@ -22,5 +24,34 @@ pub fn settle(
         (Some(need), Some(Formulation::Pressure)) => Err(need),
         (Some(_), _) => Ok(*given.insert(Formulation::Potential)),
         (None, _) => Ok(*given.get_or_insert_default()),
+    }
+}
+
+/// Warns of walls that make grid noise in the potential formulation.
+pub fn warn_of_noise(scene: &Scene, context: &Context) {
+    // The noise of a corner cannot enter coarser cells.
+    let carries_noise = scene.refinement.wave_level(&context.geometry) == context.geometry.finest();
+    for (number, body) in scene.bodies.iter().enumerate().filter(|_| scene.setup.steps_potential()) {
+        let warn = |key: &str, cause: &str, cure: &str| {
+            context.warn(Invalid::new(cause, cure).at(key).at(number).at("obstacles"))
+        };
+        if body.moves_sharply() {
+            let cause = "in the potential formulation a sharp wall hisses as it crosses cells, at about 1% of the sound on any grid";
+            warn("boundary", cause, "use a diffuse wall, such as `sound_soft`");
+        }
+        if let Some([x, y]) =
+            body.noisy_corner().filter(|_| carries_noise && body.width < 4.99 * context.spacing)
+        {
+            let cause = format!(
+                "the corner near ({}, {}) hisses as it crosses cells, at up to a tenth of the body's own sound",
+                short(x),
+                short(y)
+            );
+            let cure = format!(
+                "round it off, set `interface_width: {}`, or give walls two more levels than waves, which shuts the hiss in",
+                short(5.0 * context.spacing)
+            );
+            warn("shape", &cause, &cure);
+        }
     }
 }

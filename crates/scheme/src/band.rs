@@ -55,6 +55,9 @@ pub struct Band {
     pub(crate) radiation: Option<Field>,
     /// Which of its rare terms are anything but zeros.
     pub rare: RareTerms,
+    /// Whether the fourth-order term fades in beside walls. An edge that jumped from cell to cell with a
+    /// moving wall would make the potential hiss.
+    pub has_smooth_mask: bool,
 }
 
 /// A flag for each of the terms that most walls lack.
@@ -82,6 +85,7 @@ impl Band {
             lining: None,
             radiation: None,
             rare: RareTerms::default(),
+            has_smooth_mask: false,
         }
     }
 

@@ -51,6 +51,7 @@ impl Correction {
         let (across_x, across_y): (&mut [f64], &mut [f64]) = (across_x, across_y);
         moments(metric, p, across_x, across_y);
         if let Medium::Band(band) = medium {
+            let mask = if band.has_smooth_mask { smooth_mask } else { mask };
             mask(&band.psi, across_x, across_y);
         }
         exchange.for_each_closed_cell(number, &metric.frame, self.at_edge, |at| {
@@ -126,6 +127,15 @@ fn moments(metric: &Metric, p: &[f64], across_x: &mut [f64], across_y: &mut [f64
 fn mask(psi: &[f64], across_x: &mut [f64], across_y: &mut [f64]) {
     for ((psi, x), y) in psi.iter().zip(across_x).zip(across_y) {
         (*x, *y) = if *psi > OPEN { (*x, *y) } else { (0.0, 0.0) };
+    }
+}
+
+/// As [`mask`], rising over the width of an interface.
+#[multiversion(targets("x86_64+avx2"))]
+fn smooth_mask(psi: &[f64], across_x: &mut [f64], across_y: &mut [f64]) {
+    for ((psi, x), y) in psi.iter().zip(across_x).zip(across_y) {
+        let share = if *psi > 0.99 { (1.0 - OPEN) / (1.0 - OPEN + (1.0 - psi)) } else { 0.0 };
+        (*x, *y) = (share * *x, share * *y);
     }
 }
 

@@ -44,10 +44,12 @@ pub fn forcing_for(changes: &mut [Field], patches: &[&mut Patch], ghosts: &Ghost
         if let Some(system) = &patch.system {
             ghosts.exchange.fill_ghosts(patch.number, &frame, &edges, change);
             **change = system.product(change);
-            // A band's forcing is per unit of mass.
-            if let Some(band) = patch.band() {
-                frame.span().for_each(|at| change[at] /= band.mass[at]);
-            }
+        }
+        if let Some(band) = patch.band() {
+            // A band's forcing is per unit of mass. Inside a body a change means nothing, but its forcing
+            // would sound once the body has moved on.
+            let mass = |at: usize| if patch.system.is_some() { band.mass[at] } else { 1.0 };
+            frame.span().for_each(|at| change[at] *= band.psi[at] / mass(at));
         }
         frame.clear_ghosts(change);
     });

@@ -70,6 +70,20 @@ pub fn check(arguments: &Arguments) -> Result<(), Error> {
             format!("{} cells across the narrowest ({})", short(width / finest), short(width)),
         ));
     }
+    lines.push(("stepping", format!("the {:?}", checked.setup.formulation).to_lowercase()));
+    for body in checked.bodies.iter().filter(|body| body.radiates && checked.setup.steps_potential()) {
+        let speed = (0..=100)
+            .map(|sample| body.speed_bound(checked.end * f64::from(sample) / 100.0))
+            .fold(0.0, f64::max);
+        let (name, pressure) =
+            (body.name.escape_debug(), short(checked.setup.media.ambient.density * speed * speed));
+        let start =
+            if body.onset > 0.0 { format!(", faded in by t = {}", short(body.onset)) } else { String::new() };
+        lines.push((
+            "own sound",
+            format!("body `{name}` pushes the fluid aside, with ρ v² up to {pressure}{start}"),
+        ));
+    }
     let memory = Memory::of(method.scheme, geometry.finest() > 0);
     let checkpoint = if checked.checkpoint.enabled { 24.0 } else { 0.0 };
     let disk = |cells: f64| {

@@ -64,7 +64,9 @@ pub fn circle(
     }
     let least = farthest + 2.0 * context.spacing;
     let most = context.domain.clearance(centre) - 2.0 * context.geometry.widest_spacing(0);
-    let radius = radius.get_or_insert(Positive(snap(least + 6.0 * context.spacing).min(most).max(least))).0;
+    // The flow round a moving body is far stronger than its sound, and falls off quickly.
+    let spare = (6.0 * context.spacing).max(if moves { least / 2.0 } else { 0.0 });
+    let radius = radius.get_or_insert(Positive(snap(least + spare).min(most).max(least))).0;
     if !(least..=most).contains(&radius) {
         let cause = format!(
             "the contour needs a radius of {} to enclose all bodies, media and sources{}, and the domain allows {}",

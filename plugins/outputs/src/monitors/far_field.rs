@@ -30,7 +30,7 @@ struct FarField {
     steady: Option<bool>,
     /// The centre of the contour, which phases refer to. Default: the middle of what the scene holds.
     centre: Option<Point>,
-    /// The radius of the contour. Default: a little more than encloses everything.
+    /// The radius of the contour. Default: a little more than encloses everything, or half as much again if anything moves.
     radius: Option<Positive>,
 }
 

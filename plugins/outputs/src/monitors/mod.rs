@@ -15,7 +15,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use serde_json::Value;
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Clock, Folder, Geometry, IndexBox, Snapshot};
+use soundwake_plugin::{Clock, Folder, Formulation, Geometry, IndexBox, Snapshot};
 
 use crate::{Pressure, npy, vtk};
 
@@ -86,6 +86,8 @@ impl Sums {
 struct Sampling {
     frequencies: Vec<f64>,
     from: f64,
+    /// Whether something makes sound as it moves.
+    has_moving_source: bool,
 }
 
 impl Sampling {
@@ -104,6 +106,7 @@ impl Sampling {
         Ok(Self {
             frequencies: frequencies.iter().map(|frequency| frequency.0).collect(),
             from: start(from, context)?,
+            has_moving_source: context.occupants.iter().any(|occupant| occupant.moves && occupant.emits),
         })
     }
 
@@ -114,7 +117,10 @@ impl Sampling {
     /// The time that this step's sample stands for, if it takes one. Up to four steps share a sample.
     fn interval(&self, clock: &Clock) -> Option<f64> {
         let highest = self.frequencies.iter().copied().fold(0.0, f64::max);
-        let stride = (1.0 / (16.0 * highest * clock.time_step)).clamp(1.0, 4.0) as u64;
+        // Beside a moving wall the potential has grid noise, which a longer stride would alias.
+        let longest =
+            if self.has_moving_source && clock.formulation == Formulation::Potential { 1.0 } else { 4.0 };
+        let stride = (1.0 / (16.0 * highest * clock.time_step)).clamp(1.0, longest) as u64;
         (clock.step.is_multiple_of(stride) && clock.time() >= self.from)
             .then_some(stride as f64 * clock.time_step)
     }

@@ -1,0 +1,82 @@
+//! Long runs of the potential with regridding: they stay bounded, and regrids do not click.
+
+use soundwake_tests::*;
+
+use crate::{SCHEMES, high_pass};
+
+const SCENE: &str = "
+    formulation: potential
+    medium: {speed: 2, density: 3}
+    domain: {x: [-1.6, 1.6], y: [-1.6, 1.6], pml: {thickness: 0.6}}
+    grid: {spacing: 0.1, refinement: {levels: 1}}
+    time: {end: 750, step: 0.015}
+    outputs: [{type: probes, every: 0.03, points: {a: [1.4, 0.4], b: [-1.2, -1.5]}}, {type: energy, every: 1}]";
+
+/// Runs 50,000 steps. A uniform grid has no regrid that could click, so the difference from one bounds all clicks.
+fn check(label: &str, content: &str) {
+    let refined = Run::new(SCENE, &[content]);
+    let (traces, uniform) =
+        (refined.probes().values(), Run::new(SCENE, &[content, "grid={spacing: 0.05}"]).probes().values());
+    assert!(
+        refined.summary.steps >= 50_000
+            && refined.residual() < 1e-10
+            && peak(&refined.ledger().get("regrid_change")) > 0.0
+    );
+    let tenth = traces.len() / 10;
+    at_most(
+        &format!("{label}, 50,000 steps: late over early peak"),
+        peak(&traces[9 * tenth..]) / peak(&traces[tenth..2 * tenth]),
+        1.05,
+    );
+    at_most(
+        &format!("{label}, 50,000 steps: refined less uniform, over the peak"),
+        peak(&difference(&traces, &uniform)) / peak(&uniform),
+        1e-3,
+    );
+}
+
+#[test]
+fn a_body_at_mach_0_8_is_bounded_and_does_not_click() {
+    check(
+        "Rigid circle in orbit at Mach 0.8",
+        "obstacles=[{shape: {type: circle, radius: 0.35}, position: [0.6, 0], boundary: rigid, motion: {type: orbit, centre: [0, 0], angular_velocity: 2.667}}]",
+    );
+}
+
+#[test]
+fn a_rotor_is_bounded_and_does_not_click() {
+    check(
+        "Rigid rotor",
+        "obstacles=[{shape: {type: ellipse, semi_axes: [0.6, 0.3]}, boundary: rigid, motion: {type: rotation, angular_velocity: 1.5}}]",
+    );
+}
+
+#[test]
+fn a_signal_with_a_mean_is_bounded_and_does_not_click() {
+    check(
+        "Pulses with a mean",
+        "sources=[{type: point, position: [0.3, 0.1], signal: {type: formula, value: cos(t/4 - 0.4)^200}}]",
+    );
+}
+
+#[test]
+fn a_seam_that_sweeps_a_steady_flow_does_not_click() {
+    // The first source leaves a silent flow. The second is mute, and only drags a fine level through it.
+    let assignments = [
+        "domain={x: [-3, 9], y: [-3, 3], pml: {thickness: 1}}",
+        "grid.refinement={levels: 1, buffer: 4, sensors: [{type: pressure, threshold: 0.3}]}",
+        "time.end=30",
+        "sources.0={type: point, position: [0.3, 0.1], signal: {type: formula, value: exp(-(t - 3.5)^2)}}",
+        "sources.1={type: point, position: [8, 1], amplitude: 0, motion: {type: linear, velocity: [-0.3, 0]}, signal: {type: formula, value: 1}}",
+    ];
+    for scheme in SCHEMES {
+        let run = Run::new(SCENE, &[&assignments[..], &[&format!("time.scheme={scheme}")]].concat());
+        let (ledger, trace) = (run.ledger(), run.probes().get("a"));
+        assert!(run.residual() < 1e-10 && ledger.get("regrid_change")[20] != ledger.get("regrid_change")[30]);
+        at_most(
+            &format!("A seam that sweeps a steady flow, {scheme}: clicks over the peak"),
+            peak(&high_pass(&trace[300..], 0.06)) / peak(&trace),
+            1e-3,
+        );
+    }
+}
