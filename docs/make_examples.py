@@ -34,6 +34,10 @@ def show(axes: Axes, folder: Path, name: str, title: str, scale: float = 1) -> N
     axes.set(title=title)
 
 
+def decibels(amplitudes: np.ndarray) -> np.ndarray:
+    return 20 * np.log10(amplitudes / np.sqrt(2) / 20e-6)
+
+
 def main(out: Path) -> None:
     folder = run("sonar_ping", out, "outputs.3={type: npy, every: 0.027, fields: [pressure, psi]}")
     figure, (left, right) = plt.subplots(1, 2, figsize=(9, 2.5), layout="constrained")
@@ -51,6 +55,17 @@ def main(out: Path) -> None:
     image.set_clim(image.get_clim()[1] - 50, image.get_clim()[1])
     right.set(title="the echo's spectrogram, over 50 dB", xlabel="ms", ylabel="kHz", ylim=(0, 26))
     save(figure, "propeller")
+
+    folder = run("rotor_noise", out, "outputs.5={type: npy, every: 0.02, fields: [pressure, psi]}")
+    figure, (left, right) = plt.subplots(1, 2, figsize=(8, 3.2), layout="constrained", width_ratios=[1, 1.3])
+    show(left, folder / "arrays", "pressure_00001", "pressure at 20 ms; metres")
+    turn = np.loadtxt(folder / "probes.csv", delimiter=",", skiprows=1)[-333:, 1]
+    right.stem(np.fft.rfftfreq(333, 2e-5)[3:16:3], decibels(np.abs(np.fft.rfft(turn))[3:16:3] / 166.5), bottom=80, basefmt=" ", label="microphone")
+    far = np.loadtxt(folder / "far_field.csv", delimiter=",", skiprows=1)[::360]
+    right.plot(far[:, 0], decibels(far[:, 2]), "x", color="black", label="far field, taken back to 1 m")
+    right.set(title="harmonics at 1 m", xlabel="Hz", ylabel="dB re 20 µPa")
+    right.legend()
+    save(figure, "rotor_noise")
 
     folder = run("focused_ultrasound", out, "outputs.4={type: npy, every: 0.000012}")
     figure, (left, right) = plt.subplots(1, 2, figsize=(6, 3.6), layout="constrained")

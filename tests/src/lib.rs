@@ -123,6 +123,12 @@ pub fn peak(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |peak, value| value.abs().max(peak))
 }
 
+/// The peak in the last tenth of a series, over that in the second tenth.
+pub fn late_over_early(values: &[f64]) -> f64 {
+    let tenth = values.len() / 10;
+    peak(&values[9 * tenth..]) / peak(&values[tenth..2 * tenth])
+}
+
 /// The mean.
 pub fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64

@@ -19,9 +19,7 @@ fn growth(run: &Run, steps: u64) -> f64 {
 
 fn growth_of(column: &str, run: &Run, steps: u64) -> f64 {
     assert!(run.summary.steps >= steps);
-    let energy = run.ledger().get(column);
-    let tenth = energy.len() / 10;
-    peak(&energy[9 * tenth..]) / peak(&energy[tenth..2 * tenth])
+    late_over_early(&run.ledger().get(column))
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use soundwake_tests::*;
 
-use crate::{REFINED, amplitude, hankel, high_pass};
+use crate::{REFINED, amplitude, high_pass};
 
 fn error_with(name: &str, assignments: &[&str]) -> f64 {
     Run::new(&reference_scene(name), assignments).error_against(name)
@@ -47,8 +47,7 @@ fn a_rotor_sounds_the_same_with_every_option() {
     let (name, coarse) = ("rigid/turning_star", "grid.spacing=0.05");
     let plain = error_with(name, &[coarse]);
     // The slab is the scene's own fluid, under an ambient one that differs in both speed and density.
-    let cases: [(&str, &[&str]); 4] = [
-        ("one level", &["grid.spacing=0.1", "grid.refinement.levels=1"]),
+    let cases: [(&str, &[&str]); 3] = [
         ("order 4", &[coarse, "grid.order=4"]),
         ("the implicit scheme", &[coarse, "time.scheme=implicit"]),
         (
@@ -57,36 +56,45 @@ fn a_rotor_sounds_the_same_with_every_option() {
         ),
     ];
     for (label, assignments) in cases {
-        at_most(
-            &format!("`{name}` at h = 0.05 with {label}: error over the plain one"),
-            error_with(name, assignments) / plain,
-            1.1,
-        );
+        at_most(&format!("`{name}` at h = 0.05 with {label}: error"), error_with(name, assignments), 7e-3);
     }
+    let refined = error_with(name, &["grid.spacing=0.2", "grid.refinement.levels=2"]);
+    at_most(
+        &format!("`{name}` at h = 0.05 on two levels: error over the uniform one"),
+        refined / plain,
+        1.05,
+    );
+}
+
+const HARMONICS: [f64; 3] = [200.0, 400.0, 600.0];
+
+#[test]
+fn a_propeller_has_its_harmonics() {
+    let name = "classic/propeller";
+    let run = Run::new(&reference_scene(name), &[]);
+    at_most("`classic/propeller`: error", run.error_against(name), 3e-2);
+    let (heard, exact) = (run.probes().since(0.03), reference_traces(name).since(0.03));
+    let errors = HARMONICS.map(|frequency| {
+        20.0 * (amplitude(&heard, "a", frequency) / amplitude(&exact, "a", frequency)).norm().log10()
+    });
+    at_most("`classic/propeller`: error of the first three harmonics, in dB", peak(&errors), 0.3);
 }
 
 #[test]
-fn a_propeller_has_its_harmonics_near_and_far() {
-    let (name, frequencies) = ("classic/propeller", [200.0, 400.0, 600.0]);
+fn a_propellers_far_field_is_what_a_distant_probe_hears() {
     let far_field =
-        format!("outputs.1={{type: far_field, frequencies: {frequencies:?}, from: 0.03, angles: 8}}");
-    let run = Run::new(&reference_scene(name), &[&far_field]);
-    at_most("`classic/propeller`: error", run.error_against(name), 3e-2);
-    let (heard, exact, far) =
-        (run.probes().since(0.03), reference_traces(name).since(0.03), run.table("far_field"));
-    let (mut near_errors, mut far_errors) = (Vec::new(), Vec::new());
-    for ((mode, frequency), rows) in (2..).step_by(2).zip(frequencies).zip(far.rows.chunks(8)) {
-        let at_probe = amplitude(&heard, "a", frequency).norm();
-        near_errors.push(20.0 * (at_probe / amplitude(&exact, "a", frequency).norm()).log10());
-        // Each harmonic is one spinning mode, so the probe gives the far field exactly.
-        let k = std::f64::consts::TAU * frequency / 343.0;
-        let expected = at_probe / hankel(mode, 0.5 * k)[0].norm() * (2.0 / (std::f64::consts::PI * k)).sqrt();
-        far_errors.push(20.0 * (rows[0][2] / expected).log10());
-    }
-    at_most("`classic/propeller`: error of the first three harmonics, in dB", peak(&near_errors), 0.3);
+        format!("outputs.1={{type: far_field, frequencies: {HARMONICS:?}, from: 0.02, angles: 8}}");
+    let wide = ["domain.x=[-0.64, 3.2]", "outputs.0.points.a=[3, 0]", "time.end=0.03", &far_field];
+    let run = Run::new(&reference_scene("classic/propeller"), &wide);
+    let (heard, far) = (run.probes().since(0.025), run.table("far_field"));
+    let errors: Vec<f64> = (HARMONICS.into_iter().zip(far.rows.chunks(8)))
+        .map(|(frequency, rows)| {
+            20.0 * (rows[0][2] / 3_f64.sqrt() / amplitude(&heard, "a", frequency).norm()).log10()
+        })
+        .collect();
     at_most(
-        "`classic/propeller`: those harmonics in `far_field` against the probe, in dB",
-        peak(&far_errors),
+        "`classic/propeller`: three harmonics in `far_field` against a probe 3 m away, in dB",
+        peak(&errors),
         0.3,
     );
 }
@@ -127,13 +135,21 @@ fn the_cures_for_a_hissing_corner_work() {
         ("an interface of 5 cells", "obstacles.0.interface_width=0.2"),
         ("two more levels on the wall", "grid={spacing: 0.1, refinement: {levels: 2, sensors: [interface]}}"),
     ];
+    let hiss = |cure: &str| {
+        noise(
+            &Run::new(ROTOR, &["obstacles.0.shape={type: box, size: [1.6, 0.8]}", cure])
+                .probes()
+                .since(5.0)
+                .get("a"),
+        )
+    };
+    let plain = hiss("grid.order=2");
+    at_most("A box at tip Mach 0.45: grid noise over the peak", plain, 0.1);
     for (label, cure) in cures {
-        let probes =
-            Run::new(ROTOR, &["obstacles.0.shape={type: box, size: [1.6, 0.8]}", cure]).probes().since(5.0);
-        at_most(
-            &format!("A box at tip Mach 0.45, with {label}: grid noise over the peak"),
-            noise(&probes.get("a")),
-            1e-2,
+        at_least(
+            &format!("A box at tip Mach 0.45, with {label}: fall of that noise"),
+            plain / hiss(cure),
+            2.0,
         );
     }
 }

@@ -12,9 +12,6 @@ const CROSSINGS_IN_ONSET: f64 = 5.0;
 /// A body starts from rest if its first speed is below this share of those that soon follow.
 const AT_REST: f64 = 0.01;
 
-/// A shape has no creases if rounding them off moves it by less than this many cells.
-const SMOOTH: f64 = 0.01;
-
 /// A corner is sharp if rounding it off moves the wall by this many interface widths.
 const SHARP_CORNER: f64 = 0.04;
 
@@ -61,11 +58,9 @@ impl Body {
         inspection::check_path(&body, context)?;
         body.onset = body.boundary.onset().unwrap_or_else(|| body.usual_onset(context.speed));
         inspection::check_size(&body, context)?;
-        if body.radiates && body.needs_potential() {
-            let (table, change) = DistanceTable::rounded(&*body.shape, context.spacing, body.reach(), width);
-            if !body.shape.is_cheap() || change > SMOOTH * context.spacing {
-                body.shape = Box::new(table);
-            }
+        let is_rounded = body.radiates && body.needs_potential();
+        if is_rounded && (!body.shape.is_cheap() || inspection::has_creases(&body, context)) {
+            body.shape = Box::new(DistanceTable::rounded(&*body.shape, context.spacing, body.reach(), width));
         } else if !body.shape.is_cheap() {
             body.shape = Box::new(DistanceTable::new(&*body.shape, context.spacing, body.reach()));
         }

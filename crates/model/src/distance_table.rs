@@ -12,6 +12,10 @@ type Page = [f64; (SIDE + 1) * (SIDE + 1)];
 /// The width over which creases are rounded off, in interface widths. It makes a thin blade ten times quieter.
 const ROUNDING: f64 = 0.42;
 
+/// To the flow round it, a diffuse wall of curvature κ seems to lie about this times κε²/2 inside the true one.
+/// A filter with so much negative variance moves it back, which cuts the error of rotors fourfold.
+const SHARPENING: f64 = 1.0 / 15.0;
+
 /// Pages of samples at about half the grid spacing near the wall. Elsewhere only their corners are kept,
 /// which bound the distance from below.
 pub struct DistanceTable {
@@ -32,27 +36,24 @@ impl DistanceTable {
         Self::sampled(shape, spacing / 2.0, reach + 4.0 * spacing)
     }
 
-    /// As [`Self::new`], with the creases of the distance rounded off. They start at corners and sharp tips,
-    /// and a wall that pushes fluid aside would hiss as they cross cells. Also returns the largest change
-    /// near the wall of an interface of this `width`.
-    pub fn rounded(shape: &dyn Shape, spacing: f64, reach: f64, width: f64) -> (Self, f64) {
+    /// As [`Self::new`], for a wall that pushes fluid aside, with an interface of this `width`. The creases of the
+    /// distance are rounded off: they start at corners and sharp tips, and would hiss as they cross cells.
+    pub fn rounded(shape: &dyn Shape, spacing: f64, reach: f64, width: f64) -> Self {
         // Samples that divide a cell evenly would beat with the grid.
-        let (sample, kernel) = (spacing / 2.5, low_pass(2.5 * (ROUNDING * width / spacing).min(4.0)));
+        let sample = spacing / 2.5;
+        // The filter's cost grows with its width, so that stops growing at 9 cells of interface.
+        let samples = width.clamp(2.0 * spacing, 9.0 * spacing) / sample;
+        let kernel = low_pass(ROUNDING * samples, -SHARPENING * samples * samples);
         let mut table = Self::sampled(shape, sample, reach + 4.0 * spacing);
         let of_page = |(page, index): (&Option<Box<Page>>, Index)| {
             let at = |within: Index| {
                 table.sample(shape, [0, 1].map(|axis| index[axis] * SIDE as i64 + within[axis]))
             };
-            let (plain, rounded) = (page.as_ref()?, filtered_page(at, &kernel));
-            let near = plain.iter().zip(&*rounded).filter(|(plain, _)| plain.abs() < 1.5 * width);
-            let change = near.map(|(plain, rounded)| (plain - rounded).abs()).fold(0.0, f64::max);
-            Some((rounded, change))
+            page.is_some().then(|| filtered_page(at, &kernel))
         };
         let indices: Vec<Index> = table.grid.indices().collect();
-        let pages: Vec<_> = table.pages.par_iter().zip(indices).map(of_page).collect();
-        let change = pages.iter().flatten().map(|(_, change)| *change).fold(0.0, f64::max);
-        table.pages = pages.into_iter().map(|page| Some(page?.0)).collect();
-        (table, change)
+        table.pages = table.pages.par_iter().zip(indices).map(of_page).collect();
+        table
     }
 
     /// One sample, counted from the table's corner. The shape gives those that no page holds.
@@ -135,14 +136,15 @@ impl DistanceTable {
 }
 
 /// The weights of a low-pass filter of this width, in samples: a Gaussian less a multiple of its second
-/// derivative. It has no second moment, so it leaves a curved wall in its place.
-fn low_pass(width: f64) -> Vec<f64> {
-    let radius = (5.0 * width) as i32;
-    let squares = || (-radius..=radius).map(|offset| (f64::from(offset) / width).powi(2));
-    let moment = |power: i32| squares().map(|square| square.powi(power) * (-square / 2.0).exp()).sum::<f64>();
-    let zero = moment(2) / moment(1);
-    let sum = zero * moment(0) - moment(1);
-    squares().map(|square| (zero - square) * (-square / 2.0).exp() / sum).collect()
+/// derivative. With a `variance` of 0 it leaves a curved wall in its place.
+fn low_pass(width: f64, variance: f64) -> Vec<f64> {
+    let radius = (5.0 * width).max(2.0) as i32;
+    let squares = || (-radius..=radius).map(|offset| f64::from(offset).powi(2));
+    let bell = |square: f64| (-square / (2.0 * width * width)).exp();
+    let [total, second, fourth] =
+        [0, 1, 2].map(|power| squares().map(|square| square.powi(power) * bell(square)).sum::<f64>());
+    let zero = (fourth - variance * second) / (second - variance * total);
+    squares().map(|square| (zero - square) * bell(square) / (zero * total - second)).collect()
 }
 
 /// The samples of one page, filtered along each axis with the weights of `kernel`.

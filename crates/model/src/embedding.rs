@@ -3,12 +3,12 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
-use multiversion::multiversion;
 use soundwake_grid::{Block, Centring, DIM, Frame, Geometry, Point};
-use soundwake_plugin::engine::{WallFields, surface_delta};
+use soundwake_plugin::engine::WallFields;
 use soundwake_plugin::{Kinematics, Pose};
 use soundwake_scheme::{Background, Band, RareTerms, Scales};
 
+use crate::displacement::Displacement;
 use crate::slope::{CELLS, Flow, Gradient};
 use crate::turning::Turning;
 use crate::{Body, Scenery, phase};
@@ -20,6 +20,7 @@ struct Scratch {
     lines: [[Vec<f64>; 2]; DIM],
     distance: [Vec<f64>; DIM + 1],
     turning: Turning,
+    displacement: Displacement,
     psi: [Vec<f64>; DIM + 1],
     recession: Vec<f64>,
     acceleration: Vec<f64>,
@@ -109,16 +110,6 @@ fn turns(moving: &Kinematics) -> bool {
     moving.angular_velocity != 0.0 || moving.angular_acceleration != 0.0
 }
 
-/// Turns v·∇ψ into the potential's counterpart of the wall's acceleration, u/ρ. Taken from differences of
-/// ψ between faces, the source W u sums to zero on the grid, and is quiet as the wall crosses cells.
-#[multiversion(targets("x86_64+avx2"))]
-fn displace(values: &mut [f64], psi: &[f64], width: f64, per_density: f64) {
-    for (value, &psi) in values.iter_mut().zip(psi) {
-        let delta = surface_delta(psi, width);
-        *value = if delta > 0.0 { -per_density * *value / delta } else { 0.0 };
-    }
-}
-
 /// Scales the wall's speed so that, once in the medium, terms in it scale with the medium's m, as ψ_t does.
 fn localise(recession: &mut [f64], background: &Background, points: usize, frame: &Frame) {
     if points == CELLS {
@@ -175,7 +166,9 @@ impl Scratch {
             (band.psi.len(), lattice.frame.strides()[1], body.boundary.is_sharp());
         let feels_motion = body.track.moves() && body.boundary.feels_motion();
         let faces_feel_motion = feels_motion && body.boundary.faces_feel_motion();
-        let needs_ghosts = is_sharp || faces_feel_motion || (feels_motion && turns(moving));
+        let displaces = lattice.potential.filter(|_| body.radiates);
+        let needs_ghosts =
+            is_sharp || displaces.is_some() || faces_feel_motion || (feels_motion && turns(moving));
         for (points, distance) in self.distance.iter_mut().enumerate() {
             let ([xs, ys], rows) = (
                 coordinates(&self.lines, points),
@@ -204,10 +197,13 @@ impl Scratch {
                     localise(&mut self.recession, background, points, &lattice.frame);
                 }
             }
-            let displaces = lattice.potential.filter(|_| accelerates && points == CELLS);
-            if displaces.is_some() {
-                Gradient::new(&self.psi, CELLS, coordinates(&self.lines, CELLS), lattice.spacing)
-                    .write_along(velocity, &mut self.acceleration);
+            if let Some(potential) = displaces.filter(|_| points == CELLS) {
+                self.displacement.write(
+                    (&mut self.psi, &self.distance[CELLS][..count], body.width),
+                    (coordinates(&self.lines, CELLS), lattice.spacing),
+                    (velocity, potential.per_density),
+                    &mut self.acceleration[..count],
+                );
             }
             let Band {
                 psi: product,
@@ -228,9 +224,6 @@ impl Scratch {
             };
             let distance = &self.distance[points][rows.clone()];
             phase::fill(distance, body.width, psi);
-            if let Some(potential) = displaces {
-                displace(&mut self.acceleration[rows.clone()], psi, body.width, potential.per_density);
-            }
             let starts = match points {
                 CELLS => [stride - 1, stride + 1, 0, 2 * stride],
                 0 => [stride - 1, stride, stride, stride],

@@ -6,6 +6,25 @@ use soundwake_plugin::{Context, Invalid, Shape, short};
 
 use crate::{Body, Memory};
 
+/// The gradient of a shape's distance, from points `nudge` to each side.
+fn gradient(shape: &dyn Shape, [x, y]: Point, nudge: f64) -> Point {
+    [[nudge, 0.0], [0.0, nudge]]
+        .map(|[dx, dy]| (shape.distance([x + dx, y + dy]) - shape.distance([x - dx, y - dy])) / (2.0 * nudge))
+}
+
+/// Whether a body's distance has a crease within two interface widths of its wall. Without one, it grows
+/// evenly along each normal.
+pub fn has_creases(body: &Body, context: &Context) -> bool {
+    let is_near_crease = |&point: &Point| {
+        let inward = gradient(&*body.shape, point, context.spacing / 100.0);
+        [-2.0 * body.width, 2.0 * body.width].into_iter().any(|depth| {
+            let reached = body.shape.distance([0, 1].map(|axis| point[axis] + depth * inward[axis]));
+            (reached - depth).abs() > 0.05 * context.spacing
+        })
+    };
+    body.outline.iter().flatten().any(is_near_crease)
+}
+
 /// Finds a shape's wall, and checks that the shape gives a true distance to it.
 pub fn trace_wall(shape: &dyn Shape, context: &Context) -> Result<Vec<Vec<Point>>, Invalid> {
     let (bounds, size) = (shape.bounds(), shape.bounds().half_diagonal());
@@ -15,10 +34,9 @@ pub fn trace_wall(shape: &dyn Shape, context: &Context) -> Result<Vec<Vec<Point>
     let spacing = (context.spacing / 2.0).clamp(size / 4000.0, size / 100.0);
     let outline = contour(&|point| shape.distance(point), bounds, spacing, Some(1.05));
     let points: Vec<Point> = outline.iter().flatten().copied().collect();
-    let slope = |&[x, y]: &Point| {
-        let nudge = spacing / 10.0;
-        let change = |dx: f64, dy: f64| shape.distance([x + dx, y + dy]) - shape.distance([x - dx, y - dy]);
-        change(nudge, 0.0).hypot(change(0.0, nudge)) / (2.0 * nudge)
+    let slope = |&point: &Point| {
+        let [x, y] = gradient(shape, point, spacing / 10.0);
+        x.hypot(y)
     };
     let slopes: Vec<f64> = points.iter().step_by(points.len() / 64 + 1).map(slope).collect();
     if slopes.is_empty() {

@@ -4,6 +4,7 @@
 mod body;
 mod defect;
 mod delta;
+mod displacement;
 mod distance_table;
 mod embedding;
 mod forces;

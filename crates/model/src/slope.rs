@@ -48,6 +48,18 @@ impl<'a> Gradient<'a> {
         Self { coordinates, differences }
     }
 
+    /// Differentiates one set of points by itself.
+    pub fn centred(values: &'a [f64], coordinates: [&'a [f64]; DIM], spacing: Point) -> Self {
+        let steps = [(0, 1), (1, coordinates[0].len())];
+        let differences = steps.map(|(axis, step)| Difference {
+            values,
+            behind: step,
+            ahead: step,
+            scale: 0.5 / spacing[axis],
+        });
+        Self { coordinates, differences }
+    }
+
     /// Writes flow · gradient on the block's whole rows, with zeros on the ghosts at their ends.
     pub fn write_along(&self, flow: Flow, out: &mut [f64]) {
         write_along(self, flow, out);

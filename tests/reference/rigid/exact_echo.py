@@ -12,7 +12,7 @@ import numpy as np
 import yaml
 
 sys.path.append(str(Path(__file__).resolve().parents[1]))
-import exact  # noqa: E402
+import exact
 
 
 def ricker_integral(spec, t):
@@ -36,7 +36,7 @@ def solve(scene):
 
 
 if __name__ == "__main__":
-    scene = yaml.safe_load(open(sys.argv[1]))
+    scene = yaml.safe_load(Path(sys.argv[1]).read_text())
     times, p, misfit = solve(scene)
     names = next(o for o in scene["outputs"] if o["type"] == "probes")["points"]
     np.savetxt(sys.argv[2], np.c_[times, p], fmt="%.9g", delimiter=",", header=",".join(["time", *names]), comments="")
