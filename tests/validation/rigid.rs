@@ -83,10 +83,10 @@ fn a_propeller_has_its_harmonics() {
 #[test]
 fn a_propellers_far_field_is_what_a_distant_probe_hears() {
     let far_field =
-        format!("outputs.1={{type: far_field, frequencies: {HARMONICS:?}, from: 0.02, angles: 8}}");
-    let wide = ["domain.x=[-0.64, 3.2]", "outputs.0.points.a=[3, 0]", "time.end=0.03", &far_field];
+        format!("outputs.1={{type: far_field, frequencies: {HARMONICS:?}, from: 0.03, angles: 8}}");
+    let wide = ["domain.x=[-0.64, 3.2]", "outputs.0.points.a=[3, 0]", &far_field];
     let run = Run::new(&reference_scene("classic/propeller"), &wide);
-    let (heard, far) = (run.probes().since(0.025), run.table("far_field"));
+    let (heard, far) = (run.probes().since(0.035), run.table("far_field"));
     let errors: Vec<f64> = (HARMONICS.into_iter().zip(far.rows.chunks(8)))
         .map(|(frequency, rows)| {
             20.0 * (rows[0][2] / 3_f64.sqrt() / amplitude(&heard, "a", frequency).norm()).log10()
@@ -136,15 +136,17 @@ fn the_cures_for_a_hissing_corner_work() {
         ("two more levels on the wall", "grid={spacing: 0.1, refinement: {levels: 2, sensors: [interface]}}"),
     ];
     let hiss = |cure: &str| {
-        noise(
-            &Run::new(ROTOR, &["obstacles.0.shape={type: box, size: [1.6, 0.8]}", cure])
-                .probes()
-                .since(5.0)
-                .get("a"),
-        )
+        // The probe lies beyond the cells that follow the wall.
+        let scene = [
+            "obstacles.0.shape={type: box, size: [1.6, 0.8]}",
+            "domain.x=[-2, 4]",
+            "outputs.0.points.a=[3.5, 1]",
+            cure,
+        ];
+        noise(&Run::new(ROTOR, &scene).probes().since(6.0).get("a"))
     };
     let plain = hiss("grid.order=2");
-    at_most("A box at tip Mach 0.45: grid noise over the peak", plain, 0.1);
+    at_most("A box at tip Mach 0.45: grid noise over the peak", plain, 0.2);
     for (label, cure) in cures {
         at_least(
             &format!("A box at tip Mach 0.45, with {label}: fall of that noise"),

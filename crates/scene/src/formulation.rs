@@ -43,12 +43,12 @@ pub fn warn_of_noise(scene: &Scene, context: &Context) {
             body.noisy_corner().filter(|_| carries_noise && body.width < 4.99 * context.spacing)
         {
             let cause = format!(
-                "the corner near ({}, {}) hisses as it crosses cells, at up to a tenth of the body's own sound",
+                "the corner near ({}, {}) hisses as it crosses cells, at up to a fifth of the body's own sound",
                 short(x),
                 short(y)
             );
             let cure = format!(
-                "round it off, set `interface_width: {}`, or give walls two more levels than waves, which shuts the hiss in",
+                "round it off, set `interface_width: {}`, or give walls two more levels than waves, which keeps the hiss near them",
                 short(5.0 * context.spacing)
             );
             warn("shape", &cause, &cure);
