@@ -1,19 +1,21 @@
-//! Whole steps on grids of one kind of patch, with no patch asleep: `cargo bench -p soundwake-benches`.
+//! Whole steps on grids of one kind of patch, with no patch inactive: `cargo bench -p soundwake-benches`.
 
 use criterion::{Criterion, Throughput};
 use rayon::prelude::*;
 use soundwake_grid::{Bounds, Geometry, Hierarchy, Layout};
-use soundwake_scheme::{Books, Ghosts, Layer, Medium, Method, Patch, Scales, Scheme, Solver, Step};
+use soundwake_scheme::{
+    Ghosts, LedgerTerms, Method, Patch, PatchKind, PmlPatch, Scales, Scheme, Solver, Step,
+};
 
 #[derive(Clone, Copy, Debug)]
 enum Kind {
-    Water,
-    Layer,
+    Uniform,
+    Pml,
     Band,
 }
 
 fn step(criterion: &mut Criterion, kind: Kind, scheme: Scheme, side: u32) {
-    let (side, thickness) = if let Kind::Layer = kind { (2, side / 2) } else { (side, 0) };
+    let (side, thickness) = if let Kind::Pml = kind { (2, side / 2) } else { (side, 0) };
     let geometry =
         Geometry::new(Bounds { low: [0.0; 2], high: [f64::from(side); 2] }, [1.0; 2], f64::from(thickness));
     let layout = Layout::new(&Hierarchy::covering(&geometry, &[]), &[]);
@@ -23,9 +25,9 @@ fn step(criterion: &mut Criterion, kind: Kind, scheme: Scheme, side: u32) {
     for (number, block) in layout.blocks().iter().enumerate() {
         let mut patch = Patch::new(number, *block, &geometry, &method);
         match kind {
-            Kind::Water => {}
-            Kind::Layer => {
-                patch.medium = Medium::Layer(Box::new(Layer::new(&geometry, block, [1e-4; 2], method.step)))
+            Kind::Uniform => {}
+            Kind::Pml => {
+                patch.kind = PatchKind::Pml(Box::new(PmlPatch::new(&geometry, block, [1e-4; 2], method.step)))
             }
             Kind::Band => patch.band_mut().clear(&Scales::new([1.0; 2], &method)),
         }
@@ -37,7 +39,7 @@ fn step(criterion: &mut Criterion, kind: Kind, scheme: Scheme, side: u32) {
     }
     let mut patches: Vec<&mut Patch> = patches.iter_mut().collect();
     let (mut ghosts, mut solver) = (Ghosts::join(&layout, &mut patches), Solver::new(&layout));
-    let step = Step { method: &method, strengths: &[], number: 1, books: Books::Closed };
+    let step = Step { method: &method, strengths: &[], number: 1, ledger_terms: LedgerTerms::None };
     let mut group = criterion.benchmark_group(format!("{scheme:?}"));
     group.throughput(Throughput::Elements(layout.cell_count() as u64));
     group.bench_function(format!("{kind:?}, {} cells", layout.cell_count()), |bencher| {
@@ -45,7 +47,7 @@ fn step(criterion: &mut Criterion, kind: Kind, scheme: Scheme, side: u32) {
     });
 }
 
-/// The traffic of an open-water step with no stencil: two values read and one written per cell.
+/// The traffic of an open-fluid step with no stencil: two values read and one written per cell.
 fn bandwidth(criterion: &mut Criterion, cells: usize) {
     let (now, mut before) = (vec![1.0_f64; cells], vec![0.5; cells]);
     let mut group = criterion.benchmark_group("Memory");
@@ -63,11 +65,11 @@ fn main() {
     pool.install(|| {
         let mut criterion = Criterion::default().sample_size(20).configure_from_args();
         for scheme in [Scheme::Explicit, Scheme::Implicit] {
-            [Kind::Water, Kind::Layer, Kind::Band]
+            [Kind::Uniform, Kind::Pml, Kind::Band]
                 .into_iter()
                 .for_each(|kind| step(&mut criterion, kind, scheme, 512));
         }
-        step(&mut criterion, Kind::Water, Scheme::Explicit, 4096);
+        step(&mut criterion, Kind::Uniform, Scheme::Explicit, 4096);
         bandwidth(&mut criterion, 4096 * 4096);
         criterion.final_summary();
     });

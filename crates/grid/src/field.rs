@@ -2,7 +2,17 @@ use std::ops::{Deref, DerefMut, Range};
 
 use ndarray::Array2;
 
-use crate::{Centring, DIM, Index, IndexBox};
+use crate::index_box::IndexBox;
+use crate::{DIM, Index};
+
+/// Where a field's values sit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Centring {
+    /// At cell centres.
+    Cell,
+    /// On the faces across this axis. Such values scale with the spacing, as undivided differences do.
+    Face(usize),
+}
 
 /// How a block's values lie in memory: row by row, inside one ring of ghost cells. Face values use
 /// the same places, each face sharing that of the cell above it.

@@ -1,6 +1,7 @@
 use std::array::from_fn;
 
-use crate::{DIM, Index, IndexBox, Point};
+use crate::index_box::IndexBox;
+use crate::{DIM, Index, Point};
 
 /// A rectangle in space.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -154,7 +155,7 @@ impl Geometry {
         IndexBox::new([0; DIM], self.cells).refine(self.factor(level))
     }
 
-    /// All cells, the layer's included.
+    /// All cells, the PML's included.
     pub fn domain(&self, level: usize) -> IndexBox {
         let layer = |axis: usize, side: usize| {
             if self.sides[axis][side] == Side::Pml { self.layer_cells[axis] } else { 0 }
@@ -163,7 +164,7 @@ impl Geometry {
             .refine(self.factor(level))
     }
 
-    /// The thickness of the layer across each axis, on the sides that have it.
+    /// The thickness of the PML across each axis, on the sides that have it.
     pub fn layer_thickness(&self) -> Point {
         from_fn(|a| self.layer_cells[a] as f64 * self.spacing[a])
     }

@@ -57,8 +57,8 @@ proptest! {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let mut items: Vec<(usize, u32)> = (0..count).map(|number| (number, 0)).collect();
         let numbers = pool.install(|| {
-            team::Helpers::default().keep_awake();
-            team::map(&mut items, |(number, visits)| {
+            threads::Helpers::default().keep_awake();
+            threads::map(&mut items, |(number, visits)| {
                 *visits += 1;
                 *number
             })

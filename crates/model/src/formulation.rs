@@ -4,11 +4,11 @@
 //! pⁿ = −ρ (φⁿ⁺¹ᐟ² − φⁿ⁻¹ᐟ²)/τ is centred. Where nothing moves, that is the very pressure that the
 //! pressure formulation would give.
 
-use soundwake_grid::{Field, team};
+use soundwake_grid::{Field, threads};
 use soundwake_plugin::Formulation;
 use soundwake_scheme::Patch;
 
-use crate::Setup;
+use crate::setup::Setup;
 
 /// Factors for a patch's newest time level and the two before it.
 pub(crate) type LevelWeights = [f64; 3];
@@ -71,7 +71,7 @@ impl Setup {
 
 /// Copies the level that the next step overwrites, for outputs that read between two pressures.
 pub fn keep_earlier_level(patches: &mut [&mut Patch]) {
-    team::for_each(patches, |patch| match patch.earlier.is_empty() {
+    threads::for_each(patches, |patch| match patch.earlier.is_empty() {
         true => patch.earlier = patch.before.clone(),
         false => patch.earlier.copy_from_slice(&patch.before),
     });

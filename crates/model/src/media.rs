@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use soundwake_grid::{Block, Bounds, Field, Frame, Geometry, Index, IndexBox, Point};
 use soundwake_plugin::{Material, Medium};
-use soundwake_scheme::{Background, Seam};
+use soundwake_scheme::{Background, CoarseFineSide};
 
 /// Samples along each axis of a cell that an interface crosses.
 const SAMPLES: usize = 8;
@@ -12,7 +12,7 @@ const SAMPLES: usize = 8;
 /// A cell whose corners differ from its centre by less than this share takes the centre's value.
 const SMOOTH: f64 = 0.02;
 
-/// The ambient water, and all that lies over it.
+/// The ambient fluid, and all that lies over it.
 pub struct Media {
     /// The fluid where no medium lies.
     pub ambient: Material,
@@ -23,7 +23,7 @@ pub struct Media {
     pub speeds: [f64; 2],
 }
 
-/// What the scheme needs of a material, relative to the ambient water: m, the absorption's d, and 1/w.
+/// What the scheme needs of a material, relative to the ambient fluid: m, the absorption's d, and 1/w.
 type Terms = [f64; 3];
 
 impl Media {
@@ -50,7 +50,7 @@ impl Media {
         Ok(media)
     }
 
-    /// Whether all is ambient water.
+    /// Whether all is ambient fluid.
     pub fn is_empty(&self) -> bool {
         self.parts.is_empty()
     }
@@ -68,7 +68,7 @@ impl Media {
             .collect()
     }
 
-    /// The cells of a level whose coefficients may differ from the ambient water's.
+    /// The cells of a level whose coefficients may differ from the ambient fluid's.
     pub(crate) fn footprint(&self, geometry: &Geometry, level: usize) -> Vec<IndexBox> {
         let (margin, domain) = (geometry.widest_spacing(0), geometry.domain(level));
         self.areas()
@@ -78,7 +78,7 @@ impl Media {
     }
 
     /// Whether any medium comes so near the PML that the PML must take account of it.
-    pub fn reach_layer(&self, geometry: &Geometry) -> bool {
+    pub fn reach_pml(&self, geometry: &Geometry) -> bool {
         self.footprint(geometry, 0).iter().any(|cells| cells.intersect(&geometry.physical(0)) != *cells)
     }
 
@@ -160,18 +160,27 @@ impl Media {
         (0..SAMPLES).map(|across| 1.0 / line(across)).sum()
     }
 
-    pub(crate) fn background(&self, geometry: &Geometry, block: &Block, seams: Vec<Seam>) -> Box<Background> {
+    pub(crate) fn background(
+        &self,
+        geometry: &Geometry,
+        block: &Block,
+        coarse_fine_sides: Vec<CoarseFineSide>,
+    ) -> Box<Background> {
         let (level, frame) = (block.level, Frame { cells: block.cells });
         let ones = || Field::filled(&frame, 1.0);
-        let mut background =
-            Background { mass: ones(), damping: Field::zeros(&frame), weight: from_fn(|_| ones()), seams };
+        let mut background = Background {
+            mass: ones(),
+            damping: Field::zeros(&frame),
+            weight: from_fn(|_| ones()),
+            coarse_fine_sides,
+        };
         for (at, cell) in frame.padded().indices().enumerate() {
             [background.mass[at], background.damping[at]] =
                 self.lumped(geometry.centre(level, cell), geometry.spacing(level));
             (0..2).for_each(|axis| background.weight[axis][at] = self.weight(geometry, level, axis, cell));
         }
-        // Both sides of a seam take the least of its fine faces: equal for symmetry, least for stability.
-        for (axis, upper, stretch, meets_coarser) in background.seams.clone() {
+        // Both sides of a coarse-fine boundary take the least of its fine faces: equal for symmetry, least for stability.
+        for (axis, upper, stretch, meets_coarser) in background.coarse_fine_sides.clone() {
             for along in stretch {
                 let mut face = block.cells.low;
                 (face[axis], face[1 - axis]) =

@@ -2,7 +2,13 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use crate::{Bounds, Formulation, Geometry, Invalid, Kind, PlaneWave, Point, Spec, Track};
+use soundwake_config::{Invalid, Positive};
+use soundwake_grid::{Bounds, Geometry, Point};
+
+use crate::formulation::Formulation;
+use crate::kinds::source::PlaneWave;
+use crate::kinds::track::Track;
+use crate::results::cadence::Cadence;
 
 /// What a plugin may know about the scene while it is built.
 #[derive(Clone)]
@@ -33,7 +39,7 @@ pub struct Context {
     /// The name and the track of each body built so far.
     pub bodies: Rc<Vec<(String, Track)>>,
     /// For outputs: the bodies, media, emitters and initial fields.
-    pub occupants: Rc<Vec<Occupant>>,
+    pub occupants: Rc<Vec<SceneObject>>,
     /// For outputs: the incident waves.
     pub plane_waves: Rc<Vec<PlaneWave>>,
     path: Vec<String>,
@@ -41,10 +47,10 @@ pub struct Context {
     data_files: Rc<RefCell<Vec<PathBuf>>>,
 }
 
-/// Something in a scene that is not open water.
+/// Something in a scene that is not open fluid.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Occupant {
+pub struct SceneObject {
     /// Points around it at time 0.
     pub points: Vec<Point>,
     /// How far it reaches beyond them.
@@ -59,13 +65,13 @@ pub struct Occupant {
     pub is_steady: bool,
 }
 
-impl Occupant {
-    /// An occupant of these parts.
+impl SceneObject {
+    /// An object of these parts.
     pub fn new(points: Vec<Point>, margin: f64, moves: bool, emits: bool) -> Self {
         Self { points, margin, moves, emits, track: Track::new([0.0; 2], 0.0, None), is_steady: false }
     }
 
-    /// An occupant that moves with a track.
+    /// An object that moves with a track.
     pub fn on_track(points: Vec<Point>, margin: f64, track: &Track, emits: bool) -> Self {
         Self { track: track.clone(), ..Self::new(points, margin, track.moves(), emits) }
     }
@@ -94,22 +100,6 @@ impl Context {
             warnings: Rc::default(),
             data_files: Rc::default(),
         }
-    }
-
-    /// Makes the plugin that is given under `key`, and fills in its defaults.
-    pub fn build<K: Kind + ?Sized>(&self, key: impl ToString, spec: &mut Spec<K>) -> Result<Box<K>, Invalid> {
-        self.within(key, |context| spec.build(context))
-    }
-
-    /// Makes each plugin of the list under `key`.
-    pub fn build_all<K: Kind + ?Sized>(
-        &self,
-        key: &str,
-        specs: &mut [Spec<K>],
-    ) -> Result<Vec<Box<K>>, Invalid> {
-        self.within(key, |context| {
-            specs.iter_mut().enumerate().map(|(index, spec)| context.build(index, spec)).collect()
-        })
     }
 
     /// Runs `work` on what lies under `key`, so that its errors and warnings name that place.
@@ -162,5 +152,12 @@ impl Context {
     pub fn path_times(&self) -> impl Iterator<Item = f64> + use<> {
         let (end, count) = (self.end, (2.0 * self.end * self.speed / self.spacing).clamp(64.0, 2e5) as u32);
         (0..=count).map(move |sample| end * (f64::from(sample) / f64::from(count)))
+    }
+}
+
+impl Cadence {
+    /// The times for the key `every`, refused if there are more than `limit`.
+    pub fn new(every: Positive, limit: u64, context: &Context) -> Result<Self, Invalid> {
+        Self::until(every, limit, context.end)
     }
 }

@@ -3,54 +3,48 @@
 //! A plugin is a struct of parameters that implements [`Plugin`], and one [`register!`] line. Its
 //! name becomes a `type` in scenes, its fields become keys, and their comments become its help.
 
-mod boundary;
-mod cadence;
 mod context;
-mod contour;
-mod folder;
-mod formula;
 mod formulation;
-mod invalid;
-mod lenient;
-mod medium;
-mod motion;
-mod numbers;
-mod outline;
-mod output;
+mod geometry;
+mod kinds;
 mod registry;
-mod row;
-mod rows;
-mod sensor;
-mod shape;
-mod source;
-mod spline;
+mod results;
 mod table;
 pub mod testing;
-mod text;
-mod wall_fields;
 
-pub use boundary::{Boundary, CellTerms, FaceTerms, WallPoint};
-pub use cadence::Cadence;
-pub use context::{Context, Occupant};
-pub use folder::Folder;
-pub use formula::Formula;
+pub use context::{Context, SceneObject};
 pub use formulation::Formulation;
-pub use invalid::{Invalid, short};
-pub use medium::{Material, Medium};
-pub use motion::{Kinematics, Motion, Placement, Pose, Track};
-pub use numbers::{NonNegative, Positive, rectangle};
-pub use outline::Outline;
-pub use output::{BodyForce, BodyOutline, Clock, Ledger, Output, Quantity, Snapshot};
+pub use geometry::outline::Outline;
+pub use geometry::placement::Placement;
+pub use geometry::point_row::Row;
+pub use geometry::rectangle::rectangle;
+pub use geometry::spline::Spline;
+pub use kinds::boundary::Boundary;
+pub use kinds::medium::{Material, Medium};
+pub use kinds::motion::{Kinematics, Motion};
+pub use kinds::output::Output;
+pub use kinds::pose::Pose;
+pub use kinds::sensor::{Area, Feature, PatchView, RegridContext, Sensor, Zone};
+pub use kinds::shape::Shape;
+pub use kinds::snapshot::{BodyForce, BodyOutline, Ledger, Quantity, Snapshot};
+pub use kinds::source::{Emitter, Footprint, Initial, PlaneWave, Profile, Signal, Source};
+pub use kinds::track::Track;
+pub use kinds::wall_terms::{CellTerms, FaceTerms, WallPoint};
 pub use registry::{Kind, Plugin, Spec};
-pub use row::Row;
-pub use rows::RowFile;
-pub use sensor::{Area, Feature, Outlook, PatchView, Sensor, Zone};
-pub use shape::Shape;
-pub use soundwake_grid::{Block, Bounds, DIM, Geometry, Index, IndexBox, Point, Side};
-pub use source::{Emitter, Footprint, Initial, PlaneWave, Profile, Signal, Source};
-pub use spline::Spline;
+pub use results::cadence::Cadence;
+pub use results::clock::Clock;
+pub use results::csv_file::RowFile;
+pub use results::folder::Folder;
+pub use soundwake_config::{Formula, Invalid, NonNegative, Positive, short};
+pub use soundwake_grid::{Block, Bounds, DIM, Geometry, Index, IndexBox, Point, Side, vectorised};
 pub use table::Table;
 pub use {schemars, serde, serde_json};
+
+/// Another name for [`SceneObject`].
+pub type Occupant = SceneObject;
+
+/// Another name for [`RegridContext`].
+pub type Outlook<'a> = RegridContext<'a>;
 
 /// What most plugins import.
 pub mod prelude {
@@ -68,12 +62,11 @@ pub mod prelude {
 pub mod engine {
     pub use inventory;
 
-    pub use crate::boundary::radiates;
-    pub use crate::contour::contour;
-    pub use crate::folder::FolderError;
-    pub use crate::invalid::choose_from;
-    pub use crate::lenient::{normalise, read};
+    pub use soundwake_config::{choose_from, normalise, read, read_text};
+
+    pub use crate::geometry::contour::contour;
+    pub use crate::kinds::boundary::radiates;
+    pub use crate::kinds::wall_fields::{WallFields, surface_delta};
     pub use crate::registry::{Registration, registrations};
-    pub use crate::text::read_text;
-    pub use crate::wall_fields::{WallFields, surface_delta};
+    pub use crate::results::folder::FolderError;
 }

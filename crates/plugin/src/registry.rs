@@ -9,10 +9,16 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Map, Value};
+use soundwake_config::{Invalid, choose_from, normalise, read};
 
-use crate::invalid::choose_from;
-use crate::lenient::{normalise, read};
-use crate::{Boundary, Context, Initial, Invalid, Medium, Motion, Output, Sensor, Shape, Signal, Source};
+use crate::context::Context;
+use crate::kinds::boundary::Boundary;
+use crate::kinds::medium::Medium;
+use crate::kinds::motion::Motion;
+use crate::kinds::output::Output;
+use crate::kinds::sensor::Sensor;
+use crate::kinds::shape::Shape;
+use crate::kinds::source::{Initial, Signal, Source};
 
 /// A kind of plugin: `dyn Shape`, `dyn Motion`, and so on.
 pub trait Kind: 'static {
@@ -199,5 +205,23 @@ impl<K: Kind + ?Sized> JsonSchema for Spec<K> {
             choices.push(schema);
         }
         json_schema!({"anyOf": choices})
+    }
+}
+
+impl Context {
+    /// Makes the plugin that is given under `key`, and fills in its defaults.
+    pub fn build<K: Kind + ?Sized>(&self, key: impl ToString, spec: &mut Spec<K>) -> Result<Box<K>, Invalid> {
+        self.within(key, |context| spec.build(context))
+    }
+
+    /// Makes each plugin of the list under `key`.
+    pub fn build_all<K: Kind + ?Sized>(
+        &self,
+        key: &str,
+        specs: &mut [Spec<K>],
+    ) -> Result<Vec<Box<K>>, Invalid> {
+        self.within(key, |context| {
+            specs.iter_mut().enumerate().map(|(index, spec)| context.build(index, spec)).collect()
+        })
     }
 }

@@ -1,7 +1,12 @@
 //! Helpers for the tests of plugins.
 
-use crate::lenient::read;
-use crate::{Bounds, Context, Geometry, Invalid, Kind, Kinematics, Motion, Point, Shape, Spec};
+use soundwake_config::{Invalid, read};
+use soundwake_grid::{Bounds, Geometry, Point};
+
+use crate::context::Context;
+use crate::kinds::motion::{Kinematics, Motion};
+use crate::kinds::shape::Shape;
+use crate::registry::{Kind, Spec};
 
 /// A context with c = 1, the domain ±10, spacing 0.02 and end 1.
 pub fn context() -> Context {

@@ -1,18 +1,20 @@
 //! Checks a scene's keys against each other, and makes its plugins.
 
-use std::path::PathBuf;
 use std::rc::Rc;
 
+use soundwake_config::{choose_from, read};
 use soundwake_grid::{Bounds, Geometry, Side};
-use soundwake_model::{Body, Driver, Memory, Refinement, Setup};
-use soundwake_plugin::engine::{choose_from, read};
+use soundwake_model::{Body, Memory, Refinement, Setup};
 use soundwake_plugin::{
-    Area, Boundary, Context, Formulation, Initial, Invalid, NonNegative, Occupant, Output, Positive, Track,
-    Zone, rectangle, short,
+    Area, Boundary, Context, Formulation, Invalid, NonNegative, Output, Positive, SceneObject, Track, Zone,
+    rectangle, short,
 };
 
+use crate::checked::Scene;
+use crate::document::Document;
+use crate::error::Diagnostic;
 use crate::keys::{self, Obstacle, SceneKeys, SchemeName, SideName, Spacing};
-use crate::{CheckpointKeys, Diagnostic, Document, Resolution, formulation, resolution, sound, timing};
+use crate::{formulation, media, resolution, sources, timing};
 
 /// The finest level is at most this many times finer than level 0.
 const MOST_REFINEMENT: f64 = 4096.0;
@@ -30,42 +32,6 @@ const RESERVED: [&str; 3] = ["summary.json", "scene.yaml", CHECKPOINT_FILE];
 
 /// The name of the checkpoint in a results folder.
 pub const CHECKPOINT_FILE: &str = "checkpoint.bin";
-
-/// A scene that has passed every check.
-pub struct Scene {
-    /// The grid and the scheme.
-    pub setup: Setup,
-    /// The number of steps.
-    pub steps: u64,
-    /// The obstacles.
-    pub bodies: Vec<Body>,
-    /// The emitters of all sources.
-    pub drivers: Vec<Driver>,
-    /// The initial pressures.
-    pub initial: Vec<Box<dyn Initial>>,
-    /// How the mesh follows the solution.
-    pub refinement: Refinement,
-    /// What writes results.
-    pub outputs: Vec<Box<dyn Output>>,
-    /// The names that the results take in their folder.
-    pub files: Vec<String>,
-    /// When the run ends.
-    pub end: f64,
-    /// If it may end early: at what share of its peak energy, and from what time on.
-    pub quiet: Option<(f64, f64)>,
-    /// When to save the state.
-    pub checkpoint: CheckpointKeys,
-    /// The shortest waves, if there is any sound.
-    pub resolution: Option<Resolution>,
-    /// The files that it takes data from.
-    pub data_files: Vec<PathBuf>,
-    /// The scene with every default filled in.
-    pub filled: serde_json::Value,
-    /// The same as YAML.
-    pub yaml: String,
-    /// What is allowed but likely to spoil the results.
-    pub warnings: Vec<Diagnostic>,
-}
 
 impl Scene {
     /// Checks a document.
@@ -94,26 +60,26 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
     (context.density, context.folder) = (keys.medium.density.0, document.folder.clone());
     context.formulation = keys.formulation;
 
-    let media = sound::media(&mut keys, &context)?;
+    let media = media::build(&mut keys, &context)?;
     let fastest = media.speeds[1];
-    let layer_strength = layer_strength(&mut keys.domain.pml, fastest, &context);
+    let pml_strength = pml_strength(&mut keys.domain.pml, fastest, &context);
     let mut setup = Setup {
         geometry,
         method,
         formulation: Formulation::default(),
-        layer_strength,
+        pml_strength,
         regrid_interval: 1,
         media,
         incident: Vec::new(),
     };
     let bodies = context.within("obstacles", |context| bodies(&mut keys.obstacles, context))?;
     context.bodies = Rc::new(bodies.iter().map(|body| (body.name.clone(), body.track.clone())).collect());
-    let drivers = sound::sources(&mut keys, &bodies, &mut setup, &mut context)?;
+    let source_terms = sources::build(&mut keys, &bodies, &mut setup, &mut context)?;
     let initial = context.build_all("initial", &mut keys.initial)?;
     let present =
         initial.iter().map(|profile| profile.feature().map_or(profile.bounds(), |feature| feature.bounds));
     Rc::make_mut(&mut context.occupants)
-        .extend(present.map(|area| Occupant::new(area.corners().to_vec(), 0.0, false, true)));
+        .extend(present.map(|area| SceneObject::new(area.corners().to_vec(), 0.0, false, true)));
     let quiet = match keys.time.stop_when_quiet {
         Some(Positive(1.0..)) => {
             return Err(Invalid::new(
@@ -122,7 +88,7 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
             )
             .under("time.stop_when_quiet"));
         }
-        share => share.map(|share| (share.0, sound::silent_after(&drivers, share.0.sqrt(), &context))),
+        share => share.map(|share| (share.0, sources::silent_after(&source_terms, share.0.sqrt(), &context))),
     };
     let outputs = context.build_all("outputs", &mut keys.outputs)?;
     let files = files(&outputs)?;
@@ -157,7 +123,7 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
         setup,
         steps,
         bodies,
-        drivers,
+        source_terms,
         initial,
         refinement,
         outputs,
@@ -230,7 +196,7 @@ fn geometry(keys: &SceneKeys, physical: Bounds) -> Result<Geometry, Invalid> {
         .with_levels(levels as usize, i64::from(ratio)))
 }
 
-fn layer_strength(pml: &mut keys::Pml, speed: f64, context: &Context) -> f64 {
+fn pml_strength(pml: &mut keys::Pml, speed: f64, context: &Context) -> f64 {
     let geometry = &context.geometry;
     let thickness = geometry.layer_thickness().into_iter().fold(f64::INFINITY, f64::min);
     if geometry.domain(0) == geometry.physical(0) {

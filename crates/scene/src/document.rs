@@ -1,11 +1,12 @@
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
+use soundwake_config::{normalise, read_text};
 use soundwake_plugin::Invalid;
-use soundwake_plugin::engine::{normalise, read_text};
 
+use crate::error::Diagnostic;
 use crate::locate::locate;
-use crate::{Diagnostic, overrides, yaml};
+use crate::{overrides, yaml};
 
 const LIMIT_MB: u64 = 4;
 

@@ -3,7 +3,7 @@
 use soundwake_model::Body;
 use soundwake_plugin::{Context, Formulation, Invalid, Output, short};
 
-use crate::Scene;
+use crate::checked::Scene;
 
 /// Fills in the key `formulation`, or checks that the one given can do what the scene asks.
 pub fn settle(

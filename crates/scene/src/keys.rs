@@ -22,7 +22,7 @@ pub struct SceneKeys {
     pub domain: Domain,
     pub grid: Grid,
     pub time: Time,
-    /// Parts of the water with another speed, density or absorption. Later ones lie over earlier ones.
+    /// Parts of the fluid with another speed, density or absorption. Later ones lie over earlier ones.
     #[serde(default)]
     pub media: Vec<Spec<dyn soundwake_plugin::Medium>>,
     /// The bodies that scatter sound.
@@ -48,7 +48,7 @@ fn count<const N: u32>() -> u32 {
     N
 }
 
-/// The water.
+/// The fluid.
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub struct Medium {
@@ -94,7 +94,7 @@ pub struct Sides {
 #[derive(Clone, Copy, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum SideName {
-    /// Open water.
+    /// Open fluid.
     #[default]
     Pml,
     /// Zero pressure, as at the sea surface.
@@ -120,7 +120,7 @@ pub struct Pml {
 pub struct Grid {
     /// The cell size on level 0, or one for each axis. It shrinks until whole cells fill the domain.
     pub spacing: Spacing,
-    /// The order of accuracy in open water, in space and time: 2, or with the explicit scheme 4.
+    /// The order of accuracy in open fluid, in space and time: 2, or with the explicit scheme 4.
     #[serde(default = "count::<2>")]
     pub order: u32,
     /// Adaptive refinement. Default: none.

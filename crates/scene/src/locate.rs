@@ -4,7 +4,7 @@
 use std::fmt;
 
 use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
-use soundwake_plugin::engine::normalise;
+use soundwake_config::normalise;
 
 use crate::yaml::Place;
 

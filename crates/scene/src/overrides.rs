@@ -1,8 +1,8 @@
 //! `--set KEY=VALUE`.
 
 use serde_json::{Map, Value};
+use soundwake_config::normalise;
 use soundwake_plugin::Invalid;
-use soundwake_plugin::engine::normalise;
 
 use crate::yaml;
 

@@ -5,16 +5,7 @@ use std::f64::consts::PI;
 use soundwake_model::Body;
 use soundwake_plugin::{Context, Invalid, Point, Track, short};
 
-use crate::Scene;
-
-/// The shortest waves of a scene, on the level that carries them.
-#[derive(Clone, Copy, Debug)]
-pub struct Resolution {
-    /// Their length, after the Doppler shift of a moving source and of one echo.
-    pub wavelength: f64,
-    /// Cells in that length.
-    pub cells: f64,
-}
+use crate::checked::{Resolution, Scene};
 
 /// Sampled evenly, but off any period that a motion may have.
 fn times(end: f64) -> impl Iterator<Item = f64> {
@@ -51,9 +42,10 @@ fn top_wall_speed(body: &Body, end: f64) -> f64 {
 /// Finds the resolution, and warns if it is too low. A silent scene has none.
 pub fn assess(scene: &Scene, context: &Context) -> Option<Resolution> {
     let (speed, geometry) = (context.speed, &context.geometry);
-    let emitted = scene.drivers.iter().map(|driver| {
-        (speed - top_speed(&driver.emitter.track, context.end)).max(0.01 * speed) / driver.frequency
-    });
+    let emitted = scene
+        .source_terms
+        .iter()
+        .map(|term| (speed - top_speed(&term.emitter.track, context.end)).max(0.01 * speed) / term.frequency);
     let emitted = emitted.chain(scene.setup.incident.iter().map(|wave| speed / wave.frequency));
     // A Gaussian's spectrum is down to a seventh at this wavelength.
     let present = scene.initial.iter().filter_map(|profile| Some(PI * profile.feature()?.length));

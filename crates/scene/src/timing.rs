@@ -1,7 +1,7 @@
 //! Chooses and checks the time step.
 
 use soundwake_grid::Geometry;
-use soundwake_model::{Body, Scenery, Setup, stable_step, water_step};
+use soundwake_model::{Body, Model, Setup, stable_step, uniform_step};
 use soundwake_plugin::{Invalid, Positive, short};
 use soundwake_scheme::{Method, Scheme};
 
@@ -12,10 +12,10 @@ const MOST_STEPS: f64 = 1e9;
 /// The default explicit step's share of the limit. Leapfrog is most accurate close to it.
 const EXPLICIT_SHARE: f64 = 0.98;
 
-/// The default implicit step's share of the explicit limit in open water: cτ/h = 0.6.
+/// The default implicit step's share of the explicit limit in open fluid: cτ/h = 0.6.
 const IMPLICIT_SHARE: f64 = 0.6 * std::f64::consts::SQRT_2;
 
-/// The method, with a step that is fit for open water. [`settle_step`] then takes the bodies into account.
+/// The method, with a step that is fit for open fluid. [`settle_step`] then takes the bodies into account.
 pub fn method(time: &Time, geometry: &Geometry, speed: f64, fourth_order: bool) -> Result<Method, Invalid> {
     if !(1e-16..1.0).contains(&time.solver.tolerance.0) {
         return Err(Invalid::new("the tolerance is not between 1e-16 and 1", "use about 1e-6")
@@ -23,8 +23,14 @@ pub fn method(time: &Time, geometry: &Geometry, speed: f64, fourth_order: bool) 
     }
     let scheme = time.scheme.into();
     let (tolerance, max_iterations) = (time.solver.tolerance.0, time.solver.max_iterations as usize);
-    let method =
-        Method { scheme, fourth_order, speed, step: water_step(geometry, speed), tolerance, max_iterations };
+    let method = Method {
+        scheme,
+        fourth_order,
+        speed,
+        step: uniform_step(geometry, speed),
+        tolerance,
+        max_iterations,
+    };
     count_steps(time, time.step.map_or(method.step, |step| step.0))?;
     Ok(method)
 }
@@ -36,11 +42,11 @@ pub fn settle_step(time: &mut Time, setup: &mut Setup, bodies: &[Body]) -> Resul
         (Scheme::Implicit, None) => tidy(IMPLICIT_SHARE * setup.method.step),
         (Scheme::Explicit, given) => {
             let limit = stable_step(
-                &Scenery { setup, bodies: bodies.iter().collect(), drivers: Vec::new() },
+                &Model { setup, bodies: bodies.iter().collect(), source_terms: Vec::new() },
                 time.end.0,
             );
             match given {
-                // Rounding down to a hundredth of the open-water limit hides where walls happened to be sampled.
+                // Rounding down to a hundredth of the open-fluid limit hides where walls happened to be sampled.
                 None => {
                     let share = EXPLICIT_SHARE * limit / setup.method.step;
                     tidy(

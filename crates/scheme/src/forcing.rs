@@ -4,7 +4,7 @@ use soundwake_grid::{Field, Frame};
 
 /// One emitter's share of a patch.
 #[derive(Debug)]
-pub struct Load {
+pub struct SourceProfile {
     /// The emitter's place in [`crate::Step::strengths`].
     pub emitter: usize,
     /// Its profile, with zeros on the ghosts.
@@ -13,7 +13,7 @@ pub struct Load {
     span: Range<usize>,
 }
 
-impl Load {
+impl SourceProfile {
     /// An emitter's profile.
     pub fn new(emitter: usize, profile: Field) -> Self {
         let is_set = |value: &f64| *value != 0.0;
@@ -27,13 +27,13 @@ impl Load {
 #[derive(Debug, Default)]
 pub struct Forcing {
     /// The profiles, in the order of their emitters.
-    pub loads: Vec<Load>,
+    pub loads: Vec<SourceProfile>,
     sum: Field,
 }
 
 /// τ² f, as `strength` times `profile`.
 #[derive(Clone, Copy)]
-pub(crate) struct Force<'a> {
+pub(crate) struct ScaledProfile<'a> {
     pub profile: &'a [f64],
     pub strength: f64,
 }
@@ -42,8 +42,8 @@ impl Forcing {
     /// Sets or removes one emitter's profile.
     pub fn set(&mut self, emitter: usize, profile: Option<Field>) {
         match (self.loads.binary_search_by_key(&emitter, |load| load.emitter), profile) {
-            (Ok(place), Some(profile)) => self.loads[place] = Load::new(emitter, profile),
-            (Err(place), Some(profile)) => self.loads.insert(place, Load::new(emitter, profile)),
+            (Ok(place), Some(profile)) => self.loads[place] = SourceProfile::new(emitter, profile),
+            (Err(place), Some(profile)) => self.loads.insert(place, SourceProfile::new(emitter, profile)),
             (Ok(place), None) => drop(self.loads.remove(place)),
             (Err(_), None) => {}
         }
@@ -55,12 +55,12 @@ impl Forcing {
         Some(&self.loads[place].profile)
     }
 
-    pub(crate) fn force(&mut self, frame: &Frame, strengths: &[f64]) -> Option<Force<'_>> {
+    pub(crate) fn force(&mut self, frame: &Frame, strengths: &[f64]) -> Option<ScaledProfile<'_>> {
         let mut active = self.loads.iter().filter(|load| strengths[load.emitter] != 0.0);
         let first = active.next()?;
         let (profile, strength) = (&*first.profile, strengths[first.emitter]);
         if active.clone().next().is_none() {
-            return Some(Force { profile, strength });
+            return Some(ScaledProfile { profile, strength });
         }
         if self.sum.is_empty() {
             self.sum = Field::zeros(frame);
@@ -73,13 +73,17 @@ impl Forcing {
                 .zip(&load.profile[load.span.clone()])
                 .for_each(|(sum, value)| *sum += strength * value);
         }
-        Some(Force { profile: &self.sum, strength: 1.0 })
+        Some(ScaledProfile { profile: &self.sum, strength: 1.0 })
     }
 }
 
 /// The profile and strength over a run of cells, with zeros where there is no force.
 #[inline(always)]
-pub(crate) fn force_over<'a>(force: Option<Force<'a>>, start: usize, length: usize) -> (&'a [f64], f64) {
+pub(crate) fn force_over<'a>(
+    force: Option<ScaledProfile<'a>>,
+    start: usize,
+    length: usize,
+) -> (&'a [f64], f64) {
     (or_zeros(force.map(|force| force.profile), start, length), force.map_or(0.0, |force| force.strength))
 }
 

@@ -5,41 +5,28 @@
 //! u = pⁿ⁺¹ − 2pⁿ + pⁿ⁻¹ is the unknown of a step. The velocity potential obeys the same equation, so
 //! "pressure" here stands for whichever field a run steps.
 
-mod background;
-mod band;
-mod conjugate;
-mod damping;
-mod dispersion;
-mod energy;
 mod forcing;
-mod ghosts;
-mod incident;
-mod lanes;
-mod layer;
-mod layer_explicit;
-mod layer_implicit;
-#[cfg(test)]
-mod lemma;
-mod lining;
-mod matrix;
-mod multigrid;
+mod kernels;
+mod ledger;
+mod linear;
+mod method;
+mod metric;
 mod patch;
-mod preview;
-mod solved;
-mod solver;
+mod pml;
+mod simd;
 mod stencil;
 mod step;
-mod system;
-mod water;
 
-pub use background::{Background, Seam};
-pub use band::{Band, RareTerms, Scales};
-pub use energy::{Energy, Work, energy};
-pub use forcing::{Forcing, Load};
-pub use ghosts::Ghosts;
-pub use layer::Layer;
-pub use lining::Lining;
-pub use patch::{Medium, Patch};
-pub use preview::forcing_for;
-pub use solver::Solver;
-pub use step::{Books, Failure, Method, Scheme, Step, Stepped};
+pub use forcing::Forcing;
+pub use kernels::energy::{Energy, energy};
+pub use ledger::{LedgerTerms, Work};
+pub use linear::solver::Solver;
+pub use method::{Failure, Method, Scheme};
+pub use patch::background::Background;
+pub use patch::band::{Band, RareTerms, Scales};
+pub use patch::ghosts::Ghosts;
+pub use patch::state::{Patch, PatchKind};
+pub use pml::state::{CoarseFineSide, PmlPatch};
+pub use pml::variable::VariablePml;
+pub use step::advance::{Step, Stepped};
+pub use step::preview::forcing_for;

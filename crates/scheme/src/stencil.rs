@@ -3,40 +3,32 @@
 
 use std::ops::Range;
 
-use multiversion::multiversion;
+use soundwake_grid::vectorised;
 use soundwake_grid::{DIM, Field, MAX_BLOCK};
 
-use crate::lanes::At;
+use crate::simd::{At, flush};
 
 /// The most values that a kernel handles in one inner loop.
 pub const WIDTH: usize = MAX_BLOCK[0] as usize;
 
-/// Smaller values become zero. Ahead of a wave front they would otherwise decay into denormal
-/// numbers, which processors handle many times more slowly.
-pub const NEGLIGIBLE: f64 = 1e-100;
-
 /// Larger values count as non-finite, since their energy would be.
 const RUNAWAY: f64 = 1e150;
 
-#[inline(always)]
-pub fn flush(value: f64) -> f64 {
-    if value.abs() < NEGLIGIBLE { 0.0 } else { value }
-}
-
-#[multiversion(targets("x86_64+avx2"))]
 pub fn flush_all(values: &mut [f64]) {
-    values.iter_mut().for_each(|value| *value = flush(*value));
+    vectorised!({
+        values.iter_mut().for_each(|value| *value = flush(*value));
+    })
 }
 
 #[inline(always)]
-pub fn is_sound(value: f64) -> bool {
+pub fn is_bounded(value: f64) -> bool {
     value.abs() < RUNAWAY
 }
 
-/// Collects, without a branch, whether all values that a kernel wrote are sound.
-pub struct Soundness(u64);
+/// Collects, without a branch, whether all values that a kernel wrote are finite.
+pub struct FiniteCheck(u64);
 
-impl Soundness {
+impl FiniteCheck {
     #[inline(always)]
     pub fn new() -> Self {
         Self(0)
@@ -64,9 +56,9 @@ pub fn pieces(span: Range<usize>) -> impl Iterator<Item = Range<usize>> {
 
 /// A sum kept column by column, which vectorises where a running total cannot. It has room for a
 /// row of faces, which is one longer than a row of cells.
-pub struct Tally(pub [f64; WIDTH + 8]);
+pub struct ColumnSums(pub [f64; WIDTH + 8]);
 
-impl Tally {
+impl ColumnSums {
     #[inline(always)]
     pub fn new() -> Self {
         Self([0.0; WIDTH + 8])
@@ -82,27 +74,28 @@ impl Tally {
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    const LANES: usize = 16;
-    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
-    let mut lanes = [0.0; LANES];
-    for (a, b) in a_chunks.iter().zip(b_chunks) {
-        for lane in 0..LANES {
-            lanes[lane] += a[lane] * b[lane];
+    vectorised!({
+        const LANES: usize = 16;
+        let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+        let mut lanes = [0.0; LANES];
+        for (a, b) in a_chunks.iter().zip(b_chunks) {
+            for lane in 0..LANES {
+                lanes[lane] += a[lane] * b[lane];
+            }
         }
-    }
-    lanes.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+        lanes.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+    })
 }
 
 /// A run of cells with their four neighbours, as slices of one length.
-pub struct Star<'a> {
+pub struct Stencil<'a> {
     pub centre: &'a [f64],
     pub low: [&'a [f64]; DIM],
     pub high: [&'a [f64]; DIM],
 }
 
-impl<'a> Star<'a> {
+impl<'a> Stencil<'a> {
     #[inline(always)]
     pub fn new(field: &'a [f64], start: usize, length: usize, stride: usize) -> Self {
         let from = |start: usize| &field[start..][..length];
@@ -160,7 +153,8 @@ impl<'a> Faces<'a> {
 }
 
 /// Whether all values are zero. It looks at a chunk at a time, which vectorises and still stops early.
-#[multiversion(targets("x86_64+avx2"))]
 pub fn is_zero(values: &[f64]) -> bool {
-    values.chunks(64).all(|chunk| chunk.iter().fold(0, |bits, value| bits | value.to_bits()) << 1 == 0)
+    vectorised!({
+        values.chunks(64).all(|chunk| chunk.iter().fold(0, |bits, value| bits | value.to_bits()) << 1 == 0)
+    })
 }

@@ -47,7 +47,7 @@ impl Case {
             let mut patch = Patch::new(number, *block, geometry, method);
             let frame = patch.frame();
             if !geometry.physical(block.level).overlaps(&block.cells) {
-                patch.medium = Medium::Layer(Box::new(Layer::new(geometry, block, [60.0; 2], method.step)));
+                patch.kind = PatchKind::Pml(Box::new(PmlPatch::new(geometry, block, [60.0; 2], method.step)));
             } else if block.mark.is_some() {
                 let band = patch.band_mut();
                 band.clear(&Scales::new(geometry.spacing(block.level), method));
@@ -65,12 +65,12 @@ impl Case {
     }
 
     /// The pressure after some steps, and each step's work and energy.
-    fn run(&self, method: &Method, books: Books) -> (Vec<f64>, Vec<(Work, Energy)>) {
+    fn run(&self, method: &Method, ledger_terms: LedgerTerms) -> (Vec<f64>, Vec<(Work, Energy)>) {
         let mut patches = self.patches(method);
         let patches = &mut patches.iter_mut().collect::<Vec<_>>();
         let (mut ghosts, mut solver) = (Ghosts::join(&self.layout, patches), Solver::new(&self.layout));
         let take = |number| {
-            let step = Step { method, strengths: &[], number, books };
+            let step = Step { method, strengths: &[], number, ledger_terms };
             let work = step.take(patches, &mut ghosts, &mut solver).unwrap().work;
             (work, energy(patches, &ghosts, self.layout.geometry(), method.scheme))
         };
@@ -89,7 +89,7 @@ proptest! {
     #[test]
     fn the_energy_from_the_kernels_is_the_energy_of_the_field(case in cases()) {
         let method = case.method(Scheme::Explicit, 1e-6);
-        let [closed, plain, fused] = [Books::Closed, Books::Work, Books::Energy].map(|books| case.run(&method, books));
+        let [closed, plain, fused] = [LedgerTerms::None, LedgerTerms::Work, LedgerTerms::Energy].map(|ledger_terms| case.run(&method, ledger_terms));
         prop_assert!(closed.0 == plain.0 && closed.0 == fused.0, "the ledger changes the pressure");
         for ((_, plain), (_, fused)) in plain.1.iter().zip(&fused.1) {
             prop_assert!((fused.weighted / plain.weighted - 1.0).abs() < 1e-12);
@@ -100,8 +100,8 @@ proptest! {
     /// The noise decides which patches are left to relaxation: all, some or none.
     #[test]
     fn a_solve_is_as_good_as_its_tolerance_and_closes_the_ledger(case in cases()) {
-        let (usual, ledger) = case.run(&case.method(Scheme::Implicit, 1e-6), Books::Work);
-        let (exact, _) = case.run(&case.method(Scheme::Implicit, 1e-14), Books::Closed);
+        let (usual, ledger) = case.run(&case.method(Scheme::Implicit, 1e-6), LedgerTerms::Work);
+        let (exact, _) = case.run(&case.method(Scheme::Implicit, 1e-14), LedgerTerms::None);
         let first: Vec<f64> = case.patches(&case.method(Scheme::Implicit, 1e-6)).iter()
             .flat_map(|patch| patch.frame().rows().flatten().map(|at| patch.now[at])).collect();
         let distance = |other: &[f64]| other.iter().zip(&exact).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();

@@ -9,9 +9,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use soundwake_plugin::{Clock, Folder};
 use soundwake_scene::CheckpointKeys;
-use soundwake_stepper::{Cast, Saved, Stepper};
+use soundwake_stepper::{RunInputs, Saved, Stepper};
 
-use crate::Error;
+use crate::error::Error;
 
 pub const FILE: &str = soundwake_scene::CHECKPOINT_FILE;
 
@@ -148,7 +148,7 @@ pub fn time_step(folder: &Path) -> Option<f64> {
 }
 
 /// A stepper in the state of the folder's checkpoint, and the seconds that the run had taken.
-pub fn resume(cast: Cast, scene: &Value, folder: Folder) -> Result<(Stepper, f64), Error> {
+pub fn resume(inputs: RunInputs, scene: &Value, folder: Folder) -> Result<(Stepper, f64), Error> {
     let path = folder.path().join(FILE);
     let (header, mut fields) = open(&path).map_err(|error| match error.kind() {
         io::ErrorKind::NotFound => {
@@ -165,8 +165,8 @@ pub fn resume(cast: Cast, scene: &Value, folder: Folder) -> Result<(Stepper, f64
             format!("undo the change, since only `time.end` and `checkpoint` may differ, or {START_AGAIN}");
         return Err(Error::refused(format!("the scene has changed since the checkpoint: {change}"), &cure));
     }
-    if header.state.step >= cast.steps {
-        let reached = header.state.step as f64 * cast.setup.method.step;
+    if header.state.step >= inputs.steps {
+        let reached = header.state.step as f64 * inputs.setup.method.step;
         return Err(Error::refused(
             format!("the checkpoint is at t = {reached:.6}, past the scene's end"),
             "raise `time.end`",
@@ -177,7 +177,7 @@ pub fn resume(cast: Cast, scene: &Value, folder: Folder) -> Result<(Stepper, f64
         row.iter_mut()
             .try_for_each(|value| fields.read_exact(&mut bytes).map(|()| *value = f64::from_le_bytes(bytes)))
     };
-    let stepper = Stepper::resume(cast, header.state, folder, read)
+    let stepper = Stepper::resume(inputs, header.state, folder, read)
         .map_err(|error| Error::refused(format!("cannot resume: {error}"), START_AGAIN))?;
     Ok((stepper, header.seconds))
 }

@@ -2,7 +2,7 @@ use std::path::Path;
 
 use soundwake_plugin::engine::FolderError;
 
-use crate::Diagnostic;
+use soundwake_scene::Diagnostic;
 
 /// Why a run did not reach its end. Each message names the cause and the cure.
 #[derive(Debug, thiserror::Error)]

@@ -26,6 +26,7 @@ use soundwake_boundaries as _;
 use soundwake_media as _;
 use soundwake_motions as _;
 use soundwake_outputs as _;
+use soundwake_pictures as _;
 use soundwake_sensors as _;
 use soundwake_shapes as _;
 use soundwake_signals as _;

@@ -1,9 +1,7 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use soundwake_scene::Document;
-
-use crate::Diagnostic;
+use soundwake_scene::{Diagnostic, Document};
 
 /// A scene that has passed every check.
 pub struct Scene {

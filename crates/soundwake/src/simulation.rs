@@ -5,9 +5,13 @@ use std::time::Instant;
 use bevy_ecs::schedule::IntoScheduleConfigs;
 use bevy_ecs::system::ScheduleSystem;
 use soundwake_plugin::{Clock, Folder};
-use soundwake_stepper::{Cast, Fault, Quiet, Stepper};
+use soundwake_stepper::Stage;
+use soundwake_stepper::{Fault, Quiet, RunInputs, Stepper};
 
-use crate::{Error, Scene, Stage, Summary, checkpoint};
+use crate::checkpoint;
+use crate::error::Error;
+use crate::scene::Scene;
+use crate::summary::Summary;
 
 type Watcher<'a> = Box<dyn FnMut(&Clock) -> ControlFlow<()> + Send + 'a>;
 type Extension = Box<dyn FnOnce(&mut Stepper) + Send>;
@@ -86,18 +90,19 @@ impl<'a> Simulation<'a> {
             document.set(&format!("time.step={step:e}"))?;
             checked = soundwake_scene::Scene::check(&document).unwrap_or(checked);
         }
-        let soundwake_scene::Scene { setup, steps, bodies, drivers, initial, refinement, outputs, .. } =
-            checked;
+        let soundwake_scene::Scene {
+            setup, steps, bodies, source_terms, initial, refinement, outputs, ..
+        } = checked;
         let quiet =
             checked.quiet.map_or(Quiet::default(), |(share, not_before)| Quiet::new(share, not_before));
-        let cast = Cast { setup, steps, quiet, bodies, drivers, initial, refinement, outputs };
+        let inputs = RunInputs { setup, steps, quiet, bodies, source_terms, initial, refinement, outputs };
         let identity = checkpoint::identity(checked.filled, &checked.data_files);
         let refused = |error| Error::of_folder(error, path);
         let (mut stepper, earlier_seconds) = if self.resume {
-            checkpoint::resume(cast, &identity, Folder::reopen(path).map_err(refused)?)?
+            checkpoint::resume(inputs, &identity, Folder::reopen(path).map_err(refused)?)?
         } else {
             let mut stepper =
-                Stepper::new(cast).map_err(|size| document.diagnose(size.into_invalid().at("grid")))?;
+                Stepper::new(inputs).map_err(|size| document.diagnose(size.into_invalid().at("grid")))?;
             stepper.write_to(Folder::open(path, &checked.files, self.overwrite).map_err(refused)?);
             (stepper, 0.0)
         };

@@ -3,7 +3,7 @@
 
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
-use soundwake_model::{Body, Driver, Scenery, View};
+use soundwake_model::{Body, Model, SourceTerm, View};
 use soundwake_plugin::{Output, Snapshot};
 use soundwake_scheme::Patch;
 
@@ -48,12 +48,16 @@ pub fn outputs_mut<'a>(recorders: impl Iterator<Item = Mut<'a, Recorder>>) -> Ve
 pub struct Actors<'w, 's> {
     settings: Res<'w, Settings>,
     bodies: Query<'w, 's, &'static Listed<Body>>,
-    drivers: Query<'w, 's, &'static Listed<Driver>>,
+    source_terms: Query<'w, 's, &'static Listed<SourceTerm>>,
 }
 
 impl Actors<'_, '_> {
-    pub fn scenery(&self) -> Scenery<'_> {
-        Scenery { setup: &self.settings.0, bodies: listed(&self.bodies), drivers: listed(&self.drivers) }
+    pub fn model(&self) -> Model<'_> {
+        Model {
+            setup: &self.settings.0,
+            bodies: listed(&self.bodies),
+            source_terms: listed(&self.source_terms),
+        }
     }
 
     pub fn any_body_moves(&self) -> bool {
@@ -76,7 +80,7 @@ impl State<'_, '_> {
     pub fn snapshot(&self) -> impl Snapshot + '_ {
         let ledger = self.books.wanted.then_some(self.books.ledger);
         View {
-            scenery: self.actors.scenery(),
+            model: self.actors.model(),
             mesh: &self.mesh.0,
             patches: patches(&self.cells),
             clock: self.time.clock,

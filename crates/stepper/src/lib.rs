@@ -11,6 +11,6 @@ mod systems;
 pub use entities::State;
 pub use quiet::Quiet;
 pub use resources::{Fault, Totals};
-pub use run::{Cast, Stepper};
+pub use run::{RunInputs, Stepper};
 pub use saved::Saved;
 pub use schedule::Stage;

@@ -56,11 +56,11 @@ pub struct Books {
 }
 
 impl Books {
-    pub fn for_step(&self) -> soundwake_scheme::Books {
+    pub fn for_step(&self) -> soundwake_scheme::LedgerTerms {
         match (self.kept, self.wanted) {
-            (false, _) => soundwake_scheme::Books::Closed,
-            (true, false) => soundwake_scheme::Books::Work,
-            (true, true) => soundwake_scheme::Books::Energy,
+            (false, _) => soundwake_scheme::LedgerTerms::None,
+            (true, false) => soundwake_scheme::LedgerTerms::Work,
+            (true, true) => soundwake_scheme::LedgerTerms::Energy,
         }
     }
 }

@@ -1,7 +1,7 @@
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::ScheduleSystem;
-use soundwake_grid::team::Helpers;
-use soundwake_model::{Body, Driver, Mesh, Refinement, Scenery, Setup, Tagger, TooLarge};
+use soundwake_grid::threads::Helpers;
+use soundwake_model::{Body, Mesh, Model, Refinement, Setup, SourceTerm, Tagger, TooLarge};
 use soundwake_plugin::{Clock, Folder, Initial, Output};
 use soundwake_scheme::Patch;
 
@@ -13,12 +13,12 @@ use crate::{Fault, Quiet, Stage, Totals, schedule};
 
 /// All that takes part in a run.
 #[allow(missing_docs)]
-pub struct Cast {
+pub struct RunInputs {
     pub setup: Setup,
     pub steps: u64,
     pub quiet: Quiet,
     pub bodies: Vec<Body>,
-    pub drivers: Vec<Driver>,
+    pub source_terms: Vec<SourceTerm>,
     pub initial: Vec<Box<dyn Initial>>,
     pub refinement: Refinement,
     pub outputs: Vec<Box<dyn Output>>,
@@ -37,19 +37,20 @@ fn spawn_listed<T: Send + Sync + 'static>(world: &mut World, items: Vec<T>) {
 
 impl Stepper {
     /// Makes the first mesh. Nothing is written yet.
-    pub fn new(mut cast: Cast) -> Result<Self, TooLarge> {
-        let mut tagger = Tagger::new(std::mem::take(&mut cast.refinement));
-        let scenery = Scenery {
-            setup: &cast.setup,
-            bodies: cast.bodies.iter().collect(),
-            drivers: cast.drivers.iter().collect(),
+    pub fn new(mut inputs: RunInputs) -> Result<Self, TooLarge> {
+        let mut tagger = Tagger::new(std::mem::take(&mut inputs.refinement));
+        let model = Model {
+            setup: &inputs.setup,
+            bodies: inputs.bodies.iter().collect(),
+            source_terms: inputs.source_terms.iter().collect(),
         };
-        let (mesh, patches) = scenery.first_mesh(&mut tagger, &cast.initial)?;
-        Ok(Self::assemble(cast, tagger, mesh, patches))
+        let (mesh, patches) = model.first_mesh(&mut tagger, &inputs.initial)?;
+        Ok(Self::assemble(inputs, tagger, mesh, patches))
     }
 
-    pub(crate) fn assemble(cast: Cast, tagger: Tagger, mesh: Mesh, patches: Vec<Patch>) -> Self {
-        let (Cast { setup, steps, quiet, bodies, drivers, outputs, .. }, mut world) = (cast, World::new());
+    pub(crate) fn assemble(inputs: RunInputs, tagger: Tagger, mesh: Mesh, patches: Vec<Patch>) -> Self {
+        let (RunInputs { setup, steps, quiet, bodies, source_terms, outputs, .. }, mut world) =
+            (inputs, World::new());
         let mut clock = Clock::new(steps, setup.method.step);
         clock.formulation = setup.formulation;
         world.insert_resource(Time { clock, started: false, has_earlier_level: false });
@@ -66,7 +67,7 @@ impl Stepper {
         world.init_resource::<Halt>();
         world.spawn_batch(patches.into_iter().map(Cells));
         spawn_listed(&mut world, bodies);
-        spawn_listed(&mut world, drivers);
+        spawn_listed(&mut world, source_terms);
         spawn_listed(&mut world, outputs);
         Self { world, schedule: schedule::step(), helpers: Helpers::default() }
     }

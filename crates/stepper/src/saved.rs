@@ -5,12 +5,12 @@ use std::io;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use soundwake_grid::{Block, Index, IndexBox, Layout};
-use soundwake_model::{Driver, Heard, Scenery, Tagger};
+use soundwake_model::{Model, Peaks, SourceTerm, Tagger};
 use soundwake_scheme::Patch;
 
 use crate::entities::{Cells, Listed, Recorder, in_order, outputs_mut};
 use crate::resources::{Books, CurrentMesh, Results, Sensors, Settings, Time, Totals};
-use crate::{Cast, Quiet, Stepper};
+use crate::{Quiet, RunInputs, Stepper};
 
 /// All of the state but the fields. Checkpoints hold it as JSON, so its names are part of their format.
 #[derive(Serialize, Deserialize)]
@@ -47,9 +47,9 @@ impl Stepper {
         })?;
         let is_kept = self.world.resource::<Settings>().0.steps_potential();
         let signal_integrals =
-            self.drivers().iter().filter(|_| is_kept).map(|driver| driver.integral).collect();
-        let (ledger, heard) =
-            (self.world.resource::<Books>().ledger, self.world.resource::<Sensors>().0.heard.clone());
+            self.source_terms().iter().filter(|_| is_kept).map(|term| term.integral).collect();
+        let (ledger, peaks) =
+            (self.world.resource::<Books>().ledger, self.world.resource::<Sensors>().0.peaks.clone());
         let blocks = self.world.resource::<CurrentMesh>().0.layout.blocks().iter();
         Ok(Saved {
             step: self.clock().step,
@@ -61,10 +61,10 @@ impl Stepper {
                 ledger.regrid_change,
             ],
             totals: self.totals().clone(),
-            peak_pressure: heard.pressure,
-            loudest_signals: heard.signals,
+            peak_pressure: peaks.pressure,
+            loudest_signals: peaks.signals,
             signal_integrals,
-            quiet: self.world.resource::<Quiet>().heard,
+            quiet: self.world.resource::<Quiet>().peaks,
             blocks: blocks
                 .map(|block| (block.level, block.cells.low, block.cells.high, block.mark))
                 .collect(),
@@ -88,25 +88,25 @@ impl Stepper {
         in_order(query.iter(&self.world).map(|cells| &cells.0), |patch| patch.number)
     }
 
-    fn drivers(&self) -> Vec<&Driver> {
-        let Some(mut query) = self.world.try_query::<&Listed<Driver>>() else { return Vec::new() };
-        in_order(query.iter(&self.world), |driver| driver.0).into_iter().map(|driver| &driver.1).collect()
+    fn source_terms(&self) -> Vec<&SourceTerm> {
+        let Some(mut query) = self.world.try_query::<&Listed<SourceTerm>>() else { return Vec::new() };
+        in_order(query.iter(&self.world), |term| term.0).into_iter().map(|term| &term.1).collect()
     }
 
     /// The patches that hold a regrid's defect, each with it.
     fn defects(&self) -> Vec<(&Patch, &[f64])> {
-        let scenery = Scenery {
+        let model = Model {
             setup: &self.world.resource::<Settings>().0,
             bodies: Vec::new(),
-            drivers: self.drivers(),
+            source_terms: self.source_terms(),
         };
-        let number = scenery.defect_number();
+        let number = model.defect_number();
         self.patches().into_iter().filter_map(|patch| Some((patch, patch.forcing.profile(number)?))).collect()
     }
 
     /// A stepper in a saved state, whose outputs go on in `folder`.
     pub fn resume(
-        mut cast: Cast,
+        mut inputs: RunInputs,
         saved: Saved,
         folder: soundwake_plugin::Folder,
         read: impl FnMut(&mut [f64]) -> io::Result<()>,
@@ -116,25 +116,26 @@ impl Stepper {
             cells: IndexBox::new(low, high),
             mark,
         });
-        cast.drivers
+        inputs
+            .source_terms
             .iter_mut()
             .zip(saved.signal_integrals)
-            .for_each(|(driver, saved)| driver.integral = saved);
-        let layout = Layout::from_blocks(cast.setup.geometry.clone(), blocks.collect());
-        let scenery = Scenery {
-            setup: &cast.setup,
-            bodies: cast.bodies.iter().collect(),
-            drivers: cast.drivers.iter().collect(),
+            .for_each(|(term, saved)| term.integral = saved);
+        let layout = Layout::from_blocks(inputs.setup.geometry.clone(), blocks.collect());
+        let model = Model {
+            setup: &inputs.setup,
+            bodies: inputs.bodies.iter().collect(),
+            source_terms: inputs.source_terms.iter().collect(),
         };
-        let (mesh, patches) = scenery.restore(layout, (saved.step, &saved.defects), read)?;
-        for (output, state) in cast.outputs.iter_mut().zip(saved.outputs) {
+        let (mesh, patches) = model.restore(layout, (saved.step, &saved.defects), read)?;
+        for (output, state) in inputs.outputs.iter_mut().zip(saved.outputs) {
             output.restore(state, &folder)?;
         }
-        let mut tagger = Tagger::new(std::mem::take(&mut cast.refinement));
-        tagger.heard = Heard { pressure: saved.peak_pressure, signals: saved.loudest_signals };
-        cast.quiet.heard = saved.quiet;
-        let quiet = cast.quiet;
-        let mut stepper = Self::assemble(cast, tagger, mesh, patches);
+        let mut tagger = Tagger::new(std::mem::take(&mut inputs.refinement));
+        tagger.peaks = Peaks { pressure: saved.peak_pressure, signals: saved.loudest_signals };
+        inputs.quiet.peaks = saved.quiet;
+        let quiet = inputs.quiet;
+        let mut stepper = Self::assemble(inputs, tagger, mesh, patches);
         stepper.write_to(folder);
         stepper.world.insert_resource(saved.totals);
         let mut time = stepper.world.resource_mut::<Time>();

@@ -56,7 +56,7 @@ pub(crate) fn step() -> Schedule {
             .in_set(BuiltIn(Stage::Embedding)),
         give_layers.run_if(is_starting).in_set(BuiltIn(Stage::PmlCoefficients)),
         regrid.pipe(keep_fault).run_if(regrid_is_due).in_set(BuiltIn(Stage::Regrid)),
-        (illuminate, poll_outputs, keep_last_pressure, solve.pipe(keep_fault))
+        (add_incident_source, poll_outputs, keep_last_pressure, solve.pipe(keep_fault))
             .chain()
             .in_set(BuiltIn(Stage::Solve)),
         average_down.in_set(BuiltIn(Stage::AverageDown)),

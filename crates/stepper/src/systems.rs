@@ -1,8 +1,8 @@
 //! The systems of a step, in the order that they run.
 
 use bevy_ecs::prelude::*;
-use soundwake_grid::team;
-use soundwake_model::{Driver, Mesh, Pressures, Setup, keep_earlier_level};
+use soundwake_grid::threads;
+use soundwake_model::{Mesh, Pressures, Setup, SourceTerm, keep_earlier_level};
 use soundwake_plugin::Clock;
 use soundwake_scheme::{Failure, Patch, Step};
 
@@ -13,12 +13,12 @@ use crate::resources::{
 };
 
 pub fn embed_all(actors: Actors, mesh: Res<CurrentMesh>, mut cells: Query<&mut Cells>) {
-    let scenery = actors.scenery();
-    let time = scenery.setup.centre_of_step(0.0);
-    let (poses, sources) = (scenery.poses(time), scenery.place(&mesh.0.layout, time, |_| true));
-    team::for_each(&mut patches_mut(&mut cells), |patch| {
-        scenery.give_band(patch, &poses);
-        sources.load(patch, &scenery.setup.geometry);
+    let model = actors.model();
+    let time = model.setup.centre_of_step(0.0);
+    let (poses, sources) = (model.poses(time), model.place(&mesh.0.layout, time, |_| true));
+    threads::for_each(&mut patches_mut(&mut cells), |patch| {
+        model.set_band(patch, &poses);
+        sources.load(patch, &model.setup.geometry);
     });
 }
 
@@ -30,36 +30,40 @@ pub fn move_bodies(
     mut cells: Query<&mut Cells>,
 ) {
     if time.clock.step > 0 && actors.any_body_moves() {
-        let (scenery, mut stirred) = (actors.scenery(), patches_mut(&mut cells));
-        stirred.retain(|patch| scenery.setup.is_stirred(patch));
-        books.ledger.motion_work += scenery.move_bodies(
-            &mut stirred,
+        let (model, mut moving) = (actors.model(), patches_mut(&mut cells));
+        moving.retain(|patch| model.setup.has_moving_wall(patch));
+        books.ledger.motion_work += model.move_bodies(
+            &mut moving,
             &mesh.0.ghosts,
-            scenery.setup.centre_of_step(time.clock.time()),
+            model.setup.centre_of_step(time.clock.time()),
             books.kept,
         );
     }
 }
 
 pub fn move_sources(actors: Actors, time: Res<Time>, mesh: Res<CurrentMesh>, mut cells: Query<&mut Cells>) {
-    let scenery = actors.scenery();
+    let model = actors.model();
     let moving =
-        scenery.place(&mesh.0.layout, scenery.setup.centre_of_step(time.clock.time()), Driver::moves);
+        model.place(&mesh.0.layout, model.setup.centre_of_step(time.clock.time()), SourceTerm::moves);
     if !moving.is_empty() {
-        team::for_each(&mut patches_mut(&mut cells), |patch| moving.load(patch, &scenery.setup.geometry));
+        threads::for_each(&mut patches_mut(&mut cells), |patch| moving.load(patch, &model.setup.geometry));
     }
 }
 
-pub fn integrate_signals(settings: Res<Settings>, time: Res<Time>, mut drivers: Query<&mut Listed<Driver>>) {
+pub fn integrate_signals(
+    settings: Res<Settings>,
+    time: Res<Time>,
+    mut source_terms: Query<&mut Listed<SourceTerm>>,
+) {
     if settings.0.steps_potential() {
-        drivers.iter_mut().for_each(|mut driver| driver.1.integrate(&settings.0.method, time.clock.step));
+        source_terms.iter_mut().for_each(|mut term| term.1.integrate(&settings.0.method, time.clock.step));
     }
 }
 
 pub fn give_layers(actors: Actors, mut mesh: ResMut<CurrentMesh>, mut cells: Query<&mut Cells>) {
-    let (scenery, mut patches) = (actors.scenery(), patches_mut(&mut cells));
-    team::for_each(&mut patches, |patch| scenery.setup.give_layer(patch));
-    mesh.0 = scenery.join(mesh.0.layout.clone(), &mut patches, scenery.setup.centre_of_step(0.0));
+    let (model, mut patches) = (actors.model(), patches_mut(&mut cells));
+    threads::for_each(&mut patches, |patch| model.setup.set_pml(patch));
+    mesh.0 = model.join(mesh.0.layout.clone(), &mut patches, model.setup.centre_of_step(0.0));
 }
 
 /// Even a uniform grid is laid out anew while bodies move, so that only cells near them pay for it.
@@ -78,11 +82,11 @@ pub fn regrid(
     mut commands: Commands,
 ) -> Result<(), Fault> {
     time.has_earlier_level = false;
-    let (scenery, clock, mesh) = (actors.scenery(), time.clock, &mut mesh.0);
-    let (time, explain) = (scenery.setup.centre_of_step(clock.time()), explainer(scenery.setup, clock));
-    let mut next = scenery.preview(mesh, &mut patches_mut(&mut cells), &clock).map_err(&explain)?;
+    let (model, clock, mesh) = (actors.model(), time.clock, &mut mesh.0);
+    let (time, explain) = (model.setup.centre_of_step(clock.time()), explainer(model.setup, clock));
+    let mut next = model.preview(mesh, &mut patches_mut(&mut cells), &clock).map_err(&explain)?;
     let pressures = Pressures { patches: &mut patches_mut(&mut cells), ghosts: &mesh.ghosts, next: &next };
-    let planned = sensors.0.plan(&scenery, time, Vec::new(), Some(pressures));
+    let planned = sensors.0.plan(&model, time, Vec::new(), Some(pressures));
     let layout = planned.map_err(|size| Fault::TooLarge { time, size })?;
     if layout == mesh.layout {
         return Ok(());
@@ -93,16 +97,18 @@ pub fn regrid(
     {
         commands.entity(entity).despawn();
     }
-    let regridded = scenery.regrid(mesh, patches_mut(&mut cells), layout, (&clock, &mut next), books.kept);
+    let regridded = model.regrid(mesh, patches_mut(&mut cells), layout, (&clock, &mut next), books.kept);
     let (fresh, change) = regridded.map_err(explain)?;
     books.ledger.regrid_change += change;
     commands.spawn_batch(fresh.into_iter().map(Cells));
     Ok(())
 }
 
-pub fn illuminate(settings: Res<Settings>, time: Res<Time>, mut cells: Query<&mut Cells>) {
+pub fn add_incident_source(settings: Res<Settings>, time: Res<Time>, mut cells: Query<&mut Cells>) {
     if !settings.0.incident.is_empty() {
-        settings.0.illuminate(&mut patches_mut(&mut cells), settings.0.centre_of_step(time.clock.time()));
+        settings
+            .0
+            .add_incident_source(&mut patches_mut(&mut cells), settings.0.centre_of_step(time.clock.time()));
     }
 }
 
@@ -145,24 +151,24 @@ pub fn solve(
     (mut books, mut totals): (ResMut<Books>, ResMut<Totals>),
     mut cells: Query<&mut Cells>,
 ) -> Result<(), Fault> {
-    let (scenery, clock, Mesh { layout, ghosts, solver }) = (actors.scenery(), time.clock, &mut mesh.0);
+    let (model, clock, Mesh { layout, ghosts, solver }) = (actors.model(), time.clock, &mut mesh.0);
     let step = Step {
-        method: &scenery.setup.method,
-        strengths: &scenery.strengths(&clock),
+        method: &model.setup.method,
+        strengths: &model.strengths(&clock),
         number: clock.step,
-        books: books.for_step(),
+        ledger_terms: books.for_step(),
     };
-    let (explain, mut patches) = (explainer(scenery.setup, clock), patches_mut(&mut cells));
+    let (explain, mut patches) = (explainer(model.setup, clock), patches_mut(&mut cells));
     if !std::mem::replace(&mut time.started, true) {
         // The potential's first two levels follow from the initial pressure alone.
-        return match scenery.setup.steps_potential() {
+        return match model.setup.steps_potential() {
             true => Ok(()),
             false => step.start_from_rest(&mut patches, ghosts, solver).map_err(explain),
         };
     }
-    let counts_defect = books.kept && scenery.has_defects();
+    let counts_defect = books.kept && model.has_defects();
     let defect_work = |patches: &mut [&mut Patch], level: fn(&Patch) -> &[f64]| {
-        if counts_defect { scenery.defect_work(patches, level, &clock) } else { 0.0 }
+        if counts_defect { model.defect_work(patches, level, &clock) } else { 0.0 }
     };
     let before = defect_work(&mut patches, |patch| &patch.before);
     let stepped = step.take(&mut patches, ghosts, solver).map_err(explain)?;
@@ -189,9 +195,9 @@ pub fn average_down(
 ) {
     if books.wanted && mesh.0.layout.geometry().finest() > 0 {
         // The coefficients still belong to the time that the last step was centred on.
-        let scenery = actors.scenery();
-        let time = scenery.setup.centre_of_step((time.clock.time() - time.clock.time_step).max(0.0));
-        averaged.0 = Some(scenery.average_down((&mesh.0.layout, &patches(&cells)), time));
+        let model = actors.model();
+        let time = model.setup.centre_of_step((time.clock.time() - time.clock.time_step).max(0.0));
+        averaged.0 = Some(model.average_down((&mesh.0.layout, &patches(&cells)), time));
     }
 }
 

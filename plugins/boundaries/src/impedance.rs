@@ -6,7 +6,7 @@ use crate::interior::Interior;
 /// A locally reacting wall that absorbs. In motion it behaves as `sound_hard` does.
 #[derive(Deserialize, Serialize, JsonSchema)]
 struct Impedance {
-    /// Its impedance over that of the water, ζ = Z/ρc. With 1 it takes up all that meets it head on.
+    /// Its impedance over that of the fluid, ζ = Z/ρc. With 1 it takes up all that meets it head on.
     impedance: Positive,
     /// The damping α inside the body. Default: 0.1 c/ε.
     damping: Option<NonNegative>,

@@ -7,8 +7,8 @@ struct SoundSoftSharp {}
 /// A wall that is nearer to a cell centre than this share of a cell is taken to be that near.
 const NEAREST: f64 = 1e-3;
 
-/// The mass of a cell inside. It is cut off from the water and has next to no energy.
-const HUSK: f64 = 1e-14;
+/// The mass of a cell inside. It is cut off from the fluid and has next to no energy.
+const INTERIOR_MASS: f64 = 1e-14;
 
 struct Wall {
     speed_squared: f64,
@@ -27,7 +27,7 @@ impl Boundary for Wall {
         };
         let stiffness = (pull(0) + pull(1)) + (pull(2) + pull(3));
         (terms.mass, terms.stiffness, terms.penalty) =
-            if wall.distance < 0.0 { (1.0, stiffness, 0.0) } else { (HUSK, 0.0, self.penalty) };
+            if wall.distance < 0.0 { (1.0, stiffness, 0.0) } else { (INTERIOR_MASS, 0.0, self.penalty) };
     }
 
     #[inline]
@@ -53,8 +53,8 @@ impl Plugin for SoundSoftSharp {
     const NAME: &'static str = "sound_soft_sharp";
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Boundary>, Invalid> {
-        // Against a husk's mass, this empties a newly covered cell in one step.
-        let penalty = 1e8 * HUSK * (context.speed / context.spacing).powi(2);
+        // Against that mass, this empties a newly covered cell in one step.
+        let penalty = 1e8 * INTERIOR_MASS * (context.speed / context.spacing).powi(2);
         Ok(Box::new(Wall { speed_squared: context.speed.powi(2), penalty }))
     }
 }

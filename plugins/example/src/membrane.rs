@@ -3,7 +3,7 @@ use soundwake::plugin::prelude::*;
 /// A limp, heavy skin with nothing behind it: p + length · ∂p/∂n = 0, with n into the body.
 #[derive(Deserialize, Serialize, JsonSchema)]
 struct Membrane {
-    /// The skin's mass per area over the density of the water. Long waves see it as soft, short ones as hard.
+    /// The skin's mass per area over the density of the fluid. Long waves see it as soft, short ones as hard.
     length: Positive,
 }
 

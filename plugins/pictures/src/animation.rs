@@ -4,8 +4,8 @@ use serde_json::Value;
 use soundwake_plugin::prelude::*;
 use soundwake_plugin::{Clock, Folder, Snapshot};
 
-use crate::film::{Film, usual_size};
-use crate::frame::Look;
+use crate::frame::Style;
+use crate::series::{FrameSeries, usual_size};
 
 /// A film of the pressure on one colour scale, in `animation.gif`. It is written when the run ends.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -34,39 +34,39 @@ struct Animation {
 const FILE: &str = "animation.gif";
 
 struct Writer {
-    film: Film,
+    series: FrameSeries,
     frames_per_second: f64,
 }
 
 impl Output for Writer {
     fn files(&self) -> Vec<String> {
-        vec![FILE.into(), self.film.spool.clone()]
+        vec![FILE.into(), self.series.spool.clone()]
     }
 
     fn reads_within_step(&self, clock: &Clock) -> bool {
-        self.film.is_due(clock)
+        self.series.is_due(clock)
     }
 
     fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
-        while self.film.record(snapshot, folder)?.is_some() {}
+        while self.series.record(snapshot, folder)?.is_some() {}
         Ok(())
     }
 
     fn close(&mut self, folder: &Folder) -> io::Result<()> {
-        let gif = self.film.gif(self.frames_per_second, folder)?;
+        let gif = self.series.gif(self.frames_per_second, folder)?;
         if gif.is_empty() { Ok(()) } else { folder.write(FILE, &gif) }
     }
 
     fn disk_estimate(&self, _: f64) -> f64 {
-        self.film.bytes()
+        self.series.bytes()
     }
 
     fn save(&mut self, _: &Folder) -> io::Result<Value> {
-        self.film.save()
+        self.series.save()
     }
 
     fn restore(&mut self, saved: Value, _: &Folder) -> io::Result<()> {
-        self.film.restore(saved)
+        self.series.restore(saved)
     }
 }
 
@@ -75,7 +75,7 @@ impl Plugin for Animation {
     const NAME: &'static str = "animation";
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
-        let look = Look {
+        let style = Style {
             pixels: self.size as usize,
             with_layer: self.pml,
             with_patches: self.patches,
@@ -83,7 +83,7 @@ impl Plugin for Animation {
         };
         let frames_per_second = self.frames_per_second.get_or_insert(Positive(12.0)).0;
         Ok(Box::new(Writer {
-            film: Film::new("animation", self.every, self.range, look, context)?,
+            series: FrameSeries::new("animation", self.every, self.range, style, context)?,
             frames_per_second,
         }))
     }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use soundwake_plugin::{Bounds, IndexBox, Point, Quantity, Snapshot, short};
 
 use crate::canvas::{BLACK, BODY, Canvas, GREEN, shade};
-use crate::painting::{Painting, plot_size};
+use crate::plot::{Plot, plot_size};
 
 /// The sample that marks a pixel inside a body.
 const IN_BODY: i16 = i16::MIN;
@@ -17,7 +17,7 @@ const CLIPPED: f64 = 0.005;
 
 /// What a picture shows.
 #[derive(Clone, Copy)]
-pub struct Look {
+pub struct Style {
     /// Pixels along the longer side of the plot.
     pub pixels: usize,
     pub with_layer: bool,
@@ -42,16 +42,16 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub fn take(snapshot: &dyn Snapshot, time: f64, look: Look) -> Self {
+    pub fn take(snapshot: &dyn Snapshot, time: f64, style: Style) -> Self {
         let geometry = snapshot.geometry();
         let region =
-            |level: usize| if look.with_layer { geometry.domain(level) } else { geometry.physical(level) };
+            |level: usize| if style.with_layer { geometry.domain(level) } else { geometry.physical(level) };
         let area = geometry.bounds(0, &region(0));
-        let size = plot_size(&area, look.pixels);
+        let size = plot_size(&area, style.pixels);
         let level = (0..geometry.finest())
             .find(|&level| region(level).size()[0] >= size[0])
             .unwrap_or(geometry.finest());
-        let shown_quantity = if look.scattered { Quantity::Scattered } else { Quantity::Pressure };
+        let shown_quantity = if style.scattered { Quantity::Scattered } else { Quantity::Pressure };
         let [pressure, psi] = [shown_quantity, Quantity::Psi].map(|quantity| {
             resample(&snapshot.values(quantity, level, region(level), time), region(level), size)
         });
@@ -68,7 +68,7 @@ impl Frame {
         let shown = snapshot
             .blocks()
             .iter()
-            .filter(|block| look.with_patches && block.cells.overlaps(&region(block.level)));
+            .filter(|block| style.with_patches && block.cells.overlaps(&region(block.level)));
         Self {
             title: format!("{} at t = {}", shown_quantity.name(), short(time)),
             corners: [area.low, area.high],
@@ -83,15 +83,15 @@ impl Frame {
 
     /// The picture, with colours from −`range` to `range`.
     pub fn paint(&self, range: f64) -> Canvas {
-        let mut painting = Painting::new(Bounds::of(self.corners), self.size);
-        painting.fill(self.samples.iter().map(|&sample| {
+        let mut plot = Plot::new(Bounds::of(self.corners), self.size);
+        plot.fill(self.samples.iter().map(|&sample| {
             if sample == IN_BODY { BODY } else { shade(f64::from(sample) * self.unit / range) }
         }));
-        self.patches.iter().for_each(|corners| painting.outline(corners, GREEN));
-        self.walls.iter().for_each(|points| painting.outline(points, BLACK));
-        painting.label(&self.title);
-        painting.colour_bar([-1.0, 1.0], [-range, 0.0, range].map(short));
-        painting.canvas
+        self.patches.iter().for_each(|corners| plot.outline(corners, GREEN));
+        self.walls.iter().for_each(|points| plot.outline(points, BLACK));
+        plot.label(&self.title);
+        plot.colour_bar([-1.0, 1.0], [-range, 0.0, range].map(short));
+        plot.canvas
     }
 
     /// A line of JSON, and then the samples.

@@ -6,7 +6,7 @@ use embedded_graphics::text::Alignment;
 use soundwake_plugin::{Geometry, Point, Track};
 
 use crate::canvas::{BLACK, BODY, GREEN, ORANGE, PALE, WHITE};
-use crate::painting::{Painting, plot_size};
+use crate::plot::{Plot, plot_size};
 
 /// Something in a scene.
 pub enum Mark<'a> {
@@ -23,45 +23,45 @@ pub fn layout_png(geometry: &Geometry, marks: &[(Mark, &Track)], end: f64) -> io
     let (whole, physical) =
         (geometry.bounds(0, &geometry.domain(0)), geometry.bounds(0, &geometry.physical(0)));
     let size = plot_size(&whole, 720);
-    let mut painting = Painting::new(whole, size);
+    let mut plot = Plot::new(whole, size);
     let centre = |number: usize| {
         let pixel = [number % size[0], number / size[0]];
         [0, 1]
             .map(|axis| whole.low[axis] + (pixel[axis] as f64 + 0.5) / size[axis] as f64 * whole.size()[axis])
     };
-    painting.fill((0..).map(|number| if physical.clearance(centre(number)) < 0.0 { PALE } else { WHITE }));
+    plot.fill((0..).map(|number| if physical.clearance(centre(number)) < 0.0 { PALE } else { WHITE }));
     for (mark, track) in marks {
         let path: Vec<Point> =
             (0..=2000).map(|sample| track.position(end * f64::from(sample) / 2000.0)).collect();
-        let [x, y] = painting.pixel(path[0]);
+        let [x, y] = plot.pixel(path[0]);
         match mark {
             Mark::Body(loops) => {
-                painting.path(&path, BODY);
+                plot.path(&path, BODY);
                 for (pose, colour) in [(track.pose(end), BODY), (track.pose(0.0), BLACK)] {
                     let placed = |points: &Vec<Point>| {
                         points.iter().map(|&point| pose.to_scene(point)).collect::<Vec<_>>()
                     };
-                    loops.iter().for_each(|points| painting.outline(&placed(points), colour));
+                    loops.iter().for_each(|points| plot.outline(&placed(points), colour));
                 }
             }
             Mark::Source => {
-                painting.path(&path, ORANGE);
+                plot.path(&path, ORANGE);
                 [[6, 0], [0, 6], [4, 4], [4, -4]]
                     .into_iter()
-                    .for_each(|[dx, dy]| painting.canvas.line([x - dx, y - dy], [x + dx, y + dy], ORANGE));
+                    .for_each(|[dx, dy]| plot.canvas.line([x - dx, y - dy], [x + dx, y + dy], ORANGE));
             }
             Mark::Probe(name) => {
-                painting.path(&path, GREEN);
-                (-2..=2).for_each(|dy| painting.canvas.line([x - 2, y + dy], [x + 2, y + dy], GREEN));
-                painting.canvas.text(name, [x + 6, y - 4], Alignment::Left, GREEN);
+                plot.path(&path, GREEN);
+                (-2..=2).for_each(|dy| plot.canvas.line([x - 2, y + dy], [x + 2, y + dy], GREEN));
+                plot.canvas.text(name, [x + 6, y - 4], Alignment::Left, GREEN);
             }
         }
     }
-    painting.label("layout, with the PML shaded");
+    plot.label("layout, with the PML shaded");
     for (line, (text, colour)) in
         (0..).zip([("body at start", BLACK), ("path and end", BODY), ("source", ORANGE), ("probe", GREEN)])
     {
-        painting.note(line, text, colour);
+        plot.note(line, text, colour);
     }
-    painting.canvas.png()
+    plot.canvas.png()
 }

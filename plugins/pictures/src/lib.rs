@@ -1,12 +1,12 @@
-//! Built-in outputs that people look at: pictures, an animation and a report.
+//! Built-in outputs that people style at: pictures, an animation and a report.
 
 mod animation;
 mod canvas;
-mod film;
 mod frame;
 mod layout;
-mod painting;
+mod plot;
 mod report;
+mod series;
 mod stills;
 
 pub use canvas::is_our_png;

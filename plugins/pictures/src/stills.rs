@@ -4,8 +4,8 @@ use serde_json::Value;
 use soundwake_plugin::prelude::*;
 use soundwake_plugin::{Clock, Folder, Snapshot};
 
-use crate::film::{Film, usual_size};
-use crate::frame::Look;
+use crate::frame::Style;
+use crate::series::{FrameSeries, usual_size};
 
 /// Pictures of the pressure, in the folder `pictures`. When the run ends, all are redrawn on one scale.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -31,7 +31,7 @@ struct Png {
 const FOLDER: &str = "pictures";
 
 struct Writer {
-    film: Film,
+    series: FrameSeries,
 }
 
 fn name(number: usize) -> String {
@@ -40,34 +40,34 @@ fn name(number: usize) -> String {
 
 impl Output for Writer {
     fn files(&self) -> Vec<String> {
-        vec![FOLDER.into(), self.film.spool.clone()]
+        vec![FOLDER.into(), self.series.spool.clone()]
     }
 
     fn reads_within_step(&self, clock: &Clock) -> bool {
-        self.film.is_due(clock)
+        self.series.is_due(clock)
     }
 
     fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
-        while let Some((number, frame)) = self.film.record(snapshot, folder)? {
-            folder.write(&name(number), &frame.paint(self.film.range()).png()?)?;
+        while let Some((number, frame)) = self.series.record(snapshot, folder)? {
+            folder.write(&name(number), &frame.paint(self.series.range()).png()?)?;
         }
         Ok(())
     }
 
     fn close(&mut self, folder: &Folder) -> io::Result<()> {
-        self.film.develop(folder, |number, canvas| folder.write(&name(number), &canvas.png()?)).map(drop)
+        self.series.paint_all(folder, |number, canvas| folder.write(&name(number), &canvas.png()?)).map(drop)
     }
 
     fn disk_estimate(&self, _: f64) -> f64 {
-        self.film.bytes()
+        self.series.bytes()
     }
 
     fn save(&mut self, _: &Folder) -> io::Result<Value> {
-        self.film.save()
+        self.series.save()
     }
 
     fn restore(&mut self, saved: Value, _: &Folder) -> io::Result<()> {
-        self.film.restore(saved)
+        self.series.restore(saved)
     }
 }
 
@@ -76,13 +76,15 @@ impl Plugin for Png {
     const NAME: &'static str = "png";
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
-        let look = Look {
+        let style = Style {
             pixels: self.size as usize,
             with_layer: self.pml,
             with_patches: self.patches,
             scattered: self.scattered,
         };
-        Ok(Box::new(Writer { film: Film::new(FOLDER, Some(self.every), self.range, look, context)? }))
+        Ok(Box::new(Writer {
+            series: FrameSeries::new(FOLDER, Some(self.every), self.range, style, context)?,
+        }))
     }
 }
 

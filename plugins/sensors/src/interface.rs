@@ -1,7 +1,7 @@
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Area, Outlook, Zone};
+use soundwake_plugin::{Area, RegridContext, Zone};
 
-/// Puts the water near walls on the finest level.
+/// Puts the fluid near walls on the finest level.
 #[derive(Deserialize, Serialize, JsonSchema)]
 struct Interface {
     /// It tags where |∇ψ| is above this share of its peak. The four interface widths on each side of a
@@ -12,8 +12,8 @@ struct Interface {
 struct NearWalls(f64);
 
 impl Sensor for NearWalls {
-    fn zones(&self, outlook: &Outlook) -> Vec<Zone> {
-        vec![Zone::new(Area::Walls(self.0), outlook.geometry.finest())]
+    fn zones(&self, regrid: &RegridContext) -> Vec<Zone> {
+        vec![Zone::new(Area::Walls(self.0), regrid.geometry.finest())]
     }
 }
 

@@ -1,5 +1,5 @@
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Area, Outlook, Zone};
+use soundwake_plugin::{Area, RegridContext, Zone};
 
 /// Refines the PML at all times. The pressure sensor follows waves into it anyway, so this is off
 /// unless listed.
@@ -18,16 +18,16 @@ struct Mask {
 }
 
 impl Sensor for Mask {
-    fn zones(&self, outlook: &Outlook) -> Vec<Zone> {
-        let (whole, water) = (
-            outlook.geometry.bounds(0, &outlook.geometry.domain(0)),
-            outlook.geometry.bounds(0, &outlook.geometry.physical(0)),
+    fn zones(&self, regrid: &RegridContext) -> Vec<Zone> {
+        let (whole, physical) = (
+            regrid.geometry.bounds(0, &regrid.geometry.domain(0)),
+            regrid.geometry.bounds(0, &regrid.geometry.physical(0)),
         );
         let mut zones = Vec::new();
         for axis in 0..2 {
             let (mut below, mut above) = (whole, whole);
-            below.high[axis] = water.low[axis] + self.depth * (whole.low[axis] - water.low[axis]);
-            above.low[axis] = water.high[axis] + self.depth * (whole.high[axis] - water.high[axis]);
+            below.high[axis] = physical.low[axis] + self.depth * (whole.low[axis] - physical.low[axis]);
+            above.low[axis] = physical.high[axis] + self.depth * (whole.high[axis] - physical.high[axis]);
             zones.extend([below, above].map(|strip| Zone::new(Area::Fixed(strip), self.level)));
         }
         zones

@@ -1,6 +1,6 @@
-use multiversion::multiversion;
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Area, Feature, Outlook, PatchView, Zone};
+use soundwake_plugin::vectorised;
+use soundwake_plugin::{Area, Feature, PatchView, RegridContext, Zone};
 
 /// Follows waves. A wave of wavenumber k and amplitude A reads about (kh)² A on cells of size h, which
 /// is in proportion to the error that they make.
@@ -19,10 +19,10 @@ struct Waves {
 
 impl Waves {
     /// The first level on which a relative reading, as level 0 would have it, is within the threshold.
-    fn level_for(&self, mut reading: f64, outlook: &Outlook) -> usize {
+    fn level_for(&self, mut reading: f64, regrid: &RegridContext) -> usize {
         let mut level = 0;
-        while reading > self.threshold && level < outlook.geometry.finest().min(self.highest) {
-            reading /= outlook.geometry.ratio().pow(2) as f64;
+        while reading > self.threshold && level < regrid.geometry.finest().min(self.highest) {
+            reading /= regrid.geometry.ratio().pow(2) as f64;
             level += 1;
         }
         level
@@ -30,11 +30,11 @@ impl Waves {
 }
 
 impl Sensor for Waves {
-    fn zones(&self, outlook: &Outlook) -> Vec<Zone> {
+    fn zones(&self, regrid: &RegridContext) -> Vec<Zone> {
         let level = |feature: &Feature| {
-            self.level_for((outlook.geometry.widest_spacing(0) / feature.length).powi(2), outlook)
+            self.level_for((regrid.geometry.widest_spacing(0) / feature.length).powi(2), regrid)
         };
-        outlook
+        regrid
             .features
             .iter()
             .map(|feature| Zone::new(Area::Sounding(feature.bounds), level(feature)))
@@ -42,18 +42,18 @@ impl Sensor for Waves {
     }
 
     fn measure(&self, patch: &PatchView, out: &mut [f64]) -> bool {
-        curvature(patch, out);
+        vectorised!(curvature(patch, out));
         true
     }
 
-    fn level(&self, reading: f64, level: usize, outlook: &Outlook) -> usize {
-        self.level_for(reading / outlook.peak * outlook.geometry.factor(level).pow(2) as f64, outlook)
+    fn level(&self, reading: f64, level: usize, regrid: &RegridContext) -> usize {
+        self.level_for(reading / regrid.peak * regrid.geometry.factor(level).pow(2) as f64, regrid)
     }
 }
 
 /// Second differences in space, plus mixed ones in space and time. The two are a quarter period
 /// apart in a standing wave, so their sum does not vanish when the pressure passes through zero.
-#[multiversion(targets("x86_64+avx2"))]
+#[inline(always)]
 fn curvature(patch: &PatchView<'_>, out: &mut [f64]) {
     let span = patch.span();
     let (start, length) = (span.start, span.len());

@@ -2,7 +2,7 @@ use kurbo::{BezPath, PathEl, Shape as _};
 use soundwake_plugin::prelude::*;
 
 /// The area inside an SVG path. A subpath inside another is a hole. SVG has y downward, so the path is
-/// flipped to look as drawn.
+/// flipped to style as drawn.
 #[derive(Deserialize, Serialize, JsonSchema)]
 struct SvgPath {
     /// The `d` attribute of a `<path>` element.

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use soundwake_plugin::prelude::*;
 use soundwake_plugin::{Emitter, Footprint, Placement};
 
-use crate::bell::Bell;
+use crate::gaussian_profile::GaussianProfile;
 
 /// The forcing c² · amplitude · exp(−|x − position|² / (2 variance)) · signal(t).
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -30,7 +30,8 @@ impl Plugin for Gaussian {
     fn build(&mut self, context: &Context) -> Result<Box<dyn Source>, Invalid> {
         let track = Placement { position: self.position, motion: &mut self.motion, rides: &self.rides }
             .track(context)?;
-        let footprint = Footprint::Spread(Arc::new(Bell::new([0.0; 2], self.variance, 1.0, context)));
+        let footprint =
+            Footprint::Spread(Arc::new(GaussianProfile::new([0.0; 2], self.variance, 1.0, context)));
         Ok(Box::new(Emitter::new(
             track,
             footprint,

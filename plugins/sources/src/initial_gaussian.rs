@@ -1,7 +1,7 @@
 use soundwake_plugin::Placement;
 use soundwake_plugin::prelude::*;
 
-use crate::bell::Bell;
+use crate::gaussian_profile::GaussianProfile;
 
 /// The pressure amplitude · exp(−|x − position|² / (2 variance)), at rest.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -21,7 +21,7 @@ impl Plugin for Pulse {
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Initial>, Invalid> {
         Placement { position: self.position, motion: &mut None, rides: &None }.track(context)?;
-        Ok(Box::new(Bell::new(self.position, self.variance, self.amplitude, context)))
+        Ok(Box::new(GaussianProfile::new(self.position, self.variance, self.amplitude, context)))
     }
 }
 

@@ -1,8 +1,8 @@
 //! Built-in sources and initial fields.
 
 mod array;
-mod bell;
 mod gaussian;
+mod gaussian_profile;
 mod initial_formula;
 mod initial_gaussian;
 mod plane_wave;

@@ -5,12 +5,15 @@ use std::time::Duration;
 
 use clap::Args;
 use indicatif::{DecimalBytes, HumanCount, HumanDuration};
-use soundwake_model::{Memory, Scenery, Tagger};
+use soundwake_model::{Memory, Model, Tagger};
 use soundwake_pictures::{Mark, is_our_png, layout_png};
 use soundwake_plugin::short;
 
-use super::{SceneArguments, print, say};
-use crate::{Error, Scene, Simulation};
+use crate::cli::arguments::SceneArguments;
+use crate::cli::console::{print, say};
+use crate::error::Error;
+use crate::scene::Scene;
+use crate::simulation::Simulation;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -110,13 +113,13 @@ fn cell_range(scene: &mut Scene) -> Result<[f64; 2], Error> {
     let (checked, document) = (&mut scene.checked, &scene.document);
     let (geometry, wave_level) =
         (&checked.setup.geometry, checked.refinement.wave_level(&checked.setup.geometry));
-    let scenery = Scenery {
+    let model = Model {
         setup: &checked.setup,
         bodies: checked.bodies.iter().collect(),
-        drivers: checked.drivers.iter().collect(),
+        source_terms: checked.source_terms.iter().collect(),
     };
     let features = checked.initial.iter().filter_map(|profile| profile.feature()).collect();
-    let first = Tagger::new(std::mem::take(&mut checked.refinement)).plan(&scenery, 0.0, features, None);
+    let first = Tagger::new(std::mem::take(&mut checked.refinement)).plan(&model, 0.0, features, None);
     let first = first.map_err(|size| document.diagnose(size.into_invalid().at("grid")))?;
     let finer: usize =
         first.blocks().iter().filter(|block| block.level > wave_level).map(|block| block.cells.count()).sum();
@@ -160,7 +163,7 @@ fn plot(scene: &Scene, path: &Path) -> Result<(), Error> {
     let checked = &scene.checked;
     let probes: Vec<_> = checked.outputs.iter().flat_map(|output| output.probes()).collect();
     let bodies = checked.bodies.iter().map(|body| (Mark::Body(&body.outline), &body.track));
-    let sources = checked.drivers.iter().map(|driver| (Mark::Source, &driver.emitter.track));
+    let sources = checked.source_terms.iter().map(|term| (Mark::Source, &term.emitter.track));
     let marks: Vec<_> =
         bodies.chain(sources).chain(probes.iter().map(|(name, track)| (Mark::Probe(name), track))).collect();
     let written = layout_png(&checked.setup.geometry, &marks, checked.end)

@@ -3,9 +3,11 @@
 use clap::Args;
 use soundwake_plugin::short;
 
-use super::run::{Threads, watched};
-use super::{SceneArguments, print};
-use crate::{Error, Scene};
+use crate::cli::arguments::SceneArguments;
+use crate::cli::console::print;
+use crate::cli::run::{Threads, watched};
+use crate::error::Error;
+use crate::scene::Scene;
 
 #[derive(Args)]
 pub struct Arguments {

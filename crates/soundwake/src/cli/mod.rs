@@ -1,20 +1,21 @@
 //! The `soundwake` command.
 
+mod arguments;
 mod check;
+mod console;
 mod converge;
 mod new;
 mod plugins;
 mod progress;
 mod run;
 
-use std::io::Write;
-use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use soundwake_plugin::engine::registrations;
 
-use crate::{Error, Scene};
+use crate::cli::console::{print, say};
+use crate::error::Error;
 
 /// Simulates sound scattered by moving objects, in two dimensions.
 #[derive(Parser)]
@@ -50,39 +51,6 @@ enum Action {
         /// The shell
         shell: clap_complete::Shell,
     },
-}
-
-#[derive(Args)]
-struct SceneArguments {
-    /// The scene, a YAML file
-    scene: PathBuf,
-    /// Change one key, as in obstacles.0.shape.radius=2; the value is YAML
-    #[arg(long = "set", value_name = "KEY=VALUE")]
-    assignments: Vec<String>,
-}
-
-impl SceneArguments {
-    /// Loads the scene, and shows its warnings.
-    fn load(&self) -> Result<Scene, Error> {
-        let scene = Scene::load_with(&self.scene, &self.assignments)?;
-        scene.warnings().iter().for_each(|warning| say(format_args!("warning: {warning}")));
-        Ok(scene)
-    }
-}
-
-/// Writes a message to stderr. If nobody is listening, the run goes on.
-fn say(message: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr(), "{message}");
-}
-
-/// Writes a result to stdout. A reader that stops early, such as `head`, is no error.
-fn print(text: &str) -> Result<(), Error> {
-    match writeln!(std::io::stdout(), "{text}") {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Error::Failed(format!("cannot write the output: {error}")))
-        }
-        _ => Ok(()),
-    }
 }
 
 /// The whole `soundwake` command, with every plugin that the program links.

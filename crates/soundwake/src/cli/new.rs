@@ -6,10 +6,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 use include_dir::{Dir, include_dir};
-use soundwake_plugin::engine::choose_from;
+use soundwake_config::choose_from;
 
-use super::{print, say};
-use crate::Error;
+use crate::cli::console::{print, say};
+use crate::error::Error;
 
 static SCENES: Dir = include_dir!("$SOUNDWAKE_SCENES");
 

@@ -4,7 +4,7 @@ use serde_json::Value;
 use soundwake_plugin::engine::{Registration, choose_from, normalise, registrations};
 use soundwake_plugin::schemars::SchemaGenerator;
 
-use crate::Error;
+use crate::error::Error;
 
 /// Every plugin, or those whose name or kind is `wanted`.
 pub fn describe(wanted: Option<&str>) -> Result<String, Error> {

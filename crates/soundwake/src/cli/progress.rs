@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 use soundwake_plugin::Clock;
 
-use super::say;
+use crate::cli::console::say;
 
 /// The time between two lines in a log.
 const LOG_INTERVAL: Duration = Duration::from_secs(5);

@@ -4,10 +4,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::Args;
 
-use super::progress::Progress;
-use super::{SceneArguments, check, say};
-use crate::simulation::thread_pool;
-use crate::{Error, Scene, Simulation};
+use crate::cli::arguments::SceneArguments;
+use crate::cli::check;
+use crate::cli::console::say;
+use crate::cli::progress::Progress;
+use crate::error::Error;
+use crate::scene::Scene;
+use crate::simulation::{Simulation, thread_pool};
 
 #[derive(Args)]
 pub struct Arguments {

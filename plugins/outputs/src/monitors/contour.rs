@@ -3,34 +3,34 @@
 use std::f64::consts::TAU;
 
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Occupant, Side, short};
+use soundwake_plugin::{SceneObject, Side, short};
 
 /// A moving outline is followed by its outermost points in this many directions.
 const DIRECTIONS: u32 = 64;
 
-/// Visits the points of an occupant, at all times if it moves.
-fn sweep(occupant: &Occupant, context: &Context, mut visit: impl FnMut(Point)) {
-    if !occupant.moves {
-        return occupant.points.iter().copied().for_each(visit);
+/// Visits the points of an object, at all times if it moves.
+fn sweep(object: &SceneObject, context: &Context, mut visit: impl FnMut(Point)) {
+    if !object.moves {
+        return object.points.iter().copied().for_each(visit);
     }
     let outermost = |direction: u32| {
         let (sin, cos) = (TAU * f64::from(direction) / f64::from(DIRECTIONS)).sin_cos();
-        occupant
+        object
             .points
             .iter()
             .copied()
             .max_by(|a, b| (a[0] * cos + a[1] * sin).total_cmp(&(b[0] * cos + b[1] * sin)))
     };
-    let start = occupant.track.pose(0.0);
+    let start = object.track.pose(0.0);
     let mut points: Vec<Point> =
         (0..DIRECTIONS).filter_map(outermost).map(|point| start.to_body(point)).collect();
     points.dedup();
-    for pose in context.path_times().map(|time| occupant.track.pose(time)) {
+    for pose in context.path_times().map(|time| object.track.pose(time)) {
         points.iter().for_each(|&point| visit(pose.to_scene(point)));
     }
 }
 
-/// Fills in the centre and the radius of a circle in open water around all that scatters or emits, and checks them.
+/// Fills in the centre and the radius of a circle in open fluid around all that scatters or emits, and checks them.
 pub fn circle(
     centre: &mut Option<Point>,
     radius: &mut Option<Positive>,
@@ -40,26 +40,26 @@ pub fn circle(
         || context.geometry.layer_thickness()[0] == 0.0
     {
         return Err(Invalid::new(
-            "a far field needs open water all round, but a side is a wall",
+            "a far field needs open fluid all round, but a side is a wall",
             "keep the PML on every side",
         ));
     }
-    let moves = context.occupants.iter().any(|occupant| occupant.moves);
+    let moves = context.occupants.iter().any(|object| object.moves);
     // Whole cells hide when the paths were sampled, so that a run that is extended keeps its contour.
     let snap = |length: f64| {
         if moves { (length / context.spacing + 0.25).round() * context.spacing } else { length }
     };
     let mut held: Option<Bounds> = None;
-    for occupant in context.occupants.iter() {
-        sweep(occupant, context, |point| {
+    for object in context.occupants.iter() {
+        sweep(object, context, |point| {
             held = Some(Bounds::of(held.map_or([point; 3], |held| [held.low, held.high, point])))
         });
     }
     let centre = *centre.get_or_insert(held.unwrap_or(context.domain).centre().map(snap));
     let mut farthest: f64 = 0.0;
-    for occupant in context.occupants.iter() {
-        sweep(occupant, context, |[x, y]| {
-            farthest = farthest.max((x - centre[0]).hypot(y - centre[1]) + occupant.margin)
+    for object in context.occupants.iter() {
+        sweep(object, context, |[x, y]| {
+            farthest = farthest.max((x - centre[0]).hypot(y - centre[1]) + object.margin)
         });
     }
     let least = farthest + 2.0 * context.spacing;

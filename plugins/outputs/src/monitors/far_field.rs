@@ -8,7 +8,7 @@ use std::io;
 use num_complex::Complex64;
 use serde_json::Value;
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Clock, Folder, Occupant, PlaneWave, Snapshot, short};
+use soundwake_plugin::{Clock, Folder, PlaneWave, SceneObject, Snapshot, short};
 
 use super::contour::circle;
 use super::hann::Hann;
@@ -226,17 +226,17 @@ fn check_spectrum(wave: &PlaneWave, frequencies: &[f64], context: &Context) -> R
 
 impl FarField {
     fn scale(&self, sampling: &Sampling, context: &Context) -> Result<Scale, Invalid> {
-        let any = |is: fn(&Occupant) -> bool| context.occupants.iter().any(is);
+        let any = |is: fn(&SceneObject) -> bool| context.occupants.iter().any(is);
         let is_steady = self.steady.unwrap_or_else(|| {
-            any(|occupant| occupant.is_steady)
+            any(|object| object.is_steady)
                 || context.plane_waves.iter().any(|wave| context.lasts_to_end(|time| wave.signal.value(time)))
         });
         let scale = match &context.plane_waves[..] {
-            [wave] if !any(|occupant| occupant.emits) && is_steady && any(|occupant| occupant.moves) => {
+            [wave] if !any(|object| object.emits) && is_steady && any(|object| object.moves) => {
                 let peak = context.path_times().map(|time| wave.signal.value(time).abs()).fold(0.0, f64::max);
                 Scale::RelativeInMotion(wave.amplitude.abs() * peak)
             }
-            [wave] if !any(|occupant| occupant.emits) => {
+            [wave] if !any(|object| object.emits) => {
                 return check_spectrum(wave, &sampling.frequencies, context).map(|()| Scale::Relative);
             }
             _ if is_steady => Scale::Steady,
@@ -278,7 +278,7 @@ impl Plugin for FarField {
             (0..count).map(|point| at((TAU * f64::from(point) / f64::from(count)).sin_cos())).collect();
         let length = 2.0 * sampling.frequencies.len() as f64 * f64::from(count + 1);
         // Any other scale may turn out to be steady, if the run is extended.
-        let is_plain = scale == Scale::Relative && !context.occupants.iter().any(|occupant| occupant.moves);
+        let is_plain = scale == Scale::Relative && !context.occupants.iter().any(|object| object.moves);
         let hann = (!is_plain).then(|| Hann::new(length, 1.0 / sampling.lowest())).transpose()?;
         let sums = Sums::new(length)?;
         Ok(Box::new(Writer {

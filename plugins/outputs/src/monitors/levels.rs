@@ -4,7 +4,7 @@ use serde_json::Value;
 use soundwake_plugin::prelude::*;
 use soundwake_plugin::{Clock, Folder, Snapshot};
 
-use super::{Sheet, Sums, start};
+use super::{MapGrid, Sums, start};
 use crate::Pressure;
 
 /// Maps of the peak pressure, the RMS pressure and the level 20 log10(RMS / reference), in the folder `levels`.
@@ -30,7 +30,7 @@ const SILENCE_DB: f64 = -300.0;
 struct Writer {
     from: f64,
     reference: f64,
-    sheet: Sheet,
+    map_grid: MapGrid,
     /// The peaks, and then ∫ p² dt.
     sums: Sums,
 }
@@ -48,8 +48,8 @@ impl Output for Writer {
         let clock = snapshot.clock();
         if clock.time() >= self.from {
             self.sums.duration += clock.time_step;
-            let (peaks, squares) = self.sums.values().split_at_mut(self.sheet.cells.count());
-            for ((peak, square), value) in peaks.iter_mut().zip(squares).zip(self.sheet.sample(snapshot)) {
+            let (peaks, squares) = self.sums.values().split_at_mut(self.map_grid.cells.count());
+            for ((peak, square), value) in peaks.iter_mut().zip(squares).zip(self.map_grid.sample(snapshot)) {
                 (*peak, *square) = (peak.max(value.abs()), *square + value * value * clock.time_step);
             }
         }
@@ -57,13 +57,13 @@ impl Output for Writer {
     }
 
     fn close(&mut self, folder: &Folder) -> io::Result<()> {
-        let Some((peaks, squares)) = self.sums.values.split_at_checked(self.sheet.cells.count()) else {
+        let Some((peaks, squares)) = self.sums.values.split_at_checked(self.map_grid.cells.count()) else {
             return Ok(());
         };
         let rms: Vec<f64> = squares.iter().map(|square| (square / self.sums.duration).sqrt()).collect();
         let levels = rms.iter().map(|rms| (20.0 * (rms / self.reference).log10()).max(SILENCE_DB)).collect();
         let about = serde_json::json!({"reference": self.reference, "from": self.from, "duration": self.sums.duration});
-        self.sheet.write(
+        self.map_grid.write(
             FOLDER,
             vec![("peak".into(), peaks.into()), ("rms".into(), rms), ("level_db".into(), levels)],
             &about,
@@ -89,15 +89,15 @@ impl Plugin for Levels {
     const NAME: &'static str = "levels";
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
-        let (reference, sheet) = (
+        let (reference, map_grid) = (
             self.reference.get_or_insert(Positive(1e-6)).0,
-            Sheet::new(&mut self.level, self.pressure, context)?,
+            MapGrid::new(&mut self.level, self.pressure, context)?,
         );
         Ok(Box::new(Writer {
             from: start(self.from, context)?,
             reference,
-            sums: Sums::new(2.0 * sheet.cells.count() as f64)?,
-            sheet,
+            sums: Sums::new(2.0 * map_grid.cells.count() as f64)?,
+            map_grid,
         }))
     }
 }

@@ -106,7 +106,7 @@ impl Sampling {
         Ok(Self {
             frequencies: frequencies.iter().map(|frequency| frequency.0).collect(),
             from: start(from, context)?,
-            has_moving_source: context.occupants.iter().any(|occupant| occupant.moves && occupant.emits),
+            has_moving_source: context.occupants.iter().any(|object| object.moves && object.emits),
         })
     }
 
@@ -136,14 +136,14 @@ fn start(from: NonNegative, context: &Context) -> Result<f64, Invalid> {
 }
 
 /// The physical region on one level, as maps cover it.
-struct Sheet {
+struct MapGrid {
     geometry: Geometry,
     level: usize,
     cells: IndexBox,
     pressure: Pressure,
 }
 
-impl Sheet {
+impl MapGrid {
     fn new(level: &mut Option<u32>, pressure: Pressure, context: &Context) -> Result<Self, Invalid> {
         let geometry = context.geometry.clone();
         let level = crate::resampling_level(*level.get_or_insert(geometry.finest() as u32), context)

@@ -4,7 +4,7 @@ use serde_json::Value;
 use soundwake_plugin::prelude::*;
 use soundwake_plugin::{Clock, Folder, Snapshot};
 
-use super::{Sampling, Sheet, Sums};
+use super::{MapGrid, Sampling, Sums};
 use crate::Pressure;
 
 /// Maps of amplitude and phase, in the folder `spectrum`. A steady amplitude · cos(2π f t − phase) gives
@@ -27,7 +27,7 @@ const FOLDER: &str = "spectrum";
 
 struct Writer {
     sampling: Sampling,
-    sheet: Sheet,
+    map_grid: MapGrid,
     sums: Sums,
 }
 
@@ -45,7 +45,7 @@ impl Output for Writer {
         if let Some(interval) = self.sampling.interval(&clock) {
             self.sums.transform(
                 &self.sampling.frequencies,
-                &self.sheet.sample(snapshot),
+                &self.map_grid.sample(snapshot),
                 clock.time(),
                 interval,
             );
@@ -54,7 +54,7 @@ impl Output for Writer {
     }
 
     fn close(&mut self, folder: &Folder) -> io::Result<()> {
-        let (count, duration, mut maps) = (self.sheet.cells.count(), self.sums.duration, Vec::new());
+        let (count, duration, mut maps) = (self.map_grid.cells.count(), self.sums.duration, Vec::new());
         for (number, parts) in self.sums.values.chunks(2 * count).enumerate() {
             let pairs = || parts[..count].iter().zip(&parts[count..]);
             maps.push((
@@ -67,7 +67,7 @@ impl Output for Writer {
             ));
         }
         let about = serde_json::json!({"frequencies": self.sampling.frequencies, "from": self.sampling.from, "duration": duration, "phase": "radians"});
-        if maps.is_empty() { Ok(()) } else { self.sheet.write(FOLDER, maps, &about, folder) }
+        if maps.is_empty() { Ok(()) } else { self.map_grid.write(FOLDER, maps, &about, folder) }
     }
 
     fn disk_estimate(&self, _: f64) -> f64 {
@@ -88,12 +88,12 @@ impl Plugin for Spectrum {
     const NAME: &'static str = "spectrum";
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
-        let (sampling, sheet) = (
+        let (sampling, map_grid) = (
             Sampling::new(&self.frequencies, self.from, context)?,
-            Sheet::new(&mut self.level, self.pressure, context)?,
+            MapGrid::new(&mut self.level, self.pressure, context)?,
         );
-        let sums = Sums::new(2.0 * self.frequencies.len() as f64 * sheet.cells.count() as f64)?;
-        Ok(Box::new(Writer { sampling, sheet, sums }))
+        let sums = Sums::new(2.0 * self.frequencies.len() as f64 * map_grid.cells.count() as f64)?;
+        Ok(Box::new(Writer { sampling, map_grid, sums }))
     }
 }
 

@@ -9,8 +9,8 @@ use serde_json::Value;
 use soundwake_plugin::prelude::*;
 use soundwake_plugin::{Clock, Folder, Snapshot};
 
-use crate::film::{Film, usual_size};
-use crate::frame::Look;
+use crate::frame::Style;
+use crate::series::{FrameSeries, usual_size};
 
 /// One page, `report.html`, with the animation, the settings and timings, and the traces, spectra,
 /// far field and ledger that the scene's other outputs wrote. It needs no other file.
@@ -42,12 +42,12 @@ const FILE: &str = "report.html";
 
 struct Writer {
     spectrogram: Option<(String, Option<f64>)>,
-    film: Film,
+    series: FrameSeries,
 }
 
 impl Output for Writer {
     fn files(&self) -> Vec<String> {
-        vec![FILE.into(), self.film.spool.clone()]
+        vec![FILE.into(), self.series.spool.clone()]
     }
 
     fn viewer(&self) -> Option<&'static str> {
@@ -55,11 +55,11 @@ impl Output for Writer {
     }
 
     fn reads_within_step(&self, clock: &Clock) -> bool {
-        self.film.is_due(clock)
+        self.series.is_due(clock)
     }
 
     fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
-        while self.film.record(snapshot, folder)?.is_some() {}
+        while self.series.record(snapshot, folder)?.is_some() {}
         Ok(())
     }
 
@@ -70,20 +70,20 @@ impl Output for Writer {
     fn conclude(&mut self, folder: &Folder) -> io::Result<()> {
         folder.write(
             FILE,
-            page::html(&self.film.gif(12.0, folder)?, self.spectrogram.as_ref(), folder)?.as_bytes(),
+            page::html(&self.series.gif(12.0, folder)?, self.spectrogram.as_ref(), folder)?.as_bytes(),
         )
     }
 
     fn disk_estimate(&self, _: f64) -> f64 {
-        self.film.bytes()
+        self.series.bytes()
     }
 
     fn save(&mut self, _: &Folder) -> io::Result<Value> {
-        self.film.save()
+        self.series.save()
     }
 
     fn restore(&mut self, saved: Value, _: &Folder) -> io::Result<()> {
-        self.film.restore(saved)
+        self.series.restore(saved)
     }
 }
 
@@ -92,7 +92,7 @@ impl Plugin for Report {
     const NAME: &'static str = "report";
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
-        let look = Look {
+        let style = Style {
             pixels: self.size as usize,
             with_layer: self.pml,
             with_patches: self.patches,
@@ -100,7 +100,7 @@ impl Plugin for Report {
         };
         Ok(Box::new(Writer {
             spectrogram: self.spectrogram.clone().map(|probe| (probe, self.window.map(|window| window.0))),
-            film: Film::new("report", self.every, self.range, look, context)?,
+            series: FrameSeries::new("report", self.every, self.range, style, context)?,
         }))
     }
 }

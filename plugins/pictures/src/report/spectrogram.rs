@@ -8,7 +8,7 @@ use rustfft::num_complex::Complex;
 use soundwake_plugin::Bounds;
 
 use crate::canvas::shade;
-use crate::painting::Painting;
+use crate::plot::Plot;
 
 const SIZE: [usize; 2] = [700, 320];
 
@@ -44,12 +44,12 @@ pub fn png(interval: f64, trace: &[f64], window: usize) -> io::Result<Vec<u8>> {
         low: [0.0; 2],
         high: [interval * (trace.len() - 1) as f64, bins as f64 / (length as f64 * interval)],
     };
-    let mut painting = Painting::new(area, SIZE);
+    let mut plot = Plot::new(area, SIZE);
     let level = |pixel: usize| {
         f64::from(columns[pixel % SIZE[0]][pixel / SIZE[0] * bins / SIZE[1]] / highest).log10() * 20.0
     };
-    painting.fill((0..).map(|pixel| shade((1.0 + level(pixel) / DEPTH).max(0.0))));
-    painting.label("frequency against time");
-    painting.colour_bar([0.0, 1.0], ["-50 dB", "-25 dB", "0 dB"].map(String::from));
-    painting.canvas.png()
+    plot.fill((0..).map(|pixel| shade((1.0 + level(pixel) / DEPTH).max(0.0))));
+    plot.label("frequency against time");
+    plot.colour_bar([0.0, 1.0], ["-50 dB", "-25 dB", "0 dB"].map(String::from));
+    plot.canvas.png()
 }

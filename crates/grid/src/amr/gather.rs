@@ -1,0 +1,218 @@
+//! Reading any box of any level out of the leaves.
+
+use std::array::from_fn;
+
+use crate::amr::layout::Layout;
+use crate::field::{Centring, Frame};
+use crate::index_box::IndexBox;
+use crate::{DIM, Index, Point};
+
+/// The weights of four equally spaced samples for a point `fraction` of the way from the second to
+/// the third.
+pub fn cubic_weights(fraction: f64) -> [f64; 4] {
+    let [a, b, c, d] = [fraction + 1.0, fraction, fraction - 1.0, fraction - 2.0];
+    [-b * c * d / 6.0, a * c * d / 2.0, -a * b * d / 2.0, a * b * c / 6.0]
+}
+
+/// The 4 × 4 cells around a point, on the level of the leaf there.
+pub struct CubicStencil {
+    /// That level.
+    pub level: usize,
+    /// The cells.
+    pub cells: IndexBox,
+    weights: [[f64; 4]; DIM],
+}
+
+impl CubicStencil {
+    /// The stencil of a point.
+    pub fn new(layout: &Layout, point: Point) -> Self {
+        let level = layout.level_at(point);
+        let place = layout.geometry().locate(level, point).map(|x| x - 0.5);
+        let below = IndexBox::cell(place.map(|x| x.floor() as i64));
+        let cells = IndexBox::new(below.grow(1).low, below.grow(2).high);
+        Self { level, cells, weights: place.map(|x| cubic_weights(x - x.floor())) }
+    }
+
+    /// The value at the point, from those of the cells.
+    pub fn apply(&self, values: &[f64]) -> f64 {
+        let [across, up] = self.weights;
+        values.chunks(4).zip(up).map(|(row, weight)| weight * weighted(row, &across)).sum()
+    }
+}
+
+/// One field over a whole layout. Values are copied from leaves on the level asked for, averaged
+/// from finer leaves, and interpolated by cubics from coarser ones.
+pub struct Gather<'a> {
+    /// The blocks.
+    pub layout: &'a Layout,
+    /// Where the values sit.
+    pub centring: Centring,
+    /// A block's field, by block number; `None` stands for zeros.
+    pub field: &'a (dyn Fn(usize) -> Option<&'a [f64]> + Sync),
+}
+
+impl Gather<'_> {
+    /// The values of `wanted`, in the order of [`IndexBox::indices`].
+    pub fn values(&self, level: usize, wanted: IndexBox) -> Vec<f64> {
+        let mut out = vec![0.0; wanted.count()];
+        self.fill(level, wanted, wanted, &mut out);
+        out
+    }
+
+    /// The value at a point, by cubic interpolation on the level of the leaf there.
+    pub fn interpolate(&self, point: Point) -> f64 {
+        let stencil = CubicStencil::new(self.layout, point);
+        stencil.apply(&self.values(stencil.level, stencil.cells))
+    }
+
+    /// Writes the values of `wanted` into `out`, which holds zeros for all of `shape`.
+    pub fn fill(&self, level: usize, wanted: IndexBox, shape: IndexBox, out: &mut [f64]) {
+        let geometry = self.layout.geometry();
+        let whole = self.owned(level, geometry.domain(level));
+        let inside = wanted.intersect(&whole);
+        for other in 0..=geometry.finest() {
+            // The last face of the domain belongs to the cell below it.
+            let search = if self.centring == Centring::Cell { inside } else { inside.grow(1) };
+            for number in self.layout.overlapping(other, geometry.convert(&search, level, other)) {
+                let Some(field) = (self.field)(number) else { continue };
+                let frame = Frame { cells: self.layout.blocks()[number].cells };
+                if other <= level {
+                    let part =
+                        self.owned(level, geometry.convert(&frame.cells, other, level)).intersect(&inside);
+                    match part.is_empty() {
+                        true => {}
+                        false if other == level => copy(part, frame.padded(), field, shape, out),
+                        false => self.prolong(level, part, shape, out),
+                    }
+                } else {
+                    let part =
+                        self.owned(other, frame.cells).intersect(&geometry.convert(&inside, level, other));
+                    if part.is_empty() {
+                        continue;
+                    }
+                    self.restrict(geometry.factor(other - level), part, &frame, field, shape, out);
+                }
+            }
+        }
+        if inside != wanted {
+            self.mirror(wanted, whole, shape, out);
+        }
+    }
+
+    /// The values that a box of cells answers for: each cell has the face below it.
+    fn owned(&self, level: usize, mut cells: IndexBox) -> IndexBox {
+        if let Centring::Face(axis) = self.centring {
+            cells.high[axis] +=
+                i64::from(cells.high[axis] == self.layout.geometry().domain(level).high[axis]);
+        }
+        cells
+    }
+
+    fn restrict(
+        &self,
+        factor: i64,
+        part: IndexBox,
+        frame: &Frame,
+        field: &[f64],
+        shape: IndexBox,
+        out: &mut [f64],
+    ) {
+        let shift = factor.trailing_zeros();
+        let weight = if self.centring == Centring::Cell { 1.0 / (factor * factor) as f64 } else { 1.0 };
+        for j in part.range(1).filter(|j| self.centring != Centring::Face(1) || j & (factor - 1) == 0) {
+            let row = &mut out[shape.offset([shape.low[0], j >> shift])..];
+            let values = &field[frame.offset([part.low[0], j])..][..part.size()[0]];
+            if self.centring == Centring::Cell && (part.low[0] | part.high[0]) & (factor - 1) == 0 {
+                let row = &mut row[((part.low[0] >> shift) - shape.low[0]) as usize..];
+                match factor {
+                    2 => add_groups::<2>(values, weight, row),
+                    4 => add_groups::<4>(values, weight, row),
+                    _ => row
+                        .iter_mut()
+                        .zip(values.chunks(factor as usize))
+                        .for_each(|(out, group)| *out += weight * group.iter().sum::<f64>()),
+                }
+                continue;
+            }
+            let (first, step) = match self.centring {
+                Centring::Face(0) => ((-part.low[0]).rem_euclid(factor), factor),
+                _ => (0, 1),
+            };
+            for (i, value) in part.range(0).zip(values).skip(first as usize).step_by(step as usize) {
+                row[((i >> shift) - shape.low[0]) as usize] += weight * value;
+            }
+        }
+    }
+
+    fn prolong(&self, level: usize, part: IndexBox, shape: IndexBox, out: &mut [f64]) {
+        let ratio = self.layout.geometry().ratio();
+        let source = part.coarsen(ratio).grow(2);
+        let coarse = self.values(level - 1, source);
+        // The stencil of the first few values along each axis. Each repeats `ratio` values on, one coarse cell further.
+        let [across, up]: [Vec<(usize, [f64; 4])>; DIM] = from_fn(|axis| {
+            let (shift, scale) =
+                if self.centring == Centring::Face(axis) { (0.0, 1.0 / ratio as f64) } else { (0.5, 1.0) };
+            let stencil = |i: i64| {
+                let place = (i as f64 + shift) / ratio as f64 - shift;
+                let first = place.floor() as i64 - 1 - source.low[axis];
+                (first as usize, cubic_weights(place - place.floor()).map(|weight| weight * scale))
+            };
+            part.range(axis).take(ratio as usize).map(stencil).collect()
+        });
+        let (width, ratio) = (part.size()[0], ratio as usize);
+        let mut widened = vec![0.0; width * source.size()[1]];
+        for (row, wide) in coarse.chunks(source.size()[0]).zip(widened.chunks_mut(width)) {
+            for (phase, (first, weights)) in across.iter().enumerate() {
+                let pairs = wide[phase..].chunks_mut(ratio).zip(row[*first..].windows(4));
+                pairs.for_each(|(wide, samples)| wide[0] = weighted(samples, weights));
+            }
+        }
+        for (number, j) in part.range(1).enumerate() {
+            let (first, weights) = (up[number % ratio].0 + number / ratio, up[number % ratio].1);
+            let rows: [&[f64]; 4] = from_fn(|k| &widened[(first + k) * width..][..width]);
+            for (i, value) in out[shape.offset([part.low[0], j])..][..width].iter_mut().enumerate() {
+                *value = weighted(&[rows[0][i], rows[1][i], rows[2][i], rows[3][i]], &weights);
+            }
+        }
+    }
+
+    /// Continues the field beyond the domain by its mirror image.
+    fn mirror(&self, wanted: IndexBox, whole: IndexBox, shape: IndexBox, out: &mut [f64]) {
+        let inside = wanted.intersect(&whole);
+        for index in wanted.indices().filter(|&index| !inside.is_empty() && !inside.contains(index)) {
+            let mut sign = 1.0;
+            let image: Index = from_fn(|axis| {
+                let (i, last) = (index[axis], whole.high[axis] - 1);
+                let odd = i64::from(self.centring != Centring::Face(axis));
+                if odd == 1 && !whole.range(axis).contains(&i) {
+                    sign *= self.layout.geometry().mirror_sign(axis, i > last);
+                }
+                let image = match i {
+                    _ if i < whole.low[axis] => 2 * whole.low[axis] - odd - i,
+                    _ if i > last => 2 * last + odd - i,
+                    _ => i,
+                };
+                image.clamp(inside.low[axis], inside.high[axis] - 1)
+            });
+            out[shape.offset(index)] = sign * out[shape.offset(image)];
+        }
+    }
+}
+
+#[inline(always)]
+fn weighted(values: &[f64], weights: &[f64; 4]) -> f64 {
+    (values[0] * weights[0] + values[1] * weights[1]) + (values[2] * weights[2] + values[3] * weights[3])
+}
+
+fn copy(part: IndexBox, from_shape: IndexBox, from: &[f64], to_shape: IndexBox, to: &mut [f64]) {
+    let width = part.size()[0];
+    for start in part.range(1).map(|j| [part.low[0], j]) {
+        to[to_shape.offset(start)..][..width].copy_from_slice(&from[from_shape.offset(start)..][..width]);
+    }
+}
+
+fn add_groups<const FACTOR: usize>(values: &[f64], weight: f64, out: &mut [f64]) {
+    out.iter_mut()
+        .zip(values.as_chunks::<FACTOR>().0)
+        .for_each(|(out, group)| *out += weight * group.iter().sum::<f64>());
+}

@@ -1,0 +1,4 @@
+//! The exchange of ghost cells between blocks.
+
+pub mod edges;
+pub mod exchange;

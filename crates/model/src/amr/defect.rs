@@ -1,0 +1,115 @@
+//! Keeps regrids of the potential from clicking.
+//!
+//! Much of a potential is silent: the flow round a moving body, or what a signal with a mean leaves. Each
+//! mesh has its own truncation error for that part, so after a regrid it would spring to a new balance, and
+//! that is sound. The defect is the forcing that makes the new mesh's first step agree with the old mesh's.
+//! It fades out until the next regrid, so the balance shifts slowly. Patches hold it as one more emitter.
+
+use soundwake_grid::{Centring, Field, Frame, Gather, IndexBox, Layout, threads, total};
+use soundwake_plugin::Clock;
+use soundwake_scheme::{Failure, LedgerTerms, Patch, Step, forcing_for};
+
+use crate::amr::mesh::Mesh;
+use crate::body::obstacle::smooth_step;
+use crate::setup::Model;
+
+/// Turns each patch's next time level into its second difference in time.
+pub(crate) fn second_differences(next: &mut [Field], patches: &[&mut Patch]) {
+    threads::for_each(&mut next.iter_mut().zip(patches).collect::<Vec<_>>(), |(next, patch)| {
+        for (next, (now, before)) in next.iter_mut().zip(patch.now.iter().zip(&*patch.before)) {
+            *next = (*next - now) - (now - before);
+        }
+    });
+}
+
+/// Reads a field on a frame's cells, so that those in each parent cell have its mean. Cubics alone would
+/// give the defect a net volume flow, which radiates far more than the click that it prevents.
+fn fill_conservatively(field: &Gather, level: usize, frame: &Frame, out: &mut [f64]) {
+    field.fill(level, frame.cells, frame.padded(), out);
+    let (Some(below), ratio) = (level.checked_sub(1), field.layout.geometry().ratio()) else { return };
+    let parents = frame.cells.coarsen(ratio);
+    if field.layout.overlapping(below, parents).next().is_none() {
+        return;
+    }
+    for (parent, mean) in parents.indices().zip(field.values(below, parents)) {
+        let children = IndexBox::cell(parent).refine(ratio);
+        let excess = children.indices().map(|child| out[frame.offset(child)]).sum::<f64>()
+            / children.count() as f64
+            - mean;
+        children.indices().for_each(|child| out[frame.offset(child)] -= excess);
+    }
+}
+
+impl Model<'_> {
+    /// The defect's place among the emitters.
+    pub fn defect_number(&self) -> usize {
+        self.source_terms.len()
+    }
+
+    /// Its strength in the step that follows `steps` others.
+    pub(crate) fn defect_strength(&self, steps: u64) -> f64 {
+        let interval = self.setup.regrid_interval;
+        1.0 - smooth_step((steps % interval) as f64 / interval as f64)
+    }
+
+    /// Whether regrids leave a defect.
+    pub fn has_defects(&self) -> bool {
+        self.setup.steps_potential() && self.setup.geometry.finest() > 0
+    }
+
+    /// The next time level without any defect, or nothing if regrids leave none.
+    pub fn preview(
+        &self,
+        mesh: &mut Mesh,
+        patches: &mut [&mut Patch],
+        clock: &Clock,
+    ) -> Result<Vec<Field>, Failure> {
+        if !self.has_defects() {
+            return Ok(Vec::new());
+        }
+        patches.iter_mut().for_each(|patch| patch.forcing.set(self.defect_number(), None));
+        self.setup.add_incident_source(patches, self.setup.centre_of_step(clock.time()));
+        let strengths = &self.strengths(clock);
+        let step = Step {
+            method: &self.setup.method,
+            strengths,
+            number: clock.step,
+            ledger_terms: LedgerTerms::None,
+        };
+        step.preview(patches, &mut mesh.ghosts, &mut mesh.solver)
+    }
+
+    /// Gives the patches of a new mesh their defect, from the second differences on the old layout.
+    pub(crate) fn set_defect(
+        &self,
+        mesh: &mut Mesh,
+        patches: &mut [&mut Patch],
+        (old_layout, old_second): (&Layout, &[Field]),
+        clock: &Clock,
+    ) -> Result<(), Failure> {
+        let mut changes = self.preview(mesh, patches, clock)?;
+        second_differences(&mut changes, patches);
+        let old = Gather {
+            layout: old_layout,
+            centring: Centring::Cell,
+            field: &|number| Some(&old_second[number]),
+        };
+        threads::for_each(&mut changes.iter_mut().zip(&*patches).collect::<Vec<_>>(), |(next, patch)| {
+            let (frame, mut wanted) = (patch.frame(), Field::zeros(&patch.frame()));
+            fill_conservatively(&old, patch.block.level, &frame, &mut wanted);
+            next.iter_mut().zip(&*wanted).for_each(|(next, wanted)| *next = wanted - *next);
+        });
+        forcing_for(&mut changes, patches, &mesh.ghosts, &mesh.solver);
+        for (patch, profile) in patches.iter_mut().zip(changes) {
+            let is_needed = profile.iter().any(|&value| value != 0.0);
+            patch.forcing.set(self.defect_number(), is_needed.then_some(profile));
+        }
+        Ok(())
+    }
+
+    /// The defect's work in the step from `clock` is this of the level after it, less this of the level before.
+    pub fn defect_work(&self, patches: &mut [&mut Patch], level: fn(&Patch) -> &[f64], clock: &Clock) -> f64 {
+        let parts = threads::map(patches, |patch| patch.work_of(self.defect_number(), level(patch)));
+        self.defect_strength(clock.step) * total(parts) / 2.0
+    }
+}

@@ -1,0 +1,105 @@
+//! Joins patches into a mesh, and gives them their coefficients.
+
+use rayon::prelude::*;
+use soundwake_grid::{Block, DIM, Layout, threads, total};
+use soundwake_scheme::{Energy, Ghosts, Patch, PatchKind, PmlPatch, Solver, VariablePml, energy};
+
+use crate::amr::tagging::RESTING;
+use crate::coefficients::embedding::Poses;
+use crate::setup::{Model, Setup};
+
+/// A layout with all that joins its patches.
+pub struct Mesh {
+    /// The blocks.
+    pub layout: Layout,
+    /// The exchange between them.
+    pub ghosts: Ghosts,
+    /// The linear solver over them.
+    pub solver: Solver,
+}
+
+impl Mesh {
+    /// Joins patches, which may come in any order.
+    pub(crate) fn join(layout: Layout, patches: &mut [&mut Patch]) -> Self {
+        patches.sort_unstable_by_key(|patch| patch.number);
+        Self { ghosts: Ghosts::join(&layout, patches), solver: Solver::new(&layout), layout }
+    }
+
+    /// The energy of its patches.
+    pub fn energy(&self, patches: &mut [&mut Patch], setup: &Setup) -> Energy {
+        energy(patches, &self.ghosts, self.layout.geometry(), setup.method.scheme)
+    }
+}
+
+impl Setup {
+    fn is_in_pml(&self, block: &Block) -> bool {
+        !self.geometry.physical(block.level).overlaps(&block.cells)
+    }
+
+    /// Makes a patch part of the perfectly matched layer, if that is where it lies.
+    pub fn set_pml(&self, patch: &mut Patch) {
+        if self.is_in_pml(&patch.block) {
+            let layer =
+                PmlPatch::new(&self.geometry, &patch.block, [self.pml_strength; DIM], self.method.step);
+            // The two kinds keep their ledgers differently, so a run has only one.
+            if self.media.reach_pml(&self.geometry) {
+                let frame = patch.frame();
+                patch.band_mut().pml = Some(VariablePml::new(layer, &frame));
+            } else {
+                patch.kind = PatchKind::Pml(Box::new(layer));
+            }
+        }
+    }
+
+    /// Whether a moving wall may reach a patch before the next layout.
+    pub fn has_moving_wall(&self, patch: &Patch) -> bool {
+        patch.block.mark.is_some_and(|mark| mark != RESTING) && !self.is_in_pml(&patch.block)
+    }
+}
+
+impl Model<'_> {
+    /// Gives a patch near a body or in a medium its coefficients.
+    pub fn set_band(&self, patch: &mut Patch, poses: &Poses) {
+        if patch.band().is_some() || (patch.block.mark.is_some() && !self.setup.is_in_pml(&patch.block)) {
+            let (block, background) = (patch.block, patch.background.take());
+            self.embed(patch.band_mut(), &block, poses, background.as_deref());
+            patch.background = background;
+        }
+    }
+
+    /// Joins patches, which may come in any order, and puts their media under them. That comes last
+    /// because it depends on where the coarse-fine boundaries are.
+    pub fn join(&self, layout: Layout, patches: &mut [&mut Patch], time: f64) -> Mesh {
+        let (mesh, media) = (Mesh::join(layout, patches), &self.setup.media);
+        if !media.is_empty() {
+            let poses = self.poses(time);
+            patches.par_iter_mut().filter(|patch| patch.band().is_some()).for_each(|patch| {
+                let coarse_fine_sides = mesh.ghosts.coarse_fine_sides(patch.number);
+                if patch
+                    .background
+                    .as_ref()
+                    .is_none_or(|background| background.coarse_fine_sides != coarse_fine_sides)
+                {
+                    patch.background =
+                        Some(media.background(&self.setup.geometry, &patch.block, coarse_fine_sides));
+                    self.set_band(patch, &poses);
+                }
+            });
+        }
+        mesh
+    }
+
+    /// Moves the bodies to `time`. With `ledger`, returns the energy that this adds to the old state.
+    pub fn move_bodies(&self, patches: &mut [&mut Patch], ghosts: &Ghosts, time: f64, ledger: bool) -> f64 {
+        let (poses, scheme) = (self.poses(time), self.setup.method.scheme);
+        let update = |patch: &mut &mut Patch| {
+            let energy = |patch: &mut Patch| {
+                if ledger && !patch.is_inactive() { patch.energy(ghosts, scheme) } else { 0.0 }
+            };
+            let old = energy(patch);
+            self.set_band(patch, &poses);
+            energy(patch) - old
+        };
+        total(threads::map(patches, update))
+    }
+}

@@ -1,0 +1,91 @@
+//! What the sensors read on one patch.
+
+use soundwake_grid::vectorised;
+use soundwake_grid::{Frame, TILE};
+use soundwake_plugin::{PatchView, Sensor};
+use soundwake_scheme::Patch;
+use std::cell::RefCell;
+
+pub(crate) struct Readings {
+    pub peak: f64,
+    /// For each sensor that reads the field, its number and its largest indicator in each tile.
+    pub tiles: Vec<(usize, Vec<f64>)>,
+}
+
+thread_local! {
+    static INDICATOR: RefCell<Vec<f64>> = RefCell::default();
+}
+
+impl Readings {
+    pub fn take(
+        patch: &Patch,
+        [now, before]: [&[f64]; 2],
+        courant: [f64; 2],
+        (sensors, smoothing): (&[Box<dyn Sensor>], usize),
+    ) -> Self {
+        let (frame, psi) = (patch.frame(), patch.band().map(|band| &*band.psi));
+        let view = PatchView::new(now, before, frame.strides()[1], courant);
+        let mut tiles = Vec::new();
+        INDICATOR.with_borrow_mut(|indicator| {
+            indicator.resize(indicator.len().max(patch.now.len()), 0.0);
+            let indicator = &mut indicator[..patch.now.len()];
+            for (number, sensor) in sensors.iter().enumerate() {
+                if sensor.measure(&view, indicator) {
+                    (0..smoothing).for_each(|_| smooth(&frame, indicator));
+                    tiles.push((number, vectorised!(largest_per_tile(&frame, indicator, psi))));
+                }
+            }
+        });
+        let peak = if tiles.is_empty() {
+            0.0
+        } else {
+            vectorised!(largest_per_tile(&frame, now, psi)).into_iter().fold(0.0, f64::max)
+        };
+        Self { peak, tiles }
+    }
+}
+
+/// One pass of 1-2-1 averaging along each axis, within the patch.
+fn smooth(frame: &Frame, values: &mut [f64]) {
+    let (size, strides) = (frame.cells.size(), frame.strides());
+    for axis in 0..2 {
+        for line in (0..size[1 - axis]).map(|line| frame.span().start + line * strides[1 - axis]) {
+            let mut previous = values[line];
+            for (i, at) in (0..size[axis]).map(|i| (i, line + i * strides[axis])) {
+                let (own, next) =
+                    (values[at], values[if i + 1 < size[axis] { at + strides[axis] } else { at }]);
+                values[at] = (std::mem::replace(&mut previous, own) + 2.0 * own + next) / 4.0;
+            }
+        }
+    }
+}
+
+/// The largest magnitude in each tile, leaving out what lies inside bodies.
+#[inline(always)]
+fn largest_per_tile(frame: &Frame, values: &[f64], psi: Option<&[f64]>) -> Vec<f64> {
+    let larger = |a: f64, b: f64| if a > b { a } else { b };
+    let (cells, mut largest) = (frame.cells, Vec::with_capacity(frame.cells.coarsen(TILE).count()));
+    let mut columns = [0.0; soundwake_grid::MAX_BLOCK[0] as usize];
+    let columns = &mut columns[..cells.size()[0]];
+    let first_width = ((TILE - cells.low[0].rem_euclid(TILE)) as usize).min(columns.len());
+    for (row, j) in frame.rows().zip(cells.range(1)) {
+        let pairs = columns.iter_mut().zip(&values[row.clone()]);
+        match psi {
+            None => pairs.for_each(|(top, value)| *top = larger(value.abs(), *top)),
+            Some(psi) => pairs.zip(&psi[row]).for_each(|((top, value), &psi)| {
+                *top = larger(if psi < 0.5 { 0.0 } else { value.abs() }, *top)
+            }),
+        }
+        if (j + 1) % TILE == 0 || j + 1 == cells.high[1] {
+            let (first, rest) = columns.split_at(first_width);
+            largest.extend(
+                [first]
+                    .into_iter()
+                    .chain(rest.chunks(TILE as usize))
+                    .map(|tile| tile.iter().copied().fold(0.0, larger)),
+            );
+            columns.fill(0.0);
+        }
+    }
+    largest
+}

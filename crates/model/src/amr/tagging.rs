@@ -1,0 +1,225 @@
+//! Asks the sensors where the mesh must be fine, and lays it out.
+
+use rayon::prelude::*;
+use soundwake_grid::{Field, Geometry, Hierarchy, IndexBox, Layout, Region, TILE, threads};
+use soundwake_plugin::{Area, Feature, RegridContext, Sensor, Zone};
+use soundwake_scheme::{Ghosts, Patch};
+
+use crate::amr::readings::Readings;
+use crate::body::phase::REACH;
+use crate::body::sweep::Sweep;
+use crate::limits::memory::{Memory, TooLarge};
+use crate::setup::Model;
+
+/// The mark of blocks near resting walls, deep inside bodies or in media, which keep their coefficients.
+/// A moving wall may reach any other marked block before the next layout. Checkpoints hold the marks.
+pub(crate) const RESTING: usize = 1;
+
+/// How the mesh follows the solution.
+#[derive(Default)]
+pub struct Refinement {
+    /// What asks for refinement.
+    pub sensors: Vec<Box<dyn Sensor>>,
+    /// The user's pinned boxes.
+    pub zones: Vec<Zone>,
+    /// The distance that is added around what the sensors tag.
+    pub buffer: f64,
+    /// Passes of averaging over each indicator.
+    pub smoothing: usize,
+}
+
+/// The sensors, with what they remember from one regrid to the next.
+pub struct Tagger {
+    refinement: Refinement,
+    /// What thresholds are relative to.
+    pub peaks: Peaks,
+}
+
+/// The largest values so far.
+#[derive(Clone, Debug, Default)]
+pub struct Peaks {
+    /// Of the pressure in the fluid.
+    pub pressure: f64,
+    /// Of each emitter's signal.
+    pub signals: Vec<f64>,
+}
+
+impl Refinement {
+    /// The level that the loudest waves are followed on.
+    pub fn wave_level(&self, geometry: &Geometry) -> usize {
+        let levels = self
+            .sensors
+            .iter()
+            .map(|sensor| sensor.level(f64::MAX, 0, &RegridContext::new(geometry, 1.0, &[])));
+        levels.max().unwrap_or(0).min(geometry.finest())
+    }
+}
+
+/// Where sensors read the pressure.
+pub struct Pressures<'a, 'b> {
+    /// The patches, in order.
+    pub patches: &'a mut [&'b mut Patch],
+    /// Their exchange.
+    pub ghosts: &'a Ghosts,
+    /// If they hold the potential, its next time level on each. Otherwise it is empty.
+    pub next: &'a [Field],
+}
+
+/// For each level, the boxes of cells to refine.
+struct Tags<'a> {
+    geometry: &'a Geometry,
+    boxes: Vec<Vec<IndexBox>>,
+}
+
+impl Tags<'_> {
+    /// Asks for `cells` of `level`, with `margin` around them, to lie on level `wanted` or finer.
+    fn demand(&mut self, cells: IndexBox, level: usize, wanted: usize, margin: f64) {
+        let Some(parent) = wanted.min(self.geometry.finest()).checked_sub(1) else { return };
+        let (cells, spacing) = (self.geometry.convert(&cells, level, parent), self.geometry.spacing(parent));
+        let more = spacing.map(|h| (margin / h - 1e-9).ceil().min(1e15) as i64);
+        let grown =
+            IndexBox::new([0, 1].map(|a| cells.low[a] - more[a]), [0, 1].map(|a| cells.high[a] + more[a]));
+        self.boxes[parent].push(grown.intersect(&self.geometry.domain(parent)));
+    }
+}
+
+impl Tagger {
+    /// A tagger that has seen no sound yet.
+    pub fn new(refinement: Refinement) -> Self {
+        Self { refinement, peaks: Peaks::default() }
+    }
+
+    /// The layout for the steps from `time` to the next regrid. `features` is detail that the
+    /// patches may be too coarse to show.
+    pub fn plan(
+        &mut self,
+        model: &Model,
+        time: f64,
+        mut features: Vec<Feature>,
+        field: Option<Pressures>,
+    ) -> Result<Layout, TooLarge> {
+        let geometry = &model.setup.geometry;
+        let memory = Memory::of(model.setup.method.scheme, geometry.finest() > 0);
+        let mut tags = Tags { geometry, boxes: vec![Vec::new(); geometry.finest()] };
+        if geometry.finest() > 0 {
+            features.extend(model.scatterers(time));
+            self.peaks.signals.resize(model.source_terms.len(), 0.0);
+            let source_terms = model.source_terms.iter().zip(&mut self.peaks.signals);
+            features.extend(source_terms.filter_map(|(term, loudest)| {
+                term.feature(model.times_served(time), model.setup.regrid_time(), loudest)
+            }));
+            if let Some(field) = field {
+                self.tag_field(&mut tags, model, &features, field);
+            }
+            self.tag_zones(
+                &mut tags,
+                model,
+                time,
+                &RegridContext::new(geometry, self.peaks.pressure, &features),
+            );
+        }
+        // A box is cheap to hold, but a region of that size may not be.
+        let children = geometry.ratio().pow(2) as f64;
+        let cells_in = |cells: &IndexBox| children * cells.size().iter().map(|&n| n as f64).product::<f64>();
+        memory.check(tags.boxes.iter().flatten().map(cells_in).fold(0.0, f64::max))?;
+        let hierarchy = Hierarchy::covering(geometry, &tags.boxes);
+        memory.check(hierarchy.leaf_cell_bound())?;
+        let parts = model.bodies.iter().flat_map(|body| Sweep::in_parts(body, model.times_served(time)));
+        Ok(lay_out(&hierarchy, model, &parts.collect::<Vec<_>>()))
+    }
+
+    fn tag_zones(&self, tags: &mut Tags, model: &Model, time: f64, regrid: &RegridContext) {
+        let geometry = tags.geometry;
+        let mut zones: Vec<Zone> =
+            self.refinement.sensors.iter().flat_map(|sensor| sensor.zones(regrid)).collect();
+        zones.extend(&self.refinement.zones);
+        // The operator is symmetric only if no coarse-fine boundary crosses an interface, whatever the sensors say.
+        let covers_walls = |zone: &Zone| matches!(zone.area, Area::Walls(widths) if widths >= REACH);
+        if !zones.iter().any(|zone| covers_walls(zone) && zone.level >= geometry.finest()) {
+            zones.push(Zone::new(Area::Walls(REACH), geometry.finest()));
+        }
+        let sweeps: Vec<Sweep> =
+            model.bodies.iter().map(|body| Sweep::new(body, model.times_served(time))).collect();
+        for zone in zones {
+            let Some(parent) = zone.level.min(geometry.finest()).checked_sub(1) else { continue };
+            match zone.area {
+                Area::Fixed(bounds) => {
+                    tags.demand(geometry.covering(parent, &bounds), parent, zone.level, 0.0)
+                }
+                Area::Sounding(bounds) => {
+                    let bounds = bounds.grow(self.refinement.buffer + geometry.widest_spacing(parent));
+                    tags.demand(geometry.covering(parent, &bounds), parent, zone.level, 0.0);
+                }
+                Area::Walls(widths) => {
+                    for (sweep, body) in sweeps.iter().zip(&model.bodies) {
+                        tags.boxes[parent].extend(sweep.near_wall(geometry, parent, widths * body.width));
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn tag_field(
+        &mut self,
+        tags: &mut Tags,
+        model: &Model,
+        features: &[Feature],
+        Pressures { patches, ghosts, next }: Pressures,
+    ) {
+        let (geometry, method, refinement) = (tags.geometry, &model.setup.method, &self.refinement);
+        let sensors = (&refinement.sensors[..], refinement.smoothing);
+        let read = |patch: &mut &mut Patch| {
+            ghosts.refresh(patch);
+            let courant = geometry.spacing(patch.block.level).map(|h| method.speed * method.step / h);
+            let readings = match next.get(patch.number) {
+                None => Readings::take(patch, [&patch.now, &patch.before], courant, sensors),
+                Some(next) => {
+                    let levels = [(next, &patch.now), (&patch.now, &patch.before)];
+                    let [newer, older] =
+                        levels.map(|(newer, older)| model.setup.pressure_between(newer, older));
+                    let mut readings = Readings::take(patch, [&newer, &older], courant, sensors);
+                    let steady = model.setup.pressure_of_regrid(&patch.now);
+                    readings.tiles.extend(Readings::take(patch, [&steady, &steady], courant, sensors).tiles);
+                    readings
+                }
+            };
+            (patch.block, readings)
+        };
+        let active = patches.iter_mut().map(|patch| &mut **patch).filter(|patch| !patch.is_inactive());
+        let readings = threads::map(&mut active.collect::<Vec<_>>(), read);
+        self.peaks.pressure =
+            readings.iter().map(|(_, readings)| readings.peak).fold(self.peaks.pressure, f64::max);
+        let regrid = RegridContext::new(geometry, self.peaks.pressure, features);
+        for (block, readings) in &readings {
+            let tiles = block.cells.coarsen(TILE);
+            for (sensor, values) in &readings.tiles {
+                let wanted = |&value: &f64| refinement.sensors[*sensor].level(value, block.level, &regrid);
+                for (row, values) in tiles.range(1).zip(values.chunks(tiles.size()[0])) {
+                    let mut start = tiles.low[0];
+                    for run in values.iter().map(wanted).collect::<Vec<_>>().chunk_by(|a, b| a == b) {
+                        let end = start + run.len() as i64;
+                        let cells =
+                            IndexBox::new([start, row], [end, row + 1]).refine(TILE).intersect(&block.cells);
+                        tags.demand(cells, block.level, run[0], refinement.buffer);
+                        start = end;
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Cuts a hierarchy into blocks that are open fluid, moving band or resting band throughout.
+pub(crate) fn lay_out(hierarchy: &Hierarchy, model: &Model, sweeps: &[Sweep]) -> Layout {
+    let geometry = hierarchy.geometry();
+    let marks = |level: usize| {
+        let moving = sweeps.iter().filter(|sweep| sweep.moves() && level == geometry.finest());
+        let wake = Region::covering(moving.clone().flat_map(|sweep| sweep.wake(geometry, level)));
+        let moving = Region::covering(moving.flat_map(|sweep| sweep.interface(geometry, level)));
+        let bodies = sweeps.iter().flat_map(|sweep| sweep.footprint(geometry, level));
+        let resting = Region::covering(bodies.chain(model.setup.media.footprint(geometry, level)));
+        vec![moving.subtract(&wake), resting.subtract(&wake), wake]
+    };
+    Layout::new(hierarchy, &(0..=geometry.finest()).into_par_iter().map(marks).collect::<Vec<_>>())
+}

@@ -1,0 +1,92 @@
+use soundwake_grid::{Bounds, Point};
+use soundwake_plugin::{BodyOutline, Boundary, Pose, Shape, Track};
+
+use crate::body::phase::REACH;
+
+/// A corner is sharp if rounding it off moves the wall by this many interface widths.
+const SHARP_CORNER: f64 = 0.04;
+
+/// Rises from 0 to 1 as `share` does, with three derivatives that vanish at both ends.
+pub(crate) fn smooth_step(share: f64) -> f64 {
+    share.powi(4) * (35.0 - share * (84.0 - share * (70.0 - 20.0 * share)))
+}
+
+/// An obstacle: a shape on a track, with a wall treatment.
+pub struct Body {
+    /// The user's name for it.
+    pub name: String,
+    /// Its path.
+    pub track: Track,
+    /// The interface width, ε.
+    pub width: f64,
+    /// Its wall in its own frame, as closed loops.
+    pub outline: Vec<Vec<Point>>,
+    /// The distance from its origin to the farthest point of its wall.
+    pub radius: f64,
+    /// Whether it moves and so makes sound of its own.
+    pub radiates: bool,
+    /// The time over which that sound fades in, in the potential formulation.
+    pub onset: f64,
+    pub(crate) boundary: Box<dyn Boundary>,
+    /// Exact near the wall. Farther off it may understate the distance.
+    pub(crate) shape: Box<dyn Shape>,
+}
+
+impl Body {
+    /// A speed that no point of its wall exceeds at a time.
+    pub fn speed_bound(&self, time: f64) -> f64 {
+        let moving = self.track.kinematics(time);
+        moving.velocity[0].hypot(moving.velocity[1]) + moving.angular_velocity.abs() * self.radius
+    }
+
+    /// The share of its own sound that has faded in by a time.
+    pub(crate) fn faded_in(&self, time: f64) -> f64 {
+        if time < self.onset { smooth_step(time / self.onset) } else { 1.0 }
+    }
+
+    /// Whether it must be stepped in the potential formulation.
+    pub fn needs_potential(&self) -> bool {
+        self.track.moves() && self.boundary.needs_potential()
+    }
+
+    /// Whether its wall jumps from cell to cell as it moves.
+    pub fn moves_sharply(&self) -> bool {
+        self.track.moves() && self.boundary.is_sharp()
+    }
+
+    /// A corner or a tip, at time 0, that is too sharp for its own flow to be free of grid noise.
+    pub fn noisy_corner(&self) -> Option<Point> {
+        let is_rounded = |point: &&Point| self.shape.distance(**point).abs() > SHARP_CORNER * self.width;
+        let corner = self
+            .outline
+            .iter()
+            .flatten()
+            .filter(|_| self.radiates && self.needs_potential())
+            .find(is_rounded)?;
+        Some(self.track.pose(0.0).to_scene(*corner))
+    }
+
+    /// How far to each side of the wall the coefficients vary.
+    pub fn reach(&self) -> f64 {
+        REACH * self.width
+    }
+
+    /// The length of its wall.
+    pub(crate) fn perimeter(&self) -> f64 {
+        let sides = self.outline.iter().flat_map(|points| points.iter().zip(points.iter().cycle().skip(1)));
+        sides.map(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1])).sum()
+    }
+
+    /// Its wall in the scene at a time.
+    pub fn outline_at(&self, time: f64) -> BodyOutline {
+        let pose = self.track.pose(time);
+        let placed = |points: &Vec<Point>| points.iter().map(|&point| pose.to_scene(point)).collect();
+        BodyOutline::new(self.name.clone(), self.outline.iter().map(placed).collect())
+    }
+
+    /// Whether the body at `pose` may change any coefficient within `area`.
+    pub(crate) fn touches(&self, pose: &Pose, area: &Bounds) -> bool {
+        area.clearance(pose.origin()) > -(self.radius * 1.01 + self.reach())
+            && self.shape.distance(pose.to_body(area.centre())) > -(self.reach() + area.half_diagonal())
+    }
+}

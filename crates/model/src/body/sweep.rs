@@ -1,0 +1,103 @@
+//! Finds the tiles near and inside a body, at a cost that follows its perimeter.
+
+use soundwake_grid::{Bounds, Geometry, IndexBox, Point, TILE};
+use soundwake_plugin::Pose;
+
+use crate::body::obstacle::Body;
+
+const PARTS: usize = 4;
+
+/// A body over a span of time: its pose in the middle, and how far its wall strays from that.
+pub struct Sweep<'a> {
+    body: &'a Body,
+    pose: Pose,
+    travel: f64,
+    /// Its first and its last pose.
+    ends: [Pose; 2],
+}
+
+impl<'a> Sweep<'a> {
+    pub fn new(body: &'a Body, times: impl Iterator<Item = f64> + Clone) -> Self {
+        let middle = times.clone().nth(times.clone().count() / 2).unwrap_or(0.0);
+        let centre = body.track.kinematics(middle);
+        let strays = |time: f64| {
+            let moved = body.track.kinematics(time);
+            let shift = (moved.offset[0] - centre.offset[0]).hypot(moved.offset[1] - centre.offset[1]);
+            shift + (moved.angle - centre.angle).abs().min(2.0) * body.radius
+        };
+        let ends =
+            [times.clone().next(), times.clone().last()].map(|time| body.track.pose(time.unwrap_or(0.0)));
+        let travel = if body.track.moves() { times.map(strays).fold(0.0, f64::max) } else { 0.0 };
+        Self { body, pose: body.track.pose(middle), travel, ends }
+    }
+
+    /// The same span in a few parts. Together they fit the wall more tightly, since a wall that slides
+    /// along itself needs no room to.
+    pub fn in_parts(body: &'a Body, times: impl Iterator<Item = f64>) -> Vec<Self> {
+        let times: Vec<f64> = times.collect();
+        let parts = times.chunks(times.len().div_ceil(if body.track.moves() { PARTS } else { 1 }));
+        parts.map(|times| Self::new(body, times.iter().copied())).collect()
+    }
+
+    pub fn moves(&self) -> bool {
+        self.body.track.moves()
+    }
+
+    /// Boxes of cells that hold all where the body's coefficients vary.
+    pub fn interface(&self, geometry: &Geometry, level: usize) -> Vec<IndexBox> {
+        self.near_wall(geometry, level, self.body.reach())
+    }
+
+    /// The tiles of [`Self::interface`] where the wall recedes, if its faces feel that. It is there that
+    /// a hard wall needs a solve, and blocks of their own keep that solve small.
+    pub fn wake(&self, geometry: &Geometry, level: usize) -> Vec<IndexBox> {
+        if !self.body.boundary.faces_feel_motion() {
+            return Vec::new();
+        }
+        let recedes = |corner: &Point| {
+            let [first, last] =
+                self.ends.each_ref().map(|pose| self.body.shape.distance(pose.to_body(*corner)));
+            last < first
+        };
+        let tiles =
+            self.interface(geometry, level).into_iter().flat_map(|cells| cells.coarsen(TILE).indices());
+        let tiles = tiles.map(|tile| IndexBox::cell(tile).refine(TILE));
+        tiles.filter(|cells| geometry.bounds(level, cells).corners().iter().any(recedes)).collect()
+    }
+
+    /// Boxes of cells that hold all that comes within `reach` of the wall.
+    pub fn near_wall(&self, geometry: &Geometry, level: usize, reach: f64) -> Vec<IndexBox> {
+        self.between(geometry, level, reach + self.travel, reach + self.travel)
+    }
+
+    /// Boxes of cells that hold all that the body ever makes other than open fluid.
+    pub fn footprint(&self, geometry: &Geometry, level: usize) -> Vec<IndexBox> {
+        self.between(geometry, level, self.body.reach() + self.travel, f64::INFINITY)
+    }
+
+    fn between(&self, geometry: &Geometry, level: usize, outside: f64, inside: f64) -> Vec<IndexBox> {
+        let corners = self.body.shape.bounds().corners().map(|corner| self.pose.to_scene(corner));
+        let mut waiting =
+            vec![geometry.covering(level, &Bounds::of(corners).grow(outside)).grow(1).coarsen(TILE)];
+        let mut found = Vec::new();
+        // A tabulated distance is not exact, so leave a little to spare.
+        let spare = 0.25 * geometry.widest_spacing(geometry.finest());
+        while let Some(tiles) = waiting.pop() {
+            let area = geometry.bounds(level, &tiles.refine(TILE));
+            let (distance, slack) =
+                (self.body.shape.distance(self.pose.to_body(area.centre())), area.half_diagonal() + spare);
+            let size = tiles.size();
+            let axis = usize::from(size[1] > size[0]);
+            if distance + slack < -outside || distance - slack > inside {
+                continue;
+            } else if size[axis] == 1 || (distance - slack >= -outside && distance + slack <= inside) {
+                found.push(tiles.refine(TILE));
+            } else {
+                let middle = tiles.low[axis] + size[axis] as i64 / 2;
+                waiting.push(tiles.with_range(axis, tiles.low[axis]..middle));
+                waiting.push(tiles.with_range(axis, middle..tiles.high[axis]));
+            }
+        }
+        found
+    }
+}

@@ -1,0 +1,297 @@
+//! Turns bodies into the coefficients of a band.
+
+use std::cell::RefCell;
+use std::ops::Range;
+
+use soundwake_grid::{Block, Centring, DIM, Frame, Geometry, Point};
+use soundwake_plugin::engine::WallFields;
+use soundwake_plugin::{Kinematics, Pose};
+use soundwake_scheme::{Background, Band, RareTerms, Scales};
+
+use crate::body::obstacle::Body;
+use crate::body::phase;
+use crate::coefficients::displacement::Displacement;
+use crate::coefficients::gradient::{CELLS, Flow, Gradient};
+use crate::coefficients::turning::Turning;
+use crate::setup::Model;
+
+/// Space for one body on one block, kept per thread so that steps allocate nothing.
+#[derive(Default)]
+struct Scratch {
+    /// The coordinates along each axis, of faces and of centres.
+    lines: [[Vec<f64>; 2]; DIM],
+    distance: [Vec<f64>; DIM + 1],
+    turning: Turning,
+    displacement: Displacement,
+    psi: [Vec<f64>; DIM + 1],
+    recession: Vec<f64>,
+    acceleration: Vec<f64>,
+    zeros: Vec<f64>,
+    /// The distance at the cells with a row more at each end, so that every cell has neighbours.
+    extended: Vec<f64>,
+}
+
+thread_local! {
+    static SCRATCH: RefCell<Scratch> = RefCell::default();
+}
+
+/// Where each body is at one time.
+pub struct Poses {
+    time: f64,
+    any_moves: bool,
+    bodies: Vec<(Pose, Kinematics)>,
+}
+
+impl Model<'_> {
+    /// Places the bodies.
+    pub fn poses(&self, time: f64) -> Poses {
+        let bodies = self.bodies.iter().map(|body| (body.track.pose(time), body.track.kinematics(time)));
+        Poses { time, any_moves: self.bodies.iter().any(|body| body.track.moves()), bodies: bodies.collect() }
+    }
+
+    /// Fills a band with the coefficients of all bodies that reach its block.
+    pub fn embed(&self, band: &mut Band, block: &Block, poses: &Poses, background: Option<&Background>) {
+        let geometry = &self.setup.geometry;
+        let (frame, spacing) = (Frame { cells: block.cells }, geometry.spacing(block.level));
+        let area = geometry.bounds(block.level, &frame.padded());
+        let scales = Scales::new(spacing, &self.setup.method);
+        let mut near = self
+            .bodies
+            .iter()
+            .zip(&poses.bodies)
+            .filter(|(body, (pose, _))| body.touches(pose, &area))
+            .peekable();
+        if near.peek().is_none() {
+            band.clear(&scales);
+        }
+        let mut rare = RareTerms::default();
+        SCRATCH.with_borrow_mut(|scratch| {
+            scratch.prepare(geometry, block);
+            for (order, (body, (pose, moving))) in near.enumerate() {
+                let potential = self.setup.steps_potential().then(|| Potential {
+                    per_density: body.faded_in(poses.time) / self.setup.media.ambient.density,
+                    background,
+                });
+                let lattice = Lattice { frame, spacing, scales, is_first: order == 0, potential };
+                scratch.add_body(band, &mut rare, body, &lattice, pose, moving);
+            }
+        });
+        if let Some(background) = background {
+            band.immerse(background, &frame, &scales);
+        }
+        band.seal(&frame, rare);
+        band.has_smooth_mask = poses.any_moves && self.setup.steps_potential();
+    }
+}
+
+/// One body's view of a block.
+struct Lattice<'a> {
+    frame: Frame,
+    spacing: Point,
+    scales: Scales,
+    is_first: bool,
+    potential: Option<Potential<'a>>,
+}
+
+/// What a wall needs in the potential formulation.
+#[derive(Clone, Copy)]
+struct Potential<'a> {
+    /// 1/ρ, times the share of the wall's own sound that has faded in.
+    per_density: f64,
+    background: Option<&'a Background>,
+}
+
+impl Lattice<'_> {
+    /// The places that get coefficients, for one set of points.
+    fn rows(&self, points: usize) -> Range<usize> {
+        self.frame.whole_rows(if points == CELLS { Centring::Cell } else { Centring::Face(points) })
+    }
+}
+
+fn turns(moving: &Kinematics) -> bool {
+    moving.angular_velocity != 0.0 || moving.angular_acceleration != 0.0
+}
+
+/// Scales the wall's speed so that, once in the medium, terms in it scale with the medium's m, as ψ_t does.
+fn localise(recession: &mut [f64], background: &Background, points: usize, frame: &Frame) {
+    if points == CELLS {
+        frame
+            .span()
+            .for_each(|at| recession[at] *= (background.mass[at] / background.mean_weight(frame, at)).sqrt());
+    } else {
+        let step = frame.strides()[points];
+        for at in frame.whole_rows(Centring::Face(points)) {
+            recession[at] *=
+                background.mass[at].min(background.mass[at - step]) / background.weight[points][at];
+        }
+    }
+}
+
+/// The x and y coordinates of one set of points.
+fn coordinates(lines: &[[Vec<f64>; 2]; DIM], points: usize) -> [&[f64]; DIM] {
+    [0, 1].map(|axis| &lines[axis][usize::from(points != axis)][..])
+}
+
+impl Scratch {
+    fn prepare(&mut self, geometry: &Geometry, block: &Block) {
+        let padded = block.cells.grow(1);
+        for (axis, lines) in self.lines.iter_mut().enumerate() {
+            for (line, shift) in lines.iter_mut().zip([0.0, 0.5]) {
+                let (origin, spacing) =
+                    (geometry.coordinate(block.level, axis, 0.0), geometry.spacing(block.level)[axis]);
+                let first = padded.low[axis] as f64 + shift;
+                line.clear();
+                line.extend(
+                    (0..padded.size()[axis] as i32).map(|i| origin + (first + f64::from(i)) * spacing),
+                );
+            }
+        }
+        let others = [&mut self.recession, &mut self.acceleration, &mut self.zeros];
+        self.distance
+            .iter_mut()
+            .chain(&mut self.psi)
+            .chain(others)
+            .for_each(|values| values.resize(values.len().max(padded.count()), 0.0));
+    }
+
+    /// Adds one body's coefficients to a band, and notes in `rare` which rare terms it has.
+    fn add_body(
+        &mut self,
+        band: &mut Band,
+        rare: &mut RareTerms,
+        body: &Body,
+        lattice: &Lattice,
+        pose: &Pose,
+        moving: &Kinematics,
+    ) {
+        let (count, stride, is_sharp) =
+            (band.psi.len(), lattice.frame.strides()[1], body.boundary.is_sharp());
+        let feels_motion = body.track.moves() && body.boundary.feels_motion();
+        let faces_feel_motion = feels_motion && body.boundary.faces_feel_motion();
+        let displaces = lattice.potential.filter(|_| body.radiates);
+        let needs_ghosts =
+            is_sharp || displaces.is_some() || faces_feel_motion || (feels_motion && turns(moving));
+        for (points, distance) in self.distance.iter_mut().enumerate() {
+            let ([xs, ys], rows) = (
+                coordinates(&self.lines, points),
+                if needs_ghosts { 0..count } else { lattice.rows(points) },
+            );
+            body.shape.fill(pose, xs, &ys[rows.start / stride..rows.end / stride], &mut distance[rows]);
+        }
+        let accelerates = match lattice.potential {
+            Some(_) => body.radiates,
+            None => feels_motion && self.accelerate(body, lattice, pose, moving, count),
+        };
+        let velocity =
+            Flow { linear: moving.velocity, angular: moving.angular_velocity, centre: pose.origin() };
+        if is_sharp {
+            self.extended.resize(count + 2 * stride, 0.0);
+            self.extended[stride..][..count].copy_from_slice(&self.distance[CELLS][..count]);
+        }
+        for points in 0..=CELLS {
+            let (rows, feels_motion) =
+                (lattice.rows(points), if points == CELLS { feels_motion } else { faces_feel_motion });
+            if feels_motion {
+                let gradient =
+                    Gradient::new(&self.distance, points, coordinates(&self.lines, points), lattice.spacing);
+                gradient.write_along(velocity, &mut self.recession);
+                if let Some(background) = lattice.potential.and_then(|potential| potential.background) {
+                    localise(&mut self.recession, background, points, &lattice.frame);
+                }
+            }
+            if let Some(potential) = displaces.filter(|_| points == CELLS) {
+                self.displacement.write(
+                    (&mut self.psi, &self.distance[CELLS][..count], body.width),
+                    (coordinates(&self.lines, CELLS), lattice.spacing),
+                    (velocity, potential.per_density),
+                    &mut self.acceleration[..count],
+                );
+            }
+            let Band {
+                psi: product,
+                mass,
+                damping,
+                stiffness,
+                penalty,
+                source,
+                weight,
+                viscosity,
+                rare: before,
+                ..
+            } = band;
+            let psi = if points == CELLS && lattice.is_first {
+                &mut product[rows.clone()]
+            } else {
+                &mut self.psi[points][rows.clone()]
+            };
+            let distance = &self.distance[points][rows.clone()];
+            phase::fill(distance, body.width, psi);
+            let starts = match points {
+                CELLS => [stride - 1, stride + 1, 0, 2 * stride],
+                0 => [stride - 1, stride, stride, stride],
+                _ => [0, stride, stride, stride],
+            };
+            let wall = WallFields {
+                is_first: lattice.is_first,
+                is_weighted: lattice.potential.is_some(),
+                is_blank: !if points == CELLS { before.source } else { before.viscosity },
+                width: body.width,
+                reach: body.reach(),
+                spacing: lattice.spacing,
+                distance,
+                psi,
+                recession: if feels_motion { &self.recession[rows.start..] } else { &self.zeros },
+                acceleration: if accelerates { &self.acceleration[rows.start..] } else { &self.zeros },
+                neighbours: starts.map(|start| {
+                    if is_sharp { &self.extended[rows.start + start..] } else { &self.zeros[..] }
+                }),
+            };
+            if points < CELLS {
+                let fields =
+                    [&mut weight[points], &mut viscosity[points]].map(|field| &mut field[rows.clone()]);
+                rare.viscosity |= body.boundary.fill_faces(&wall, fields, lattice.scales.face[points]);
+                continue;
+            }
+            let fields = [mass, damping, stiffness, penalty, source].map(|field| &mut field[rows.clone()]);
+            rare.source |= body.boundary.fill_cells(&wall, fields, lattice.scales.cell);
+            if !lattice.is_first {
+                let pairs = product[rows.clone()].iter_mut().zip(&self.psi[CELLS][rows]);
+                pairs.for_each(|(product, psi)| *product = (*product * psi).max(1e-30));
+            }
+        }
+    }
+
+    /// The wall's acceleration into the fluid, at the cells. Returns false if there is none.
+    fn accelerate(
+        &mut self,
+        body: &Body,
+        lattice: &Lattice,
+        pose: &Pose,
+        moving: &Kinematics,
+        count: usize,
+    ) -> bool {
+        let (pushes, turns) = (moving.acceleration != [0.0; DIM], turns(moving));
+        let ([xs, ys], out) = (coordinates(&self.lines, CELLS), &mut self.acceleration[..count]);
+        if turns {
+            self.turning.acceleration(
+                body,
+                (pose, moving),
+                ([xs, ys], lattice.spacing),
+                &self.distance[CELLS][..count],
+                out,
+            );
+        } else if pushes {
+            out.fill(0.0);
+        }
+        if pushes {
+            let outward =
+                Flow { linear: moving.acceleration.map(|a| -a), angular: 0.0, centre: pose.origin() };
+            // The recession is written later.
+            Gradient::new(&self.distance, CELLS, [xs, ys], lattice.spacing)
+                .write_along(outward, &mut self.recession);
+            let rows = lattice.rows(CELLS);
+            out[rows.clone()].iter_mut().zip(&self.recession[rows]).for_each(|(out, push)| *out += push);
+        }
+        pushes || turns
+    }
+}

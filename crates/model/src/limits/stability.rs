@@ -1,0 +1,83 @@
+//! The longest stable explicit step.
+
+use rayon::prelude::*;
+use soundwake_grid::{Block, Frame, Geometry, IndexBox, Region};
+use soundwake_scheme::Band;
+
+use crate::body::sweep::Sweep;
+use crate::setup::Model;
+
+/// Within a few percent of the limit for frozen coefficients, a moving interface pumps the shortest waves.
+const MARGIN_IN_MOTION: f64 = 0.95;
+
+/// The limit in open fluid on the finest level.
+pub fn uniform_step(geometry: &Geometry, speed: f64) -> f64 {
+    let [x, y] = geometry.spacing(geometry.finest());
+    x.min(y) / (1.0 + (x.min(y) / x.max(y)).powi(2)).sqrt() / speed
+}
+
+/// The limit with the real coefficients of bodies and media, over a run to `end`.
+///
+/// Moving bodies are placed at several times, since the limit depends a little on where a wall lies
+/// between cells, and more on whether two interfaces overlap.
+pub fn stable_step(model: &Model, end: f64) -> f64 {
+    let (geometry, method) = (&model.setup.geometry, &model.setup.method);
+    let level = geometry.finest();
+    let (samples, growth) = match (model.bodies.iter().any(|body| body.track.moves()), model.bodies.len()) {
+        (false, _) => (1, 1.0),
+        (true, 1) => (6, 2.0),
+        (true, _) => (64, 1.5),
+    };
+    // The first times do not depend on the end, so that a run that is extended takes the step of an unbroken one.
+    let crossing = geometry.widest_spacing(level) / method.speed;
+    let is_placed =
+        |time: f64| model.bodies.iter().all(|body| body.track.position(time).iter().all(|x| x.abs() < 1e100));
+    let times = (0..samples).map(|sample| (sample, 3.7 * crossing * f64::from(sample).powf(growth)));
+    let times = times
+        .take_while(|&(sample, time)| time <= end || (sample < 6 && is_placed(time)))
+        .map(|(_, time)| time);
+    let factor_at = |time: f64| {
+        let near = |body| Sweep::new(body, [time].into_iter()).interface(geometry, level);
+        step_factor(model, level, model.bodies.iter().copied().flat_map(near).collect(), time)
+    };
+    let factor = times.map(factor_at).fold(f64::INFINITY, f64::min);
+    let (uniform, band) = (uniform_step(geometry, method.speed), factor * method.step);
+    let has_moving_wall = model.bodies.iter().any(|body| body.track.moves() && !body.boundary.is_sharp());
+    uniform
+        .min(if has_moving_wall { MARGIN_IN_MOTION * band } else { band })
+        .min(media_factor(model) * method.step)
+}
+
+/// How many times longer than the method's step the media allow on the finest level. If that level
+/// is too large to survey, a coarser one stands in, with a margin.
+fn media_factor(model: &Model) -> f64 {
+    let (geometry, media) = (&model.setup.geometry, &model.setup.media);
+    let cells =
+        |level: usize| media.footprint(geometry, level).iter().map(|cells| cells.count() as f64).sum::<f64>();
+    let level = (1..=geometry.finest()).rev().find(|&level| cells(level) < 2e6).unwrap_or(0);
+    let alone = Model { setup: model.setup, bodies: Vec::new(), source_terms: Vec::new() };
+    let margin = if level < geometry.finest() { 0.7 } else { 1.0 };
+    margin * step_factor(&alone, level, media.footprint(geometry, level), 0.0)
+        / geometry.factor(geometry.finest() - level) as f64
+}
+
+/// How many times longer than the method's step the coefficients in some boxes allow.
+fn step_factor(model: &Model, level: usize, boxes: Vec<IndexBox>, time: f64) -> f64 {
+    let (setup, poses) = (model.setup, model.poses(time));
+    let of_strip = |cells: IndexBox| {
+        let cells = cells.with_range(1, cells.grow(1).range(1));
+        let (frame, block) = (Frame { cells }, Block { level, cells, mark: None });
+        let (mut band, background) = (
+            Band::new(&frame),
+            (!setup.media.is_empty()).then(|| setup.media.background(&setup.geometry, &block, Vec::new())),
+        );
+        model.embed(&mut band, &block, &poses, background.as_deref());
+        band.stable_step_factor(&frame)
+    };
+    Region::covering(boxes)
+        .strips()
+        .collect::<Vec<_>>()
+        .into_par_iter()
+        .map(of_strip)
+        .reduce(|| f64::INFINITY, f64::min)
+}

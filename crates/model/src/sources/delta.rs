@@ -1,0 +1,77 @@
+//! A point source's delta function on the grid.
+
+use std::f64::consts::PI;
+
+use soundwake_grid::{Field, Geometry, IndexBox, Point, cubic_weights};
+use soundwake_scheme::Patch;
+
+/// A moving source spreads over this many cells to each side.
+pub const MOVING_RADIUS: i64 = 8;
+
+/// Its spectrum is cut off at this wavenumber, in radians per cell.
+const CUT_OFF: f64 = 0.66 * PI;
+
+/// The exponent of its window. More gives lower side lobes and a wider cut.
+const SHARPNESS: f64 = 8.5;
+
+/// The first cell and the weights along one axis, for a source at a fractional cell index.
+///
+/// At rest they are cubic. Those change abruptly as a source crosses cells, and they drive the grid's
+/// shortest waves, which are slow enough for a source to keep up with. So a moving source is a windowed
+/// sinc, which has next to nothing at two cells per wavelength or below.
+fn weights(place: f64, moves: bool) -> (i64, Vec<f64>) {
+    let (below, fraction) = (place.floor() as i64, place - place.floor());
+    if !moves {
+        return (below - 1, cubic_weights(fraction).to_vec());
+    }
+    let kernel = |cell: i64| {
+        let offset = cell as f64 - fraction;
+        let sinc = if offset == 0.0 { CUT_OFF } else { (CUT_OFF * offset).sin() / offset };
+        sinc * ((SHARPNESS * (1.0 - (offset / MOVING_RADIUS as f64).powi(2)).sqrt()).cosh() - 1.0)
+    };
+    let mut weights: Vec<f64> = (1 - MOVING_RADIUS..=MOVING_RADIUS).map(kernel).collect();
+    let sum: f64 = weights.iter().sum();
+    weights.iter_mut().for_each(|weight| *weight /= sum);
+    (below + 1 - MOVING_RADIUS, weights)
+}
+
+/// A delta function as weights on the cells of one level.
+pub(crate) struct Delta {
+    level: usize,
+    cells: IndexBox,
+    weights: [Vec<f64>; 2],
+}
+
+impl Delta {
+    pub fn new(position: Point, level: usize, moves: bool, geometry: &Geometry) -> Self {
+        let [x, y] = geometry.locate(level, position).map(|place| weights(place - 0.5, moves));
+        let cells = IndexBox::new([x.0, y.0], [x.0 + x.1.len() as i64, y.0 + y.1.len() as i64]);
+        Self { level, cells, weights: [x.1, y.1] }
+    }
+
+    /// Its values on a patch, if it reaches that. A patch on another level takes the same amounts, so
+    /// the total is 1 wherever the coarse-fine boundaries lie.
+    pub fn on(&self, patch: &Patch, geometry: &Geometry) -> Option<Field> {
+        let (level, own_level, frame) = (self.level, patch.block.level, patch.frame());
+        if !geometry.convert(&self.cells, level, own_level).overlaps(&frame.padded()) {
+            return None;
+        }
+        let area: f64 = geometry.spacing(level.min(own_level)).iter().product();
+        let (mut field, domain) = (Field::zeros(&frame), geometry.domain(level));
+        for cell in self.cells.indices() {
+            let along = |axis: usize| self.weights[axis][(cell[axis] - self.cells.low[axis]) as usize];
+            // What falls beyond a wall of the domain comes back as its mirror image.
+            let (mut image, mut weight) = (cell, along(0) * along(1));
+            for axis in (0..2).filter(|&axis| !domain.range(axis).contains(&cell[axis])) {
+                let upper = cell[axis] >= domain.high[axis];
+                image[axis] = 2 * if upper { domain.high[axis] } else { domain.low[axis] } - 1 - cell[axis];
+                weight *= geometry.mirror_sign(axis, upper);
+            }
+            let covered = geometry.convert(&IndexBox::cell(image), level, own_level);
+            for own in covered.intersect(&frame.padded()).indices() {
+                field[frame.offset(own)] += weight / area;
+            }
+        }
+        Some(field)
+    }
+}

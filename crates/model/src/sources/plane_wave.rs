@@ -1,0 +1,73 @@
+//! An incident plane wave, as a table of its signal.
+
+use soundwake_grid::Point;
+use soundwake_plugin::{Context, PlaneWave};
+
+/// Table entries in the time that sound takes to cross a cell.
+const PER_CELL: f64 = 32.0;
+const MOST_ENTRIES: f64 = 2e7;
+
+/// A plane wave, with its signal in a table because every cell near a body needs it at every step.
+pub struct Incident {
+    origin: Point,
+    /// The direction over the speed of sound.
+    slowness: Point,
+    per_entry: f64,
+    pub(crate) table: Vec<f64>,
+    /// The same for the potential, if that is stepped.
+    potential: Vec<f64>,
+    /// The highest frequency that matters in its signal.
+    pub frequency: f64,
+}
+
+impl Incident {
+    /// Tabulates a wave whose signal is known to be finite.
+    pub fn new(wave: &PlaneWave, frequency: f64, context: &Context) -> Self {
+        let slowness = wave.direction.map(|component| component / context.speed);
+        let lead = |corner: Point| {
+            (wave.origin[0] - corner[0]) * slowness[0] + (wave.origin[1] - corner[1]) * slowness[1]
+        };
+        let span = 1.1 * context.end
+            + context.domain.corners().map(lead).into_iter().fold(0.0, f64::max)
+            + 100.0 * context.spacing / context.speed;
+        let per_entry = (PER_CELL * context.speed / context.spacing).min(MOST_ENTRIES / span);
+        // The first entry stands for all earlier times, when the wave has not come yet.
+        let value = |entry: usize| {
+            if entry == 0 { 0.0 } else { wave.amplitude * wave.signal.value(entry as f64 / per_entry) }
+        };
+        Self {
+            origin: wave.origin,
+            slowness,
+            per_entry,
+            table: (0..(span * per_entry) as usize + 2).map(value).collect(),
+            potential: Vec::new(),
+            frequency,
+        }
+    }
+
+    /// Tabulates the potential whose difference over one `step` gives the pressure, to fourth order.
+    pub fn integrate(&mut self, step: f64, density: f64) {
+        let (table, mut integral) = (&self.table, 0.0);
+        let slope = |entry: usize| {
+            (table[(entry + 1).min(table.len() - 1)] - table[entry - 1]) * self.per_entry / 2.0
+        };
+        let later = (1..table.len()).map(|entry| {
+            integral += (table[entry - 1] + table[entry]) / (2.0 * self.per_entry);
+            -(integral - step * step / 24.0 * slope(entry)) / density
+        });
+        self.potential = [0.0].into_iter().chain(later).collect();
+    }
+
+    /// The table of the field that is stepped.
+    pub(crate) fn stepped(&self) -> &[f64] {
+        if self.potential.is_empty() { &self.table } else { &self.potential }
+    }
+
+    #[inline]
+    pub(crate) fn at(&self, table: &[f64], [x, y]: Point, time: f64) -> f64 {
+        let delay = (x - self.origin[0]) * self.slowness[0] + (y - self.origin[1]) * self.slowness[1];
+        let place = ((time - delay) * self.per_entry).clamp(0.0, (table.len() - 2) as f64);
+        let entry = place as usize;
+        table[entry] + (place - entry as f64) * (table[entry + 1] - table[entry])
+    }
+}

@@ -1,0 +1,93 @@
+use soundwake_grid::{Bounds, Point};
+use soundwake_plugin::{Emitter, Feature, Footprint};
+use soundwake_scheme::{Method, Scheme};
+
+/// An emitter counts as silent for refinement below this share of its loudest value.
+const SILENT: f64 = 1e-5;
+
+/// An emitter, with what the run needs to know of it in advance.
+pub struct SourceTerm {
+    /// The emitter.
+    pub emitter: Emitter,
+    /// The highest frequency that matters in its signal; not a number if it is silent.
+    pub frequency: f64,
+    /// In the potential formulation, the signal's integral up to the centre of the step.
+    pub integral: f64,
+}
+
+impl SourceTerm {
+    /// Samples the emitter's signal at `times`. If it is not finite at one, that time is the error.
+    pub fn new(emitter: Emitter, times: impl Iterator<Item = f64>) -> Result<Self, f64> {
+        let (mut power, mut rate_power, mut last) = (0.0, 0.0, None);
+        for (time, value) in times.map(|time| (time, emitter.signal.value(time))) {
+            if !value.is_finite() {
+                return Err(time);
+            }
+            if let Some((earlier, old)) = last.replace((time, value)) {
+                power += value * value;
+                rate_power += ((value - old) / (time - earlier)).powi(2);
+            }
+        }
+        // The root mean square frequency stands in where a signal does not say.
+        let measured = (rate_power / power).sqrt() / std::f64::consts::TAU;
+        Ok(Self { frequency: emitter.signal.frequency().unwrap_or(measured), emitter, integral: 0.0 })
+    }
+
+    /// Whether its profile changes from step to step.
+    pub fn moves(&self) -> bool {
+        self.emitter.track.moves()
+    }
+
+    /// Whether its profile depends on which level lies under it.
+    pub fn is_point(&self) -> bool {
+        !matches!(self.emitter.footprint, Footprint::Spread(_))
+    }
+
+    /// The signal as the scheme weighs it over the step centred on `time`.
+    pub(crate) fn signal_over_step(&self, method: &Method, time: f64) -> f64 {
+        // Signals start at time 0, so the first step mirrors them there.
+        let at = |time: f64| self.emitter.signal.value(time.abs());
+        match method.scheme {
+            // Simpson's rule for the mean that the exact second difference holds.
+            Scheme::Explicit if method.fourth_order => {
+                (at(time - method.step / 2.0) + at(time) + at(time + method.step / 2.0)) / 3.0
+            }
+            Scheme::Explicit => at(time),
+            Scheme::Implicit => (at(time - method.step) + 2.0 * at(time) + at(time + method.step)) / 4.0,
+        }
+    }
+
+    /// Brings [`Self::integral`] up to the centre of the step that follows `steps` others.
+    pub fn integrate(&mut self, method: &Method, steps: u64) {
+        let share = method.step * self.signal_over_step(method, steps as f64 * method.step);
+        self.integral = if steps == 0 { share / 2.0 } else { self.integral + share };
+    }
+
+    /// The detail that it adds at these times, unless it is silent against its `loudest` value so far.
+    /// A signal with a mean leaves a steady flow, which counts as much as its start over `span` would.
+    pub(crate) fn feature(
+        &self,
+        times: impl Iterator<Item = f64> + Clone,
+        span: f64,
+        loudest: &mut f64,
+    ) -> Option<Feature> {
+        let loud = times.clone().map(|time| self.emitter.signal.value(time).abs()).fold(0.0, f64::max);
+        *loudest = loudest.max(loud);
+        if loud.max(self.integral.abs() / span) <= SILENT * *loudest {
+            return None;
+        }
+        let own = match &self.emitter.footprint {
+            Footprint::Spread(profile) => profile.feature()?,
+            _ => Feature::new(Bounds::around([0.0; 2], [0.0; 2]), 0.0),
+        };
+        let path = Bounds::of(times.map(|time| self.emitter.track.position(time)));
+        Some(Feature::new(
+            Bounds { low: sum(path.low, own.bounds.low), high: sum(path.high, own.bounds.high) },
+            own.length,
+        ))
+    }
+}
+
+pub(crate) fn sum(a: Point, b: Point) -> Point {
+    [a[0] + b[0], a[1] + b[1]]
+}

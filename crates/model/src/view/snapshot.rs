@@ -1,0 +1,235 @@
+//! The state of a run, as outputs see it.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+use soundwake_grid::{Block, Centring, CubicStencil, DIM, Field, Gather, Geometry, IndexBox, Point};
+use soundwake_plugin::{BodyForce, BodyOutline, Clock, Ledger, Quantity, Snapshot};
+use soundwake_scheme::{Band, Patch};
+
+use crate::amr::mesh::Mesh;
+use crate::body::obstacle::Body;
+use crate::body::phase;
+use crate::formulation::LevelWeights;
+use crate::setup::Model;
+
+/// A [`Snapshot`] of the patches.
+pub struct View<'a> {
+    /// The bodies and settings.
+    pub model: Model<'a>,
+    /// The mesh.
+    pub mesh: &'a Mesh,
+    /// Its patches, in order.
+    pub patches: Vec<&'a Patch>,
+    /// The step and the time.
+    pub clock: Clock,
+    /// The ledger, if it is up to date.
+    pub ledger: Option<Ledger>,
+    /// Whether the patches can give the pressure before the newest.
+    pub has_last_pressure: bool,
+}
+
+impl View<'_> {
+    /// A sum of the patches' time levels.
+    pub(crate) fn blend(&self, weights: LevelWeights, level: usize, cells: IndexBox) -> Vec<f64> {
+        let gather = |field: fn(&Patch) -> &[f64]| {
+            let (layout, centring) = (&self.mesh.layout, Centring::Cell);
+            Gather { layout, centring, field: &|number| Some(field(self.patches[number])) }
+                .values(level, cells)
+        };
+        let mut values = gather(|patch| &patch.now);
+        if weights == [1.0, 0.0, 0.0] {
+            return values;
+        }
+        let pairs = values.iter_mut().zip(gather(|patch| &patch.before));
+        pairs.for_each(|(now, before)| *now = weights[0] * *now + weights[1] * before);
+        if weights[2] != 0.0 {
+            let pairs = values.iter_mut().zip(gather(|patch| &patch.earlier));
+            pairs.for_each(|(sum, earlier)| *sum += weights[2] * earlier);
+        }
+        values
+    }
+
+    /// The pressure at a time within the last step, with the incident waves if it is to be `total`.
+    pub(crate) fn pressure(&self, total: bool, level: usize, cells: IndexBox, time: f64) -> Vec<f64> {
+        let setup = self.model.setup;
+        let mut values = self.blend(setup.pressure_weights(self.steps_behind(time)), level, cells);
+        if total {
+            setup.add_incident(level, cells, time, &mut values);
+        }
+        values
+    }
+
+    fn pressure_rate(&self, level: usize, cells: IndexBox) -> Vec<f64> {
+        let (setup, step, sign) = (self.model.setup, self.clock.time_step, f64::from(self.has_last_pressure));
+        let mut now = self.blend(setup.of_pressures([sign, -sign]), level, cells);
+        let mut before = vec![0.0; cells.count()];
+        setup.add_incident(level, cells, self.clock.time(), &mut now);
+        setup.add_incident(level, cells, self.clock.time() - step, &mut before);
+        now.iter().zip(before).map(|(now, before)| (now - before) / step).collect()
+    }
+
+    /// How many steps a time lies before the clock's, as far as the patches can tell.
+    pub(crate) fn steps_behind(&self, time: f64) -> f64 {
+        if self.has_last_pressure { (self.clock.time() - time) / self.clock.time_step } else { 0.0 }
+    }
+
+    /// The product of some bodies' phase fields.
+    pub(crate) fn psi<'b>(
+        &self,
+        bodies: impl IntoIterator<Item = &'b Body>,
+        level: usize,
+        cells: IndexBox,
+        time: f64,
+    ) -> Vec<f64> {
+        let (geometry, mut psi) = (self.geometry(), vec![1.0; cells.count()]);
+        for body in bodies {
+            let pose = body.track.pose(time);
+            let around =
+                soundwake_grid::Bounds::around(pose.origin(), [1.01 * body.radius + body.reach(); 2]);
+            let near = geometry.covering(level, &around).intersect(&cells);
+            if near.is_empty() {
+                continue;
+            }
+            let [xs, ys]: [Vec<f64>; 2] = [0, 1].map(|axis| {
+                near.range(axis).map(|i| geometry.coordinate(level, axis, i as f64 + 0.5)).collect()
+            });
+            let [mut distance, mut own] = std::array::from_fn(|_| vec![0.0; near.count()]);
+            body.shape.fill(&pose, &xs, &ys, &mut distance);
+            phase::fill(&distance, body.width, &mut own);
+            for (j, row) in near.range(1).zip(own.chunks(xs.len())) {
+                psi[cells.offset([near.low[0], j])..].iter_mut().zip(row).for_each(|(psi, own)| *psi *= own);
+            }
+        }
+        psi
+    }
+
+    /// The numbers of the blocks of any level that overlap `cells`, coarsest first.
+    fn blocks_under(&self, level: usize, cells: IndexBox) -> impl Iterator<Item = usize> + '_ {
+        let geometry = self.geometry();
+        (0..=geometry.finest()).flat_map(move |other| {
+            self.mesh.layout.overlapping(other, geometry.convert(&cells, level, other))
+        })
+    }
+
+    fn paint(&self, level: usize, cells: IndexBox, value: impl Fn(usize) -> usize) -> Vec<f64> {
+        let mut values = vec![0.0; cells.count()];
+        for number in self.blocks_under(level, cells) {
+            let block = self.blocks()[number];
+            let part = self.geometry().convert(&block.cells, block.level, level).intersect(&cells);
+            for j in part.range(1) {
+                values[cells.offset([part.low[0], j])..][..part.size()[0]].fill(value(number) as f64);
+            }
+        }
+        values
+    }
+
+    /// The rate at which the next move of the bodies changes the energy density.
+    fn motion_power(&self, level: usize, cells: IndexBox) -> Vec<f64> {
+        let (method, ghosts) = (&self.model.setup.method, &self.mesh.ghosts);
+        let poses = [self.clock.time(), (self.clock.time() - method.step).max(0.0)]
+            .map(|time| self.model.poses(self.model.setup.centre_of_step(time)));
+        let power = |patch: &Patch| {
+            let mut band = Band::new(&patch.frame());
+            let [mut new, old] = poses.each_ref().map(|poses| {
+                self.model.embed(&mut band, &patch.block, poses, patch.background.as_deref());
+                patch.energy_density(&band, ghosts, method)
+            });
+            new.iter_mut().zip(&*old).for_each(|(new, old)| *new = (*new - old) / method.step);
+            new
+        };
+        let moving = self
+            .blocks_under(level, cells)
+            .filter(|&number| self.model.setup.has_moving_wall(self.patches[number]));
+        let fields: HashMap<usize, Field> =
+            moving.map(|number| (number, power(self.patches[number]))).collect();
+        Gather {
+            layout: &self.mesh.layout,
+            centring: Centring::Cell,
+            field: &|number| Some(fields.get(&number)?),
+        }
+        .values(level, cells)
+    }
+}
+
+impl Snapshot for View<'_> {
+    fn clock(&self) -> Clock {
+        self.clock
+    }
+
+    fn geometry(&self) -> &Geometry {
+        self.mesh.layout.geometry()
+    }
+
+    fn blocks(&self) -> &[Block] {
+        self.mesh.layout.blocks()
+    }
+
+    fn level_boxes(&self, level: usize) -> Vec<IndexBox> {
+        self.mesh.layout.level_boxes(level)
+    }
+
+    fn values(&self, quantity: Quantity, level: usize, cells: IndexBox, time: f64) -> Vec<f64> {
+        let strips: Vec<IndexBox> = cells.strips().collect();
+        // What lies beyond the domain is mirrored from the rest of the box, so such a box stays whole.
+        if strips.len() > 1 && self.geometry().domain(level).intersect(&cells) == cells {
+            let of_strip = |strip| self.values(quantity, level, strip, time);
+            return strips.into_par_iter().map(of_strip).collect::<Vec<_>>().concat();
+        }
+        let setup = self.model.setup;
+        let materials =
+            || cells.indices().map(|cell| setup.media.material(setup.geometry.centre(level, cell)));
+        match quantity {
+            Quantity::Psi => self.psi(self.model.bodies.iter().copied(), level, cells, time),
+            Quantity::Level => self.paint(level, cells, |number| self.blocks()[number].level),
+            Quantity::Patch => self.paint(level, cells, |number| number),
+            Quantity::PressureRate => self.pressure_rate(level, cells),
+            Quantity::Speed => materials().map(|material| material.speed).collect(),
+            Quantity::Density => materials().map(|material| material.density).collect(),
+            Quantity::Scattered => self.pressure(false, level, cells, time),
+            Quantity::MotionPower => self.motion_power(level, cells),
+            Quantity::Velocity => {
+                let [along_x, along_y] = self.velocity(true, level, cells, time);
+                along_x.into_iter().zip(along_y).flat_map(<[f64; 2]>::from).collect()
+            }
+            Quantity::Intensity => {
+                let mut values = self.values(Quantity::Velocity, level, cells, time);
+                for (vector, pressure) in values.chunks_mut(DIM).zip(self.pressure(true, level, cells, time))
+                {
+                    vector.iter_mut().for_each(|component| *component *= pressure);
+                }
+                values
+            }
+            _ => self.pressure(true, level, cells, time),
+        }
+    }
+
+    fn incident_at(&self, point: Point) -> f64 {
+        self.model.setup.incident_at(point, self.clock.time())
+    }
+
+    fn scattered_at(&self, point: Point) -> f64 {
+        let stencil = CubicStencil::new(&self.mesh.layout, point);
+        stencil.apply(&self.pressure(false, stencil.level, stencil.cells, self.clock.time()))
+    }
+
+    fn velocity_at(&self, point: Point) -> Point {
+        self.velocity_near(true, point)
+    }
+
+    fn scattered_velocity_at(&self, point: Point) -> Point {
+        self.velocity_near(false, point)
+    }
+
+    fn forces(&self) -> Vec<BodyForce> {
+        (0..self.model.bodies.len()).map(|number| self.force_on(number)).collect()
+    }
+
+    fn outlines(&self, time: f64) -> Vec<BodyOutline> {
+        self.model.bodies.iter().map(|body| body.outline_at(time)).collect()
+    }
+
+    fn ledger(&self) -> Option<Ledger> {
+        self.ledger
+    }
+}

@@ -1,0 +1,30 @@
+use soundwake_grid::{Bounds, Point};
+
+/// A part of the scene with another speed of sound, density or absorption. Later ones lie over earlier ones.
+pub trait Medium: Send + Sync {
+    /// Changes what it sets at a point of the physical region. At the edge of that region, the
+    /// medium continues straight through the PML.
+    fn apply(&self, point: Point, material: &mut Material);
+
+    /// A rectangle outside which it changes nothing. It may be infinite.
+    fn bounds(&self) -> Bounds;
+}
+
+/// What fills a point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Material {
+    /// The speed of sound.
+    pub speed: f64,
+    /// The density.
+    pub density: f64,
+    /// The amplitude falls by exp(−absorption · distance), at any frequency.
+    pub absorption: f64,
+}
+
+impl Material {
+    /// A material that does not absorb.
+    pub fn new(speed: f64, density: f64) -> Self {
+        Self { speed, density, absorption: 0.0 }
+    }
+}

@@ -1,0 +1,88 @@
+use std::io;
+
+use serde_json::Value;
+
+use crate::kinds::snapshot::Snapshot;
+use crate::kinds::track::Track;
+use crate::results::clock::Clock;
+use crate::results::folder::Folder;
+
+/// Writes results.
+pub trait Output: Send + Sync {
+    /// The files and folders that it makes at the top of the results folder. A run is refused if
+    /// one is taken.
+    fn files(&self) -> Vec<String>;
+
+    /// Called before the first step and after every step.
+    fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()>;
+
+    /// Called once when the run ends, however it ends, to write what is still held back.
+    fn close(&mut self, folder: &Folder) -> io::Result<()> {
+        let _ = folder;
+        Ok(())
+    }
+
+    /// Called last, when every output is closed and `summary.json` is written.
+    fn conclude(&mut self, folder: &Folder) -> io::Result<()> {
+        let _ = folder;
+        Ok(())
+    }
+
+    /// For a checkpoint: writes what it holds back, and returns all that it needs to go on from here.
+    fn save(&mut self, folder: &Folder) -> io::Result<Value> {
+        let _ = folder;
+        Ok(Value::Null)
+    }
+
+    /// Goes back to a saved state, and takes back what it has written since. An output that lacks
+    /// this keeps its runs from being resumed.
+    fn restore(&mut self, saved: Value, folder: &Folder) -> io::Result<()> {
+        let _ = (saved, folder);
+        Err(io::Error::other(format!("the output that writes {} cannot be resumed", self.files().join(", "))))
+    }
+
+    /// The name and the track of each point that it listens at. If there are any, its first file must
+    /// be a CSV file of the time and their traces.
+    fn probes(&self) -> Vec<(String, Track)> {
+        Vec::new()
+    }
+
+    /// The names of other outputs' probes that it reads. A scene that lacks one is refused.
+    fn needs_probes(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// About how many bytes it writes in a run of so many leaf cells.
+    fn disk_estimate(&self, cells: f64) -> f64 {
+        let _ = cells;
+        0.0
+    }
+
+    /// Whether it ever reads [`Snapshot::ledger`]. Keeping the ledger slows every step a little.
+    fn uses_ledger(&self) -> bool {
+        false
+    }
+
+    /// Whether it reads [`Snapshot::ledger`] at this step.
+    fn wants_ledger(&self, clock: &Clock) -> bool {
+        let _ = clock;
+        self.uses_ledger()
+    }
+
+    /// Whether it reads the velocity or the intensity, which only the potential formulation has.
+    fn needs_velocity(&self) -> bool {
+        false
+    }
+
+    /// Whether at this step it may ask [`Snapshot::values`] for a rate, or for a time before the clock's. In
+    /// the potential formulation that costs a copy of the field.
+    fn reads_within_step(&self, clock: &Clock) -> bool {
+        let _ = clock;
+        true
+    }
+
+    /// What to do with its first file, such as "in ParaView", if that is a good place to start.
+    fn viewer(&self) -> Option<&'static str> {
+        None
+    }
+}

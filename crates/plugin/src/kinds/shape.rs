@@ -1,0 +1,33 @@
+use soundwake_grid::vectorised;
+use soundwake_grid::{Bounds, Point};
+
+use crate::kinds::pose::Pose;
+
+/// The form of a body, in its own frame.
+pub trait Shape: Send + Sync {
+    /// The true distance to the wall: positive inside, negative outside. If you have only a curve or
+    /// a level set, [`crate::Outline`] turns it into one.
+    fn distance(&self, point: Point) -> f64;
+
+    /// A rectangle that holds the whole shape.
+    fn bounds(&self) -> Bounds;
+
+    /// Whether [`Self::distance`] takes only a few operations. Otherwise it is tabulated once, before the run.
+    fn is_cheap(&self) -> bool {
+        false
+    }
+
+    /// The distance at all of `xs` for each of `ys` in turn, with the body at `pose`.
+    fn fill(&self, pose: &Pose, xs: &[f64], ys: &[f64], out: &mut [f64]) {
+        vectorised!(fill(self, pose, xs, ys, out));
+    }
+}
+
+#[inline(always)]
+fn fill<S: Shape + ?Sized>(shape: &S, pose: &Pose, xs: &[f64], ys: &[f64], out: &mut [f64]) {
+    for (row, &y) in out.chunks_mut(xs.len()).zip(ys) {
+        for (out, &x) in row.iter_mut().zip(xs) {
+            *out = shape.distance(pose.to_body([x, y]));
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! What outputs and systems can read of a run.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use soundwake_grid::{Block, DIM, Geometry, IndexBox, Point};
+
+use crate::results::clock::Clock;
+
+/// A field that outputs can ask for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Quantity {
+    /// The pressure, p.
+    Pressure,
+    /// The phase field ψ: 1 in the fluid, 0 in bodies.
+    Psi,
+    /// The refinement level of the data.
+    Level,
+    /// The number of the patch that holds the data.
+    Patch,
+    /// The time derivative of the pressure.
+    PressureRate,
+    /// The power per area that moving walls put in: the density of the paper's remainder R.
+    MotionPower,
+    /// The pressure less the incident plane waves.
+    Scattered,
+    /// The speed of sound.
+    Speed,
+    /// The density.
+    Density,
+    /// The fluid's velocity, a vector.
+    Velocity,
+    /// The pressure times the velocity, a vector: the power that crosses a unit of area.
+    Intensity,
+}
+
+impl Quantity {
+    /// Its name in scenes and result files.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Pressure => "pressure",
+            Self::Psi => "psi",
+            Self::Level => "level",
+            Self::Patch => "patch",
+            Self::PressureRate => "pressure_rate",
+            Self::MotionPower => "motion_power",
+            Self::Scattered => "scattered",
+            Self::Speed => "speed",
+            Self::Density => "density",
+            Self::Velocity => "velocity",
+            Self::Intensity => "intensity",
+        }
+    }
+
+    /// Whether it is made from the velocity. An output that reads it must say [`Output::needs_velocity`].
+    pub fn needs_velocity(self) -> bool {
+        matches!(self, Self::Velocity | Self::Intensity)
+    }
+
+    /// How many values it has in a cell.
+    pub fn components(self) -> usize {
+        if self.needs_velocity() { DIM } else { 1 }
+    }
+}
+
+/// The energies at [`Clock::ledger_time`], and the work done up to then. In the potential formulation
+/// they are those of φ, and ρ/c² times them is the acoustic energy.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Ledger {
+    /// The scheme's energy on all leaf cells.
+    pub energy: f64,
+    /// ½∫(p_t² + c²|∇p|²) over the fluid of the physical region.
+    pub physical_energy: f64,
+    /// `energy` of the field averaged down to level 0.
+    pub energy_level0: f64,
+    /// `physical_energy` of the field averaged down to level 0.
+    pub physical_energy_level0: f64,
+    /// What damping removed.
+    pub dissipated: f64,
+    /// What sources and radiating walls put in.
+    pub source_work: f64,
+    /// What the change of coefficients under moving bodies put in.
+    pub motion_work: f64,
+    /// What the remaining terms of the PML put in.
+    pub pml_work: f64,
+    /// What regrids changed.
+    pub regrid_change: f64,
+}
+
+/// A body's wall at one time.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BodyOutline {
+    /// The body's name, which is the user's text.
+    pub name: String,
+    /// Closed loops, each without a repeat of its first point.
+    pub loops: Vec<Vec<Point>>,
+}
+
+impl BodyOutline {
+    /// An outline of these parts.
+    pub fn new(name: String, loops: Vec<Vec<Point>>) -> Self {
+        Self { name, loops }
+    }
+}
+
+/// What the fluid does to a body, per unit of length along z.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct BodyForce {
+    /// The force.
+    pub force: Point,
+    /// The torque about the body's origin, anticlockwise.
+    pub torque: f64,
+}
+
+/// The state of a run, as outputs see it. Only soundwake implements this, and it may gain methods.
+pub trait Snapshot: Sync {
+    /// The step and the time.
+    fn clock(&self) -> Clock;
+
+    /// Where the cells lie.
+    fn geometry(&self) -> &Geometry;
+
+    /// The patches of leaf cells, coarsest first. They cover the domain once.
+    fn blocks(&self) -> &[Block];
+
+    /// Boxes that cover all of one level, also where finer levels lie over it.
+    fn level_boxes(&self, level: usize) -> Vec<IndexBox>;
+
+    /// A quantity on any box of any level, row by row, at a time within the last step. Finer data
+    /// is averaged and coarser data interpolated. A vector's components follow each other in each cell.
+    fn values(&self, quantity: Quantity, level: usize, cells: IndexBox, time: f64) -> Vec<f64>;
+
+    /// The newest pressure at a point, by cubic interpolation of the finest data there.
+    fn pressure_at(&self, point: Point) -> f64 {
+        self.scattered_at(point) + self.incident_at(point)
+    }
+
+    /// The part of [`Self::pressure_at`] that the grid carries: all but the incident plane waves.
+    fn scattered_at(&self, point: Point) -> f64;
+
+    /// The other part.
+    fn incident_at(&self, point: Point) -> f64;
+
+    /// The newest velocity at a point. In the pressure formulation it is not a number.
+    fn velocity_at(&self, point: Point) -> Point {
+        self.scattered_velocity_at(point)
+    }
+
+    /// The part of [`Self::velocity_at`] that the grid carries.
+    fn scattered_velocity_at(&self, _: Point) -> Point {
+        [f64::NAN; DIM]
+    }
+
+    /// The newest force on each body, in the scene's order.
+    fn forces(&self) -> Vec<BodyForce> {
+        Vec::new()
+    }
+
+    /// The walls at a time.
+    fn outlines(&self, time: f64) -> Vec<BodyOutline>;
+
+    /// The ledger, if an output wanted it at this step.
+    fn ledger(&self) -> Option<Ledger>;
+}

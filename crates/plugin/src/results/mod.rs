@@ -1,0 +1,6 @@
+//! The results folder, and when and how outputs write to it.
+
+pub mod cadence;
+pub mod clock;
+pub mod csv_file;
+pub mod folder;

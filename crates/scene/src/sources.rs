@@ -1,0 +1,117 @@
+//! Makes the sources of a scene, and checks them against its bodies and media.
+
+use std::rc::Rc;
+
+use soundwake_model::{Body, Incident, MOVING_RADIUS, Setup, SourceTerm};
+use soundwake_plugin::{
+    Context, Emitter, Footprint, Invalid, PlaneWave, Point, SceneObject, Side, Signal, Track, short,
+};
+
+use crate::keys::SceneKeys;
+
+/// Makes the sources. Plane waves go into `setup`, and all that is in the scene into `context`.
+pub fn build(
+    keys: &mut SceneKeys,
+    bodies: &[Body],
+    setup: &mut Setup,
+    context: &mut Context,
+) -> Result<Vec<SourceTerm>, Invalid> {
+    let (mut source_terms, mut waves) = (Vec::new(), Vec::new());
+    let mut occupants = scatterers(bodies, setup, context);
+    for (number, source) in context.build_all("sources", &mut keys.sources)?.iter().enumerate() {
+        let at_source = |invalid: Invalid| invalid.at(number).at("sources");
+        let term = |emitter| {
+            let cause = |time| format!("the signal is not finite at t = {}", short(time));
+            SourceTerm::new(emitter, context.path_times())
+                .map_err(|time| at_source(Invalid::new(cause(time), "check its parameters").at("signal")))
+        };
+        for emitter in source.emitters() {
+            source_terms.push(term(emitter)?);
+        }
+        for wave in source.plane_waves() {
+            check_plane_wave(&wave, &occupants, setup).map_err(at_source)?;
+            let as_emitter = Emitter::sharing(
+                Track::new(wave.origin, 0.0, None),
+                Footprint::Point,
+                wave.amplitude,
+                wave.signal.clone(),
+            );
+            setup.incident.push(Incident::new(&wave, term(as_emitter)?.frequency, context));
+            waves.push(wave);
+        }
+    }
+    occupants.extend(source_terms.iter().map(|term| {
+        let reach = match &term.emitter.footprint {
+            Footprint::Spread(profile) => {
+                profile.feature().map_or(profile.bounds(), |feature| feature.bounds).size()[0] / 2.0
+            }
+            _ if term.moves() => MOVING_RADIUS as f64 * context.spacing,
+            _ => 2.0 * context.spacing,
+        };
+        let Emitter { track, signal, .. } = &term.emitter;
+        let mut object = SceneObject::on_track(vec![track.position(0.0)], reach, track, true);
+        object.is_steady = context.lasts_to_end(|time| signal.value(time));
+        object
+    }));
+    (context.occupants, context.plane_waves) = (Rc::new(occupants), Rc::new(waves));
+    Ok(source_terms)
+}
+
+fn scatterers(bodies: &[Body], setup: &Setup, context: &Context) -> Vec<SceneObject> {
+    let bodies = bodies.iter().map(|body| {
+        let mut object = SceneObject::on_track(
+            body.outline_at(0.0).loops.concat(),
+            body.reach(),
+            &body.track,
+            body.radiates,
+        );
+        object.is_steady = body.radiates && context.lasts_to_end(|time| body.speed_bound(time));
+        object
+    });
+    bodies
+        .chain(
+            setup
+                .media
+                .areas()
+                .iter()
+                .map(|area| SceneObject::new(area.corners().to_vec(), 0.0, false, false)),
+        )
+        .collect()
+}
+
+fn check_plane_wave(wave: &PlaneWave, scatterers: &[SceneObject], setup: &Setup) -> Result<(), Invalid> {
+    let geometry = &setup.geometry;
+    if geometry.sides().iter().flatten().any(|side| *side != Side::Pml)
+        || geometry.layer_thickness()[0] == 0.0
+        || setup.media.reach_pml(geometry)
+    {
+        let cause =
+            "a plane wave needs open fluid all round, but a side is a wall or a medium reaches the PML";
+        return Err(Invalid::new(
+            cause,
+            "use an `array` source, or keep the PML on every side and the media clear of it",
+        ));
+    }
+    let depth = |point: &Point| {
+        (point[0] - wave.origin[0]) * wave.direction[0] + (point[1] - wave.origin[1]) * wave.direction[1]
+    };
+    if scatterers.iter().flat_map(|object| &object.points).any(|point| depth(point) < 0.0) {
+        return Err(Invalid::new(
+            "at time 0 the wave has already passed a body or a medium",
+            "move it upstream of them all",
+        )
+        .at("position"));
+    }
+    Ok(())
+}
+
+/// The time after which no source is louder than `share` of its own peak.
+pub fn silent_after(source_terms: &[SourceTerm], share: f64, context: &Context) -> f64 {
+    let last = |signal: &dyn Signal| {
+        let loud = share * context.path_times().map(|time| signal.value(time).abs()).fold(0.0, f64::max);
+        context.path_times().filter(|&time| signal.value(time).abs() > loud).last().unwrap_or(0.0)
+    };
+    let crossing = 2.0 * context.domain.half_diagonal() / context.speed;
+    let waves = context.plane_waves.iter().map(|wave| last(&*wave.signal) + crossing);
+    source_terms.iter().map(|term| last(&*term.emitter.signal)).chain(waves).fold(0.0, f64::max)
+}

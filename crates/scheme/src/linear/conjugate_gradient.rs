@@ -1,0 +1,72 @@
+//! Preconditioned conjugate gradients over a set of patches as one system.
+
+use soundwake_grid::{Edges, Exchange, threads, total};
+
+use crate::linear::multigrid::Multigrid;
+use crate::linear::solver_patch::{SolverPatch, publishing};
+
+/// What an iteration needs besides the patches. Any patch that takes no part must have published zeros.
+pub(crate) struct ConjugateGradient<'a> {
+    pub exchange: &'a Exchange,
+    /// Of the preconditioned residual.
+    pub edges: &'a mut [Edges],
+    pub multigrid: Option<&'a mut Multigrid>,
+}
+
+impl ConjugateGradient<'_> {
+    /// Completes the preconditioning of parts that have begun and published, and returns their residual norm.
+    pub fn start(&mut self, parts: &mut [&mut SolverPatch]) -> f64 {
+        if self.multigrid.is_some() { self.precondition(parts, |_| {}) } else { residual_norm(parts) }
+    }
+
+    /// Iterates from the residual norm `squared` until it is down to `target`, or for `limit` iterations. Returns
+    /// the number of iterations and the residual norm.
+    pub fn run(
+        &mut self,
+        parts: &mut [&mut SolverPatch],
+        mut squared: f64,
+        target: f64,
+        limit: usize,
+    ) -> (usize, f64) {
+        let (mut iterations, mut keep) = (0, 0.0);
+        while squared > target && squared.is_finite() && iterations < limit {
+            threads::for_each(parts, |part| {
+                if part.receive(self.exchange, self.edges, |system| &mut system.scratch) {
+                    part.stiffness = part.system.turn(keep);
+                }
+            });
+            let length = squared / total(parts.iter().map(|part| part.stiffness));
+            let next = self.precondition(parts, |part| part.residual_norm = part.system.descend(length));
+            (keep, squared, iterations) = (next / squared, next, iterations + 1);
+        }
+        (iterations, squared)
+    }
+
+    /// Runs `prepare`, publishes the preconditioned residual, and returns its inner product with the residual.
+    fn precondition(
+        &mut self,
+        parts: &mut [&mut SolverPatch],
+        prepare: impl Fn(&mut SolverPatch) + Sync,
+    ) -> f64 {
+        let Some(multigrid) = &mut self.multigrid else {
+            publishing(parts, self.edges, |part, edges| {
+                if !part.patch.inactive {
+                    prepare(part);
+                    edges.publish(&part.patch.metric.frame, &part.system.scratch);
+                }
+            });
+            return residual_norm(parts);
+        };
+        multigrid.restrict(parts, prepare);
+        let coarse_product = multigrid.cycle();
+        publishing(parts, self.edges, |part, edges| {
+            multigrid.correct(part);
+            edges.publish(&part.patch.metric.frame, &part.system.scratch);
+        });
+        residual_norm(parts) + coarse_product
+    }
+}
+
+pub(crate) fn residual_norm(parts: &[&mut SolverPatch]) -> f64 {
+    total(parts.iter().map(|part| part.residual_norm))
+}

@@ -1,0 +1,8 @@
+//! The linear system of a step, and its solver.
+
+pub mod conjugate_gradient;
+pub mod matrix;
+pub mod multigrid;
+pub mod solver;
+pub mod solver_patch;
+pub mod system;

@@ -1,0 +1,259 @@
+//! Solves for a step's second difference on all patches as one system.
+//!
+//! At a short step the matrix is close to its mass wherever the field is smooth. A few relaxations then
+//! solve most patches, and conjugate gradients run only on the rest. At a long step they run on all.
+//!
+//! A solve ends with one more line search, along the field that the energy law multiplies the scheme
+//! by. That makes the residual orthogonal to it, so the law holds to rounding at any tolerance.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use soundwake_grid::{Edges, Exchange, Layout, threads, total};
+
+use crate::linear::conjugate_gradient::{ConjugateGradient, residual_norm};
+use crate::linear::multigrid::Multigrid;
+use crate::linear::solver_patch::{SolverPatch, publishing};
+use crate::linear::system::System;
+use crate::method::{Failure, Method, Scheme};
+use crate::patch::state::{Patch, PatchKind};
+
+/// After the first, which needs no neighbours. One fewer took half as long again on a coarse grid, and more gained nothing.
+const RELAXATIONS: usize = 2;
+
+/// The share of the allowed residual norm that may stay on the patches which conjugate gradients leave out.
+const LEFT_OUT: f64 = 0.5;
+
+/// The share for the patches that they take. The rest is for what they disturb beyond their rims.
+const TAKEN: f64 = 0.25;
+
+/// What the linear solver keeps from step to step on one layout.
+#[derive(Debug)]
+pub struct Solver {
+    layout: Layout,
+    /// By block number, for the patches that the last step solved on. That of an inactive patch holds only zeros.
+    pub(crate) systems: Vec<Option<Box<System>>>,
+    /// Of the solution.
+    guesses: Vec<Edges>,
+    /// Of the next guess while a relaxation reads the last, and then of the multiplier.
+    spare: Vec<Edges>,
+    /// Of the preconditioned residual.
+    preconditioned: Vec<Edges>,
+    multigrid: Option<Multigrid>,
+}
+
+/// What a solve leaves to its caller.
+pub(crate) struct Solved {
+    /// Relaxations and iterations of conjugate gradients.
+    pub iterations: usize,
+    /// How much of [`System::scratch`] the solution still lacks: the last line search.
+    pub pending: f64,
+}
+
+impl Solver {
+    /// A solver for the patches of a layout.
+    pub fn new(layout: &Layout) -> Self {
+        Self {
+            layout: layout.clone(),
+            systems: layout.blocks().iter().map(|_| None).collect(),
+            guesses: Vec::new(),
+            spare: Vec::new(),
+            preconditioned: Vec::new(),
+            multigrid: None,
+        }
+    }
+
+    /// Takes over the systems of the patches that a regrid has kept, which spares making them anew.
+    pub fn inherit(&mut self, mut old: Solver, patches: &[&mut Patch]) {
+        for patch in patches.iter().filter(|patch| !patch.inactive) {
+            self.systems[patch.number] =
+                old.layout.find(&patch.block).and_then(|number| old.systems[number].take());
+        }
+    }
+
+    /// Returns to the state of a new solver, after the patches were set from outside.
+    pub(crate) fn forget(&mut self, patches: &[&mut Patch]) {
+        self.guesses.clear();
+        patches.iter().filter(|patch| patch.inactive).for_each(|patch| self.systems[patch.number] = None);
+    }
+
+    /// Solves on `parts`, which are in their layout's order. Any other patch must be uncoupled from them.
+    /// `assemble` writes a part's right-hand side, unless it is inactive.
+    pub(crate) fn solve(
+        &mut self,
+        parts: &mut [&mut SolverPatch],
+        exchange: &Exchange,
+        method: &Method,
+        assemble: impl Fn(&mut SolverPatch) + Sync,
+    ) -> Result<Solved, Failure> {
+        let relaxes = self.relaxation_converges(method);
+        self.start(parts, exchange, method, relaxes, assemble);
+        let first =
+            if relaxes { residual_norm(parts) } else { self.conjugate_gradient(exchange).start(parts) };
+        let (target, limit) = (method.tolerance.powi(2) * first, method.max_iterations);
+        let is_met = |residual_norm: f64| residual_norm <= target && residual_norm.is_finite();
+        let mut iterations = if relaxes { self.solve_locally(parts, exchange, target, limit) } else { 0 };
+        if !relaxes || !is_met(residual_norm(parts)) {
+            let squared = if relaxes { self.resume(parts) } else { first };
+            let (more, squared) = self.conjugate_gradient(exchange).run(parts, squared, target, limit);
+            if !is_met(squared) {
+                return Err(Failure::NotConverged { iterations: limit, residual: (squared / first).sqrt() });
+            }
+            iterations += more;
+            self.silence(parts);
+            self.inspect(parts, None);
+        }
+        threads::for_each(parts, |part| {
+            let is_active = part.receive(exchange, &self.spare, |system| &mut system.scratch);
+            part.stiffness = if is_active { part.system.stiffness() } else { 0.0 };
+        });
+        let defect: f64 = total(parts.iter().map(|part| part.defect));
+        let stiffness: f64 = total(parts.iter().map(|part| part.stiffness));
+        Ok(Solved { iterations, pending: if stiffness > 0.0 { defect / stiffness } else { 0.0 } })
+    }
+
+    /// It does in open fluid up to the explicit scheme's limit.
+    fn relaxation_converges(&self, method: &Method) -> bool {
+        let geometry = self.layout.geometry();
+        let courant_squared =
+            geometry.spacing(geometry.finest()).map(|h| (method.speed * method.step / h).powi(2));
+        method.scheme == Scheme::Implicit && courant_squared.iter().sum::<f64>() <= 1.0
+    }
+
+    /// Sets up the system, and publishes the first guess or else the first direction.
+    fn start(
+        &mut self,
+        parts: &mut [&mut SolverPatch],
+        exchange: &Exchange,
+        method: &Method,
+        relaxes: bool,
+        assemble: impl Fn(&mut SolverPatch) + Sync,
+    ) {
+        let changed = AtomicBool::new(self.guesses.is_empty());
+        if self.guesses.is_empty() {
+            for edges in [&mut self.guesses, &mut self.spare, &mut self.preconditioned] {
+                *edges = self.layout.blocks().iter().map(|block| Edges::new(&block.cells)).collect();
+            }
+        }
+        publishing(
+            parts,
+            if relaxes { &mut self.guesses } else { &mut self.preconditioned },
+            |part, edges| {
+                assemble(part);
+                let SolverPatch { patch, system, residual_norm, .. } = part;
+                if std::mem::take(&mut patch.matrix_stale) {
+                    system.matrix.update(&patch.metric, &patch.kind, method.scheme);
+                    changed.store(true, Ordering::Relaxed);
+                }
+                if !patch.inactive {
+                    *residual_norm = if relaxes { system.relax(true) } else { system.begin(true) };
+                    edges.publish(
+                        &patch.metric.frame,
+                        if relaxes { &system.solution } else { &system.scratch },
+                    );
+                }
+            },
+        );
+        if changed.into_inner() {
+            self.multigrid = Multigrid::if_worthwhile(parts, &self.layout, exchange, method);
+        }
+        for part in parts.iter_mut().filter(|_| self.multigrid.is_some()) {
+            part.patch.inactive = false;
+            part.system.make_room();
+        }
+    }
+
+    /// Relaxes all parts, iterates on those that still miss, and leaves all inspected. Returns the iterations.
+    fn solve_locally(
+        &mut self,
+        parts: &mut [&mut SolverPatch],
+        exchange: &Exchange,
+        target: f64,
+        limit: usize,
+    ) -> usize {
+        for _ in 0..RELAXATIONS {
+            publishing(parts, &mut self.spare, |part, edges| {
+                if part.receive(exchange, &self.guesses, |system| &mut system.solution) {
+                    part.system.relax(false);
+                    edges.publish(&part.patch.metric.frame, &part.system.solution);
+                }
+            });
+            std::mem::swap(&mut self.guesses, &mut self.spare);
+        }
+        self.inspect(parts, Some(exchange));
+        if residual_norm(parts) <= target {
+            return RELAXATIONS;
+        }
+        let mut chosen = self.worst(parts, LEFT_OUT * target);
+        let mut worst: Vec<&mut SolverPatch> = among(parts, &chosen);
+        let squared = self.resume(&mut worst);
+        let (iterations, _) =
+            self.conjugate_gradient(exchange).run(&mut worst, squared, TAKEN * target, limit);
+        self.silence(&worst);
+        for SolverPatch { patch, system, .. } in worst {
+            self.guesses[patch.number].publish(&patch.metric.frame, &system.solution);
+        }
+        let numbers: Vec<usize> = (0..chosen.len()).filter(|&number| chosen[number]).collect();
+        numbers
+            .into_iter()
+            .flat_map(|number| exchange.neighbours(number))
+            .for_each(|number| chosen[number] = true);
+        self.inspect(&mut among(parts, &chosen), Some(exchange));
+        RELAXATIONS + iterations
+    }
+
+    /// By block number, the fewest parts that leave no more than `allowed` of residual norm on the others.
+    fn worst(&self, parts: &[&mut SolverPatch], mut allowed: f64) -> Vec<bool> {
+        let mut ranking: Vec<(f64, usize)> =
+            parts.iter().map(|part| (part.residual_norm, part.patch.number)).collect();
+        ranking.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut chosen = vec![false; self.layout.blocks().len()];
+        for (residual_norm, number) in ranking {
+            allowed -= residual_norm;
+            chosen[number] = allowed < 0.0;
+        }
+        chosen
+    }
+
+    /// Starts conjugate gradients from the solution so far, and returns the residual norm.
+    fn resume(&mut self, parts: &mut [&mut SolverPatch]) -> f64 {
+        publishing(
+            parts,
+            &mut self.preconditioned,
+            |SolverPatch { patch, system, residual_norm, .. }, edges| {
+                if !patch.inactive {
+                    *residual_norm = system.begin(false);
+                    edges.publish(&patch.metric.frame, &system.scratch);
+                }
+            },
+        );
+        residual_norm(parts)
+    }
+
+    fn conjugate_gradient<'a>(&'a mut self, exchange: &'a Exchange) -> ConjugateGradient<'a> {
+        ConjugateGradient { exchange, edges: &mut self.preconditioned, multigrid: self.multigrid.as_mut() }
+    }
+
+    /// Takes back what conjugate gradients published, since the next run may leave these parts out.
+    fn silence(&mut self, parts: &[&mut SolverPatch]) {
+        parts.iter().for_each(|part| self.preconditioned[part.patch.number].clear());
+    }
+
+    /// Measures the true residual, and publishes the multiplier. With `exchange`, the solution's ghosts are filled first.
+    fn inspect(&mut self, parts: &mut [&mut SolverPatch], exchange: Option<&Exchange>) {
+        publishing(parts, &mut self.spare, |part, edges| {
+            if let Some(exchange) = exchange {
+                part.receive(exchange, &self.guesses, |system| &mut system.solution);
+            }
+            let SolverPatch { patch, system, .. } = part;
+            if !patch.inactive {
+                let layer = if let PatchKind::Pml(layer) = &patch.kind { Some(&**layer) } else { None };
+                [part.residual_norm, part.defect] = system.inspect([&patch.now, &patch.before], layer);
+                edges.publish(&patch.metric.frame, &system.scratch);
+            }
+        });
+    }
+}
+
+fn among<'a, 'b>(parts: &'a mut [&mut SolverPatch<'b>], chosen: &[bool]) -> Vec<&'a mut SolverPatch<'b>> {
+    parts.iter_mut().filter(|part| chosen[part.patch.number]).map(|part| &mut **part).collect()
+}

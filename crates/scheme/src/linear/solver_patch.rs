@@ -1,0 +1,51 @@
+use soundwake_grid::{Edges, Exchange, Field, threads};
+
+use crate::linear::system::System;
+use crate::patch::state::Patch;
+
+/// A patch that takes part in a solve, with its system. One that is inactive holds only zeros.
+pub(crate) struct SolverPatch<'a> {
+    pub patch: &'a mut Patch,
+    pub system: Box<System>,
+    /// Its shares of the latest sums. See [`System`].
+    pub residual_norm: f64,
+    pub stiffness: f64,
+    pub defect: f64,
+}
+
+impl<'a> SolverPatch<'a> {
+    pub fn new(patch: &'a mut Patch, system: Option<Box<System>>) -> Self {
+        patch.matrix_stale |= system.is_none();
+        let system = system.unwrap_or_else(|| Box::new(System::new(&patch.metric)));
+        Self { patch, system, residual_norm: 0.0, stiffness: 0.0, defect: 0.0 }
+    }
+
+    /// Fills the ghosts of one of its fields, and says whether it is active. It becomes active if they are not all zero.
+    pub fn receive(
+        &mut self,
+        exchange: &Exchange,
+        edges: &[Edges],
+        field: fn(&mut System) -> &mut Field,
+    ) -> bool {
+        let Self { patch, system, .. } = self;
+        patch.inactive = patch.inactive && exchange.is_silent_around(patch.number, edges);
+        if !patch.inactive {
+            exchange.fill_ghosts(patch.number, &patch.metric.frame, edges, field(system));
+        }
+        !patch.inactive
+    }
+}
+
+/// Runs `work` on each part, with its own edges to publish to.
+pub(crate) fn publishing(
+    parts: &mut [&mut SolverPatch],
+    edges: &mut [Edges],
+    work: impl Fn(&mut SolverPatch, &mut Edges) + Sync,
+) {
+    let mut edges = edges.iter_mut().enumerate();
+    let mut pairs: Vec<_> = parts
+        .iter_mut()
+        .filter_map(|part| Some((edges.find(|(number, _)| *number == part.patch.number)?.1, part)))
+        .collect();
+    threads::for_each(&mut pairs, |(edges, part)| work(part, edges));
+}

@@ -1,0 +1,144 @@
+//! Cells near and inside bodies, where every coefficient of the wall equation varies.
+
+use std::array::from_fn;
+
+use soundwake_grid::{DIM, Field, Frame, Point};
+
+use crate::method::Method;
+use crate::metric::Metric;
+use crate::pml::profile::cell_rows;
+use crate::pml::variable::{PmlStage, VariablePml};
+
+/// The factors that turn physical coefficients into those that a [`Band`] holds.
+#[derive(Clone, Copy, Debug)]
+pub struct Scales {
+    /// For d, k, s and g.
+    pub cell: [f64; 4],
+    /// For w and ν, on the faces across each axis.
+    pub face: [[f64; 2]; DIM],
+}
+
+impl Scales {
+    /// The factors for cells of this size.
+    pub fn new(spacing: Point, method: &Method) -> Self {
+        let step = method.step;
+        let face = spacing.map(|h| [(method.speed * step / h).powi(2), step / (2.0 * h * h)]);
+        Self { cell: [step / 2.0, step * step / 4.0, step * step, step * step], face }
+    }
+}
+
+/// The coefficients of `m p_tt + d p_t + k p + s p = c² ∇·(w ∇p) + ∇·(ν ∇p_t) + m f + g`.
+///
+/// Write them times their [`Scales`], on the frame's whole rows, and then call [`Band::seal`].
+#[derive(Debug)]
+pub struct Band {
+    /// The phase field ψ: 1 in the fluid, 0 in bodies.
+    pub psi: Field,
+    /// m.
+    pub mass: Field,
+    /// d, scaled to τd/2.
+    pub damping: Field,
+    /// k, scaled to τ²k/4.
+    pub stiffness: Field,
+    /// s, scaled to τ²s.
+    pub penalty: Field,
+    /// g, scaled to τ²g.
+    pub source: Field,
+    /// w on the faces across each axis, scaled to (cτ/h)² w.
+    pub weight: [Field; DIM],
+    /// ν on the faces across each axis, scaled to τν/2h².
+    pub viscosity: [Field; DIM],
+    /// Its part of the perfectly matched layer, if it lies there.
+    pub pml: Option<Box<VariablePml>>,
+    /// `source` without an incident wave's part, once that has been added.
+    pub(crate) radiation: Option<Field>,
+    /// Which of its rare terms are anything but zeros.
+    pub rare: RareTerms,
+    /// Whether the fourth-order term fades in beside walls. An edge that jumped from cell to cell with a
+    /// moving wall would make the potential hiss.
+    pub has_smooth_mask: bool,
+}
+
+/// A flag for each of the terms that most walls lack.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RareTerms {
+    /// g.
+    pub source: bool,
+    /// ν.
+    pub viscosity: bool,
+}
+
+impl Band {
+    /// Space for the coefficients.
+    pub fn new(frame: &Frame) -> Self {
+        let zeros = || Field::zeros(frame);
+        Self {
+            psi: zeros(),
+            mass: zeros(),
+            damping: zeros(),
+            stiffness: zeros(),
+            penalty: zeros(),
+            source: zeros(),
+            weight: from_fn(|_| zeros()),
+            viscosity: from_fn(|_| zeros()),
+            pml: None,
+            radiation: None,
+            rare: RareTerms::default(),
+            has_smooth_mask: false,
+        }
+    }
+
+    /// Sets the coefficients of open fluid.
+    pub fn clear(&mut self, scales: &Scales) {
+        [&mut self.psi, &mut self.mass].into_iter().for_each(|field| field.fill(1.0));
+        self.weight.iter_mut().zip(scales.face).for_each(|(field, [scale, _])| field.fill(scale));
+        let added = [&mut self.damping, &mut self.stiffness, &mut self.penalty, &mut self.source];
+        added.into_iter().chain(&mut self.viscosity).for_each(|field| field.fill(0.0));
+    }
+
+    /// Makes new coefficients ready for the kernels. `rare` says which terms any wall has set.
+    pub fn seal(&mut self, frame: &Frame, rare: RareTerms) {
+        self.add_pml_damping(frame);
+        (self.radiation, self.rare) = (None, rare);
+        // Sums over a whole span then skip the ghosts by themselves.
+        let summed =
+            [&mut self.damping, &mut self.penalty].into_iter().chain(rare.source.then_some(&mut self.source));
+        summed.for_each(|field| frame.clear_ghosts(field));
+    }
+
+    /// Adds the PML's damping to fresh coefficients.
+    fn add_pml_damping(&mut self, frame: &Frame) {
+        let Some(pml) = &self.pml else { return };
+        for (row, xs, y) in cell_rows(&pml.layer.profiles, frame) {
+            for (at, x) in row.zip(xs) {
+                self.damping[at] += self.mass[at] * (x + y);
+                self.stiffness[at] += self.mass[at] * x * y;
+            }
+        }
+    }
+
+    /// Makes the term of its part of the PML, if it has one, from the pressure `p`.
+    pub(crate) fn update_pml(&mut self, metric: &Metric, p: &[f64], stage: PmlStage) {
+        if let Some(pml) = &mut self.pml {
+            pml.update(metric, &self.weight, p, stage);
+        }
+    }
+
+    /// How many times longer than the step it was scaled for an explicit step may be, on all but its first
+    /// and last row. This is Gershgorin's bound on the symmetrised operator, less what the penalty holds down.
+    pub fn stable_step_factor(&self, frame: &Frame) -> f64 {
+        let (mass, strides) = (&*self.mass, frame.strides());
+        let bound = |at: usize| {
+            let face =
+                |weight: f64, beyond: usize| weight / mass[at] + weight / (mass[at] * mass[beyond]).sqrt();
+            let faces = self
+                .weight
+                .iter()
+                .zip(strides)
+                .map(|(w, step)| face(w[at], at - step) + face(w[at + step], at + step));
+            faces.sum::<f64>() - self.penalty[at] / mass[at]
+        };
+        let rows = frame.rows().take(frame.cells.size()[1] - 1).skip(1);
+        2.0 / rows.flatten().map(bound).fold(0.0, f64::max).sqrt()
+    }
+}

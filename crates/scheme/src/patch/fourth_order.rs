@@ -1,0 +1,26 @@
+use soundwake_grid::{Block, DIM, Field, Frame, Geometry};
+use std::array::from_fn;
+
+/// A patch's space for the term that makes the explicit scheme fourth order.
+#[derive(Debug)]
+pub struct FourthOrder {
+    /// Q for each axis.
+    pub(crate) moments: [Field; DIM],
+    /// The whole term, Σ δ² Q.
+    pub term: Field,
+    /// For each axis, whether the low and the high side lie on the edge of the physical region.
+    pub(crate) at_edge: [[bool; 2]; DIM],
+}
+
+impl FourthOrder {
+    /// Space for a block, unless it lies in the PML.
+    pub fn new(block: &Block, geometry: &Geometry) -> Option<Box<Self>> {
+        let (physical, cells) = (geometry.physical(block.level), block.cells);
+        let zeros = || Field::zeros(&Frame { cells });
+        let at_edge =
+            from_fn(|axis| [cells.low[axis] == physical.low[axis], cells.high[axis] == physical.high[axis]]);
+        physical
+            .overlaps(&cells)
+            .then(|| Box::new(Self { moments: from_fn(|_| zeros()), term: zeros(), at_edge }))
+    }
+}

@@ -1,0 +1,112 @@
+use rayon::prelude::*;
+use soundwake_grid::{Edges, Exchange, Layout, threads};
+
+use crate::patch::state::Patch;
+use crate::pml::state::CoarseFineSide;
+use crate::stencil::is_zero;
+
+/// The exchange plan with its buffers. A step reads `current` while it writes `next`, so that one
+/// parallel pass over the patches is enough.
+#[derive(Debug)]
+pub struct Ghosts {
+    pub(crate) exchange: Exchange,
+    pub(crate) current: Vec<Edges>,
+    pub(crate) next: Vec<Edges>,
+    /// For the fourth-order term, which needs an exchange of its own.
+    pub(crate) moments: Vec<Edges>,
+}
+
+impl Ghosts {
+    /// Joins patches whose values were set from outside. They must be in the layout's order.
+    pub fn join(layout: &Layout, patches: &mut [&mut Patch]) -> Self {
+        let silence = || layout.blocks().par_iter().map(|block| Edges::new(&block.cells)).collect();
+        let moments =
+            if patches.iter().any(|patch| patch.correction.is_some()) { silence() } else { Vec::new() };
+        let mut ghosts =
+            Self { moments, exchange: Exchange::new(layout), current: silence(), next: silence() };
+        ghosts.join_pml(layout, patches);
+        ghosts.restart(patches);
+        ghosts
+    }
+
+    fn join_pml(&self, layout: &Layout, patches: &mut [&mut Patch]) {
+        patches.par_iter_mut().for_each(|patch| {
+            if let Some(layer) = patch.kind.pml_mut() {
+                layer.meet_coarser(
+                    layout.geometry(),
+                    &patch.block,
+                    self.exchange.coarse_fine_sides(patch.number),
+                );
+                patch.matrix_stale = true;
+            }
+        });
+    }
+
+    /// Makes both copies of the PML's memory on each rim face agree, after interpolation. Call it
+    /// between [`Self::join`] and the next step.
+    pub fn match_memory(&mut self, patches: &mut [&mut Patch]) {
+        // These buffers are free: the next step overwrites them, and an inactive patch leaves zeros in them.
+        patches.par_iter().zip(&mut self.next).for_each(|(patch, edges)| {
+            match (patch.memory(0), patch.memory(1)) {
+                (Some(across_x), Some(across_y)) => {
+                    edges.publish_faces(&patch.metric.frame, [across_x, across_y])
+                }
+                _ => edges.clear(),
+            }
+        });
+        patches.par_iter_mut().for_each(|patch| {
+            if let Some(layer) = patch.kind.pml_mut() {
+                let [across_x, across_y] = &mut layer.memory;
+                self.exchange.match_faces(
+                    patch.number,
+                    &patch.metric.frame,
+                    &self.next,
+                    [across_x, across_y],
+                );
+                layer.forget_undamped_faces(&patch.metric.frame);
+                patch.inactive = patch.inactive && layer.memory.iter().all(|memory| is_zero(memory));
+            }
+        });
+    }
+
+    /// Fills the ghosts of both time levels afresh.
+    pub(crate) fn restart(&mut self, patches: &mut [&mut Patch]) {
+        let edges = self.current.iter_mut().zip(&mut self.next);
+        threads::for_each(
+            &mut patches.iter_mut().zip(edges).collect::<Vec<_>>(),
+            |(patch, (now, before))| {
+                // An inactive patch's edges are zeros already.
+                if !patch.inactive {
+                    now.publish(&patch.metric.frame, &patch.now);
+                    before.publish(&patch.metric.frame, &patch.before);
+                }
+            },
+        );
+        threads::for_each(patches, |patch| {
+            let is_silent = |edges: &[Edges]| self.exchange.is_silent_around(patch.number, edges);
+            if patch.inactive && is_silent(&self.current) && is_silent(&self.next) {
+                return;
+            }
+            self.exchange.fill_ghosts(patch.number, &patch.metric.frame, &self.next, &mut patch.before);
+            patch.ghosts_stale = true;
+            self.refresh(patch);
+            patch.inactive = patch.is_all_zero();
+        });
+    }
+
+    /// Where a block meets other levels.
+    pub fn coarse_fine_sides(&self, block: usize) -> Vec<CoarseFineSide> {
+        self.exchange.coarse_fine_sides(block).collect()
+    }
+
+    /// Fills the ghosts of a patch's newest pressure, unless that was done since the last step.
+    pub fn refresh(&self, patch: &mut Patch) {
+        refresh(&self.exchange, &self.current, patch);
+    }
+}
+
+pub(crate) fn refresh(exchange: &Exchange, edges: &[Edges], patch: &mut Patch) {
+    if std::mem::take(&mut patch.ghosts_stale) {
+        exchange.fill_ghosts(patch.number, &patch.metric.frame, edges, &mut patch.now);
+    }
+}

@@ -1,0 +1,84 @@
+//! The PML's equation for λ, and its energy law, on one face.
+
+use crate::simd::Number;
+
+/// The damping across faces (`own`) and along them (`other`).
+#[derive(Clone, Copy)]
+pub struct Face<V> {
+    /// Whether `own` and `other` can be other than zero.
+    damped: [bool; 2],
+    own: V,
+    /// 1/(1 + own).
+    pub inverse: V,
+    /// own/(1 + own).
+    share: V,
+    pub other: V,
+}
+
+impl<V> Face<V> {
+    #[inline(always)]
+    pub fn new(damped: [bool; 2], [own, inverse, share]: [V; 3], other: V) -> Self {
+        Self { damped, own, inverse, share, other }
+    }
+}
+
+impl<V: Number> Face<V> {
+    /// The trapezoid rule for λ_t + own λ = (other − own) ∇p, for every kernel of both schemes. Returns λ at
+    /// the centre of the step, and the next memory. The implicit scheme's memory is λ at the last half step,
+    /// and the explicit scheme's is that over 1 + own.
+    #[inline(always)]
+    pub fn update<const IMPLICIT: bool>(self, memory: V, gradient: V) -> (V, V) {
+        let lambda = self.driven(gradient) + if IMPLICIT { self.divided(memory) } else { memory };
+        (lambda, if IMPLICIT { lambda + lambda } else { self.divided(lambda + lambda) } - memory)
+    }
+
+    /// The part of λ that comes from this step's gradient.
+    #[inline(always)]
+    pub fn driven(self, gradient: V) -> V {
+        match self.damped {
+            [true, true] => (self.other - self.own) * self.inverse * gradient,
+            [true, false] => -(self.share * gradient),
+            [false, _] => self.other * gradient,
+        }
+    }
+
+    /// The flux χ = ∇p̄ + λ̄ of an implicit step, and the next memory.
+    #[inline(always)]
+    pub fn implicit(self, memory: V, gradient: V) -> (V, V) {
+        let (lambda, next) = self.update::<true>(memory, gradient);
+        (gradient + lambda, next)
+    }
+
+    /// What the implicit energy law dissipates here, and its term for the varying damping.
+    #[inline(always)]
+    pub fn work(self, flux: V, gradient: V) -> [V; 2] {
+        let (own, other) = (self.own, self.other);
+        match self.damped {
+            [true, true] => {
+                let part = self.own_part();
+                let dissipated = own * (part + 1.0) * flux * flux + other * part * gradient * gradient;
+                [dissipated, (own + other) * flux * gradient]
+            }
+            [true, false] => [(own + own) * flux * flux, own * flux * gradient],
+            [false, _] => [own, other * flux * gradient],
+        }
+    }
+
+    /// Twice the implicit energy, given the gradient at the half step.
+    #[inline(always)]
+    pub fn twice_energy(self, memory: V, gradient: V) -> V {
+        let flux = gradient + memory;
+        if self.damped[0] { flux * flux + self.own_part() * memory * memory } else { flux * flux }
+    }
+
+    /// own/(own + other), and zero on an undamped face.
+    #[inline(always)]
+    fn own_part(self) -> V {
+        self.own / (self.own + self.other + f64::MIN_POSITIVE)
+    }
+
+    #[inline(always)]
+    fn divided(self, value: V) -> V {
+        if self.damped[0] { value * self.inverse } else { value }
+    }
+}

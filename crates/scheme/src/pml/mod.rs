@@ -1,0 +1,9 @@
+//! The perfectly matched layer.
+
+pub mod explicit;
+pub mod face;
+pub mod implicit;
+pub mod profile;
+pub mod row;
+pub mod state;
+pub mod variable;

@@ -1,0 +1,224 @@
+//! One time step of either scheme over all patches.
+
+use soundwake_grid::{Edges, Exchange, threads, total};
+
+use crate::kernels::{uniform, variable};
+use crate::ledger::{LedgerTerms, PatchOutcome, Work};
+use crate::linear::solver::Solver;
+use crate::linear::solver_patch::SolverPatch;
+use crate::method::{Failure, Method, Scheme};
+use crate::patch::ghosts::{Ghosts, refresh};
+use crate::patch::state::{Patch, PatchKind};
+use crate::pml::explicit;
+use crate::pml::state::PmlPatch;
+use crate::pml::variable::PmlStage;
+use crate::stencil::{dot, is_bounded};
+use crate::step::coupled;
+
+/// The PML's memory needs many steps to decay from a negligible number to a denormal one.
+const STEPS_BETWEEN_FLUSHES: u64 = 64;
+
+/// What a step did.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Stepped {
+    /// Its entries for the ledger; zeros unless asked for.
+    pub work: Work,
+    /// Iterations of the linear solver.
+    pub iterations: usize,
+}
+
+/// The inputs of one step.
+#[derive(Clone, Copy)]
+pub struct Step<'a> {
+    /// The run's settings.
+    pub method: &'a Method,
+    /// For each emitter, the factor that turns its profile into τ² f.
+    pub strengths: &'a [f64],
+    /// How many steps came before.
+    pub number: u64,
+    /// What to compute for the ledger.
+    pub ledger_terms: LedgerTerms,
+}
+
+impl Step<'_> {
+    /// Advances the patches, which must be in their layout's order.
+    pub fn take(
+        &self,
+        patches: &mut [&mut Patch],
+        ghosts: &mut Ghosts,
+        solver: &mut Solver,
+    ) -> Result<Stepped, Failure> {
+        let Ghosts { exchange, current, next, moments } = ghosts;
+        if self.method.fourth_order {
+            let pairs = patches.iter_mut().zip(&mut *moments).filter(|(patch, _)| patch.correction.is_some());
+            threads::for_each(&mut pairs.collect::<Vec<_>>(), |(patch, edges)| {
+                patch.inactive = patch.inactive && exchange.is_silent_around(patch.number, current);
+                if !patch.inactive {
+                    refresh(exchange, current, patch);
+                    patch.publish_moments(exchange, edges);
+                }
+            });
+        }
+        let prepare = |patch: &mut Patch| self.prepare(patch, exchange, current, moments);
+        let (solved, mut free): (Vec<_>, Vec<_>) = patches
+            .iter_mut()
+            .map(|patch| &mut **patch)
+            .zip(&mut *next)
+            .partition(|(patch, _)| self.solves(patch));
+        free.iter().for_each(|(patch, _)| solver.systems[patch.number] = None);
+        let mut advance = || {
+            threads::for_each(&mut free, |(patch, edges)| {
+                if prepare(patch) {
+                    self.advance(patch);
+                    edges.publish(&patch.metric.frame, &patch.now);
+                }
+            })
+        };
+        // A small solve is mostly waiting if all threads share it, so it runs beside the other patches.
+        let iterations = if solved.is_empty() {
+            advance();
+            0
+        } else {
+            rayon::join(|| self.solve(solved, exchange, solver, prepare), advance).0?
+        };
+        std::mem::swap(current, next);
+        match patches
+            .iter()
+            .filter(|patch| !patch.outcome.is_finite)
+            .find_map(|patch| first_non_finite(patch, &patch.now))
+        {
+            Some(failure) => Err(failure),
+            None => Ok(Stepped { work: total(patches.iter().map(|patch| patch.outcome.work)), iterations }),
+        }
+    }
+
+    /// Makes the earlier time level of a field at rest, whose two levels both hold the initial
+    /// pressure. A step from there has second difference u, and Taylor's series asks for p + u/2.
+    pub fn start_from_rest(
+        &self,
+        patches: &mut [&mut Patch],
+        ghosts: &mut Ghosts,
+        solver: &mut Solver,
+    ) -> Result<(), Failure> {
+        start_pml(patches);
+        Step { ledger_terms: LedgerTerms::None, ..*self }.take(patches, ghosts, solver)?;
+        for patch in patches.iter_mut() {
+            std::mem::swap(&mut patch.now, &mut patch.before);
+            patch
+                .before
+                .iter_mut()
+                .zip(&*patch.now)
+                .for_each(|(before, now)| *before = (*before + now) / 2.0);
+        }
+        ghosts.restart(patches);
+        solver.forget(patches);
+        start_pml(patches);
+        Ok(())
+    }
+
+    fn solves(&self, patch: &Patch) -> bool {
+        self.method.scheme == Scheme::Implicit || patch.band().is_some_and(|band| band.rare.viscosity)
+    }
+
+    /// Brings a patch all that it needs from its neighbours, and says whether it is active.
+    fn prepare(&self, patch: &mut Patch, exchange: &Exchange, current: &[Edges], moments: &[Edges]) -> bool {
+        patch.inactive =
+            patch.inactive && !self.drives(patch) && exchange.is_silent_around(patch.number, current);
+        refresh(exchange, current, patch);
+        if let Some(correction) = &mut patch.correction {
+            patch.inactive = patch.inactive && exchange.is_silent_around(patch.number, moments);
+            if !patch.inactive {
+                correction.complete(patch.number, &patch.metric, exchange, moments);
+            }
+        }
+        if self.number.is_multiple_of(STEPS_BETWEEN_FLUSHES) && !patch.inactive {
+            patch.kind.pml_mut().into_iter().for_each(PmlPatch::flush);
+        }
+        !patch.inactive
+    }
+
+    fn drives(&self, patch: &Patch) -> bool {
+        patch.forcing.loads.iter().any(|load| self.strengths[load.emitter] != 0.0)
+            || patch.band().is_some_and(|band| band.rare.source)
+    }
+
+    /// A step that needs no solve.
+    fn advance(&self, patch: &mut Patch) {
+        let Patch { metric, now, before, kind, forcing, correction, .. } = patch;
+        let extra = correction.as_ref().map(|correction| &*correction.term);
+        let force = forcing.force(&metric.frame, self.strengths);
+        patch.outcome = match kind {
+            PatchKind::Uniform => uniform::advance(metric, now, before, (force, extra), self.ledger_terms),
+            PatchKind::Band(band) => {
+                band.update_pml(metric, now, PmlStage::Explicit);
+                let (pml, ledger) =
+                    (band.pml.as_ref().map(|pml| &*pml.term), self.ledger_terms >= LedgerTerms::Work);
+                let pull = |field: &[f64]| pml.filter(|_| ledger).map_or(0.0, |term| dot(term, field));
+                let pull_before = pull(before);
+                let (is_finite, work) =
+                    variable::advance(metric, band, now, before, (force, pml.or(extra)), ledger);
+                let layer = (pull(before) - pull_before) / 2.0 * metric.measure;
+                PatchOutcome { is_finite, work: Work { layer, ..work }, bulk: None }
+            }
+            PatchKind::Pml(layer) => explicit::advance(metric, layer, now, before, force, self.ledger_terms),
+        };
+        patch.swap_levels();
+    }
+
+    /// A step of the patches that are coupled by a linear system. Returns the solver's iterations.
+    fn solve(
+        &self,
+        coupled: Vec<(&mut Patch, &mut Edges)>,
+        exchange: &Exchange,
+        solver: &mut Solver,
+        prepare: impl Fn(&mut Patch) -> bool + Sync,
+    ) -> Result<usize, Failure> {
+        let (mut parts, edges): (Vec<_>, Vec<_>) = coupled
+            .into_iter()
+            .map(|(patch, edges)| {
+                let system = solver.systems[patch.number].take();
+                (SolverPatch::new(patch, system), edges)
+            })
+            .unzip();
+        let assemble = |SolverPatch { patch, system, .. }: &mut SolverPatch| {
+            if prepare(patch) {
+                coupled::assemble(self.strengths, patch, &mut system.right_side);
+            }
+        };
+        let outcome =
+            solver.solve(&mut parts.iter_mut().collect::<Vec<_>>(), exchange, self.method, assemble);
+        // A solve also fails when its right-hand side is not finite, and that is the cause to report.
+        let overflow = |part: &SolverPatch| first_non_finite(part.patch, &part.system.right_side);
+        let outcome = outcome.map_err(|failure| parts.iter().find_map(overflow).unwrap_or(failure))?;
+        threads::for_each(
+            &mut parts.iter_mut().zip(edges).collect::<Vec<_>>(),
+            |(SolverPatch { patch, system, .. }, edges)| {
+                if !patch.inactive {
+                    coupled::finish(
+                        (self.strengths, self.ledger_terms >= LedgerTerms::Work),
+                        patch,
+                        system,
+                        outcome.pending,
+                    );
+                    edges.publish(&patch.metric.frame, &patch.now);
+                }
+            },
+        );
+        parts.into_iter().for_each(|part| solver.systems[part.patch.number] = Some(part.system));
+        Ok(outcome.iterations)
+    }
+}
+
+fn start_pml(patches: &mut [&mut Patch]) {
+    threads::for_each(patches, |patch| {
+        if let (false, Some(layer)) = (patch.inactive, patch.kind.pml_mut()) {
+            layer.start(&patch.metric.frame, &patch.now);
+        }
+    });
+}
+
+fn first_non_finite(patch: &Patch, field: &[f64]) -> Option<Failure> {
+    let cell =
+        patch.block.cells.indices().find(|&cell| !is_bounded(field[patch.metric.frame.offset(cell)]))?;
+    Some(Failure::NonFinite { level: patch.block.level, cell })
+}
