@@ -4,12 +4,14 @@ mod bad_scenes;
 mod commands;
 mod forms;
 mod formulations;
+mod imports;
 mod library;
 mod manual;
 mod mutations;
 mod results;
 mod resuming;
 mod shipped;
+mod systems;
 
 use std::path::PathBuf;
 use std::process::Command;

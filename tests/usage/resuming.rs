@@ -246,3 +246,20 @@ fn a_full_disk_is_a_failure_that_can_be_resumed() {
     assert_readable(&desk);
     assert_resumes(&desk);
 }
+
+#[test]
+fn the_portable_kernels_give_the_same_bits() {
+    let variants: [&[&str]; 3] = [
+        &[],
+        &["--set", "time.scheme=implicit", "--set", "obstacles.0.boundary=sound_soft"],
+        &["--set", "obstacles.0.boundary=rigid", "--set", "grid.order=4", "--set", "media=[]"],
+    ];
+    for variant in variants {
+        let desk = Desk::new(BUSY);
+        desk.run(&[variant, &["--out", "best"]].concat()).expect(0, &[]);
+        let mut portable =
+            desk.command(&[&["run", "scene.yaml", "--quiet", "--out", "portable"], variant].concat());
+        assert!(portable.env("SOUNDWAKE_SIMD", "baseline").output().unwrap().status.success());
+        assert_same(&desk.path("portable"), &desk.path("best"));
+    }
+}

@@ -1,6 +1,8 @@
 use std::cell::RefCell;
+use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use soundwake_config::{Invalid, Positive};
 use soundwake_grid::{Bounds, Geometry, Point};
@@ -59,8 +61,8 @@ pub struct SceneObject {
     pub moves: bool,
     /// Whether it makes sound of its own.
     pub emits: bool,
-    /// What carries the points along.
-    pub track: Track,
+    /// What carries the points along. Programs may rely on this type being `UnwindSafe`.
+    track: Arc<AssertUnwindSafe<Track>>,
     /// Whether its sound is still going on when the run ends, as that of a tone or a rotor is.
     pub is_steady: bool,
 }
@@ -68,12 +70,27 @@ pub struct SceneObject {
 impl SceneObject {
     /// An object of these parts.
     pub fn new(points: Vec<Point>, margin: f64, moves: bool, emits: bool) -> Self {
-        Self { points, margin, moves, emits, track: Track::new([0.0; 2], 0.0, None), is_steady: false }
+        Self {
+            points,
+            margin,
+            moves,
+            emits,
+            track: Arc::new(AssertUnwindSafe(Track::new([0.0; 2], 0.0, None))),
+            is_steady: false,
+        }
+    }
+
+    /// What carries its points along.
+    pub fn track(&self) -> &Track {
+        &self.track
     }
 
     /// An object that moves with a track.
     pub fn on_track(points: Vec<Point>, margin: f64, track: &Track, emits: bool) -> Self {
-        Self { track: track.clone(), ..Self::new(points, margin, track.moves(), emits) }
+        Self {
+            track: Arc::new(AssertUnwindSafe(track.clone())),
+            ..Self::new(points, margin, track.moves(), emits)
+        }
     }
 }
 

@@ -21,7 +21,7 @@ pub use geometry::rectangle::rectangle;
 pub use geometry::spline::Spline;
 pub use kinds::boundary::Boundary;
 pub use kinds::medium::{Material, Medium};
-pub use kinds::motion::{Kinematics, Motion};
+pub use kinds::motion::{Kinematics, Motion, SteeredMotion};
 pub use kinds::output::Output;
 pub use kinds::pose::Pose;
 pub use kinds::sensor::{Area, Feature, PatchView, RegridContext, Sensor, Zone};

@@ -142,48 +142,72 @@ impl Timer {
 
 const START_AGAIN: &str = "start again with --overwrite";
 
-/// The time step of the checkpoint in a folder, if that can be read.
-pub fn time_step(folder: &Path) -> Option<f64> {
-    open(&folder.join(FILE)).ok()?.0.scene["time"]["step"].as_f64()
+/// A checkpoint that has passed its checksum.
+pub struct Checkpoint {
+    header: Header,
+    /// At the first row of the fields.
+    fields: BufReader<File>,
+    folder: Folder,
 }
 
-/// A stepper in the state of the folder's checkpoint, and the seconds that the run had taken.
-pub fn resume(inputs: RunInputs, scene: &Value, folder: Folder) -> Result<(Stepper, f64), Error> {
-    let path = folder.path().join(FILE);
-    let (header, mut fields) = open(&path).map_err(|error| match error.kind() {
-        io::ErrorKind::NotFound => {
-            Error::refused(format!("{} has no checkpoint", folder.path().display()), START_AGAIN)
+impl Checkpoint {
+    /// Opens the one in a folder of results.
+    pub fn open(folder: Folder) -> Result<Self, Error> {
+        let path = folder.path().join(FILE);
+        let (header, fields) = open(&path).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => {
+                Error::refused(format!("{} has no checkpoint", folder.path().display()), START_AGAIN)
+            }
+            io::ErrorKind::Unsupported => Error::refused(
+                format!("{}: {error}", path.display()),
+                "upgrade soundwake, unless the file is damaged",
+            ),
+            _ => Error::refused(format!("{} is damaged: {error}", path.display()), START_AGAIN),
+        })?;
+        Ok(Self { header, fields, folder })
+    }
+
+    /// The time step of its run.
+    pub fn time_step(&self) -> Option<f64> {
+        self.header.scene["time"]["step"].as_f64()
+    }
+
+    /// A stepper in its state, and the seconds that the run had taken.
+    pub fn resume(self, inputs: RunInputs, scene: &Value) -> Result<(Stepper, f64), Error> {
+        let Self { header, mut fields, folder } = self;
+        if let Some(change) = difference(&header.scene, scene, "") {
+            let cure = format!(
+                "undo the change, since only `time.end` and `checkpoint` may differ, or {START_AGAIN}"
+            );
+            return Err(Error::refused(
+                format!("the scene has changed since the checkpoint: {change}"),
+                &cure,
+            ));
         }
-        io::ErrorKind::Unsupported => Error::refused(
-            format!("{}: {error}", path.display()),
-            "upgrade soundwake, unless the file is damaged",
-        ),
-        _ => Error::refused(format!("{} is damaged: {error}", path.display()), START_AGAIN),
-    })?;
-    if let Some(change) = difference(&header.scene, scene, "") {
-        let cure =
-            format!("undo the change, since only `time.end` and `checkpoint` may differ, or {START_AGAIN}");
-        return Err(Error::refused(format!("the scene has changed since the checkpoint: {change}"), &cure));
+        if header.state.step >= inputs.steps {
+            let reached = header.state.step as f64 * inputs.setup.method.step;
+            return Err(Error::refused(
+                format!("the checkpoint is at t = {reached:.6}, past the scene's end"),
+                "raise `time.end`",
+            ));
+        }
+        let read = |row: &mut [f64]| {
+            let mut bytes = [0; 8];
+            row.iter_mut().try_for_each(|value| {
+                fields.read_exact(&mut bytes).map(|()| *value = f64::from_le_bytes(bytes))
+            })
+        };
+        let stepper = Stepper::resume(inputs, header.state, folder, read).map_err(cannot_resume)?;
+        Ok((stepper, header.seconds))
     }
-    if header.state.step >= inputs.steps {
-        let reached = header.state.step as f64 * inputs.setup.method.step;
-        return Err(Error::refused(
-            format!("the checkpoint is at t = {reached:.6}, past the scene's end"),
-            "raise `time.end`",
-        ));
-    }
-    let read = |row: &mut [f64]| {
-        let mut bytes = [0; 8];
-        row.iter_mut()
-            .try_for_each(|value| fields.read_exact(&mut bytes).map(|()| *value = f64::from_le_bytes(bytes)))
-    };
-    let stepper = Stepper::resume(inputs, header.state, folder, read)
-        .map_err(|error| Error::refused(format!("cannot resume: {error}"), START_AGAIN))?;
-    Ok((stepper, header.seconds))
+}
+
+pub fn cannot_resume(error: io::Error) -> Error {
+    Error::refused(format!("cannot resume: {error}"), START_AGAIN)
 }
 
 /// Checks the whole file, and returns its header and a reader of its fields.
-fn open(path: &Path) -> io::Result<(Header, impl Read + use<>)> {
+fn open(path: &Path) -> io::Result<(Header, BufReader<File>)> {
     let mut file = BufReader::with_capacity(1 << 17, File::open(path)?);
     let (length, mut preamble) = (file.get_ref().metadata()?.len(), [0; PREAMBLE]);
     if length < PREAMBLE as u64 + 4 || file.read_exact(&mut preamble).is_err() || !preamble.starts_with(MAGIC)

@@ -40,5 +40,5 @@ pub use scene::Scene;
 pub use simulation::Simulation;
 pub use soundwake_plugin as plugin;
 pub use soundwake_scene::Diagnostic;
-pub use soundwake_stepper::{Stage, State};
+pub use soundwake_stepper::{Stage, State, ecs};
 pub use summary::Summary;

@@ -1,20 +1,25 @@
+use std::io;
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Instant;
 
+use bevy_ecs::resource::Resource;
 use bevy_ecs::schedule::IntoScheduleConfigs;
 use bevy_ecs::system::ScheduleSystem;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use soundwake_plugin::{Clock, Folder};
 use soundwake_stepper::Stage;
-use soundwake_stepper::{Fault, Quiet, RunInputs, Stepper};
+use soundwake_stepper::{Fault, RunInputs, Stepper, StopWhenQuiet};
 
 use crate::checkpoint;
+use crate::checkpoint::{Checkpoint, cannot_resume};
 use crate::error::Error;
 use crate::scene::Scene;
 use crate::summary::Summary;
 
 type Watcher<'a> = Box<dyn FnMut(&Clock) -> ControlFlow<()> + Send + 'a>;
-type Extension = Box<dyn FnOnce(&mut Stepper) + Send>;
+type Extension = Box<dyn FnOnce(&mut Stepper) -> io::Result<()> + Send>;
 
 /// A scene and how to run it.
 #[must_use]
@@ -61,13 +66,24 @@ impl<'a> Simulation<'a> {
         Self { watcher: Box::new(watcher), ..self }
     }
 
-    /// Adds bevy_ecs systems at the end of a stage. They read the run through [`crate::State`].
+    /// Adds bevy_ecs systems at the end of a stage. They read the run through [`crate::State`], and
+    /// query and change the components of [`crate::ecs`].
     pub fn add_systems<M>(
         mut self,
         stage: Stage,
         systems: impl IntoScheduleConfigs<ScheduleSystem, M> + Send + 'static,
     ) -> Self {
-        self.extensions.push(Box::new(move |stepper| stepper.add_systems(stage, systems)));
+        self.extensions.push(Box::new(move |stepper| {
+            stepper.add_systems(stage, systems);
+            Ok(())
+        }));
+        self
+    }
+
+    /// Adds a resource for systems to use, which checkpoints keep under `name`. A resumed run gets the kept value.
+    pub fn keep<R: Resource + Serialize + DeserializeOwned>(mut self, name: &str, resource: R) -> Self {
+        let name = name.to_string();
+        self.extensions.push(Box::new(move |stepper| stepper.keep(name, resource)));
         self
     }
 
@@ -83,9 +99,12 @@ impl<'a> Simulation<'a> {
 
     fn run_in_pool(mut self, path: &Path, start: Instant) -> Result<Summary, Error> {
         let Scene { mut checked, mut document, preparation } = self.scene;
+        let refused = |error| Error::of_folder(error, path);
+        let checkpoint =
+            self.resume.then(|| Checkpoint::open(Folder::reopen(path).map_err(refused)?)).transpose()?;
         // The default step can depend on where bodies go later, and an extended run must keep the one it had.
         let earlier_step =
-            (self.resume && !document.has("time.step")).then(|| checkpoint::time_step(path)).flatten();
+            checkpoint.as_ref().filter(|_| !document.has("time.step")).and_then(Checkpoint::time_step);
         if let Some(step) = earlier_step.filter(|&step| step != checked.setup.method.step) {
             document.set(&format!("time.step={step:e}"))?;
             checked = soundwake_scene::Scene::check(&document).unwrap_or(checked);
@@ -93,20 +112,20 @@ impl<'a> Simulation<'a> {
         let soundwake_scene::Scene {
             setup, steps, bodies, source_terms, initial, refinement, outputs, ..
         } = checked;
-        let quiet =
-            checked.quiet.map_or(Quiet::default(), |(share, not_before)| Quiet::new(share, not_before));
+        let quiet = checked
+            .quiet
+            .map_or(StopWhenQuiet::default(), |(share, not_before)| StopWhenQuiet::new(share, not_before));
         let inputs = RunInputs { setup, steps, quiet, bodies, source_terms, initial, refinement, outputs };
         let identity = checkpoint::identity(checked.filled, &checked.data_files);
-        let refused = |error| Error::of_folder(error, path);
-        let (mut stepper, earlier_seconds) = if self.resume {
-            checkpoint::resume(inputs, &identity, Folder::reopen(path).map_err(refused)?)?
+        let (mut stepper, earlier_seconds) = if let Some(checkpoint) = checkpoint {
+            checkpoint.resume(inputs, &identity)?
         } else {
             let mut stepper =
                 Stepper::new(inputs).map_err(|size| document.diagnose(size.into_invalid().at("grid")))?;
             stepper.write_to(Folder::open(path, &checked.files, self.overwrite).map_err(refused)?);
             (stepper, 0.0)
         };
-        self.extensions.into_iter().for_each(|extend| extend(&mut stepper));
+        self.extensions.into_iter().try_for_each(|extend| extend(&mut stepper)).map_err(cannot_resume)?;
         write(&stepper, "scene.yaml", &checked.yaml)?;
         let seconds = || earlier_seconds + (preparation + start.elapsed()).as_secs_f64();
         let setup_seconds = seconds() - earlier_seconds;
@@ -116,7 +135,7 @@ impl<'a> Simulation<'a> {
             let clock = stepper.pass().map_err(failed)?;
             let is_interrupted = (self.watcher)(&clock).is_break();
             if timer.is_due(&clock, is_interrupted) {
-                timer.write(&mut stepper, &identity, seconds()).map_err(|error| failed(error.into()))?;
+                timer.write(&mut stepper, &identity, seconds()).map_err(failed)?;
             }
             if clock.is_done() {
                 return Ok(());
@@ -124,12 +143,13 @@ impl<'a> Simulation<'a> {
                 return Err(Error::Interrupted { time: clock.time() });
             }
         };
-        let outcome =
-            run().and(stepper.for_each_output(|output, folder| output.close(folder)).map_err(failed));
+        let outcome = run()
+            .and(stepper.for_each_output(|output, folder| output.close(folder)).map(drop).map_err(failed));
         let summary = Summary::new(&stepper, outcome.is_ok(), [seconds(), setup_seconds]);
         let recorded = write(&stepper, "summary.json", &format!("{:#}\n", serde_json::json!(summary)));
-        let concluded = recorded
-            .and_then(|()| stepper.for_each_output(|output, folder| output.conclude(folder)).map_err(failed));
+        let concluded = recorded.and_then(|()| {
+            stepper.for_each_output(|output, folder| output.conclude(folder)).map(drop).map_err(failed)
+        });
         outcome.and(concluded).map(|()| summary)
     }
 }
@@ -139,10 +159,10 @@ pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool, Error> {
     built.map_err(|error| Error::refused(format!("cannot start {threads} threads: {error}"), "ask for fewer"))
 }
 
-fn failed(fault: Fault) -> Error {
-    Error::Failed(fault.to_string())
+fn failed(fault: impl Into<Fault>) -> Error {
+    Error::Failed(fault.into().to_string())
 }
 
 fn write(stepper: &Stepper, name: &str, text: &str) -> Result<(), Error> {
-    stepper.folder().write(name, text.as_bytes()).map_err(|error| failed(error.into()))
+    stepper.folder().write(name, text.as_bytes()).map_err(failed)
 }

@@ -4,41 +4,10 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::{LogLevel, ScheduleBuildSettings};
 use bevy_ecs::system::ScheduleSystem;
 
-use crate::resources::{Halt, Totals, is_running, is_starting, keep_fault};
-use crate::systems::*;
-
-/// The stages of a step, in order. The first pass through them sets up time 0 and takes no step.
-#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Stage {
-    /// Bodies and sources move to the time that the step is centred on.
-    Embedding,
-    /// Patches in the perfectly matched layer get their damping.
-    PmlCoefficients,
-    /// Sensors tag cells, and the mesh is laid out anew.
-    Regrid,
-    /// The pressure advances.
-    Solve,
-    /// The solution is averaged onto level 0, if an output needs it.
-    AverageDown,
-    /// Energies are computed, if an output needs them.
-    Diagnostics,
-    /// Outputs record the new state.
-    Output,
-}
-
-impl Stage {
-    /// Every stage, in order, with its name in `summary.json`.
-    pub(crate) const ALL: [(Self, &str); 7] = [
-        (Self::Embedding, "embedding"),
-        (Self::PmlCoefficients, "pml_coefficients"),
-        (Self::Regrid, "regrid"),
-        (Self::Solve, "solve"),
-        (Self::AverageDown, "average_down"),
-        (Self::Diagnostics, "diagnostics"),
-        (Self::Output, "output"),
-    ];
-}
+use crate::fault::{FirstFault, is_running, keep_fault};
+use crate::resources::{HasUserSystems, is_starting};
+use crate::stage::{Stage, Totals};
+use crate::systems::{diagnostics, embedding, output, pml, regrid, solve};
 
 /// Soundwake's own systems of a stage. A user's systems run after them.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -50,23 +19,41 @@ pub(crate) fn step() -> Schedule {
         ambiguity_detection: LogLevel::Error,
         ..Default::default()
     });
+    let embedding = (
+        embedding::steer_bodies.pipe(keep_fault),
+        embedding::embed_all.run_if(is_starting),
+        embedding::move_bodies.run_if(is_running).run_if(embedding::bodies_have_moved),
+        embedding::move_sources.run_if(is_running),
+        embedding::drive_sources,
+    );
+    let pml = (pml::adopt_strength.pipe(keep_fault), pml::set_damping.run_if(is_running));
+    let regrid = (
+        regrid::preview_step.pipe(keep_fault),
+        regrid::tag_cells.pipe(keep_fault).run_if(is_running),
+        regrid::replace_patches.pipe(keep_fault),
+    );
+    let solve = (
+        solve::add_plane_waves,
+        solve::add_user_forcing.run_if(resource_exists::<HasUserSystems>),
+        solve::poll_outputs,
+        solve::keep_last_pressure,
+        solve::advance.pipe(keep_fault),
+    );
+    let diagnostics =
+        (diagnostics::measure_energy.run_if(diagnostics::ledger_is_wanted), diagnostics::stop_when_quiet);
     schedule.add_systems((
-        (embed_all.run_if(is_starting), move_bodies, move_sources, integrate_signals)
-            .chain()
-            .in_set(BuiltIn(Stage::Embedding)),
-        give_layers.run_if(is_starting).in_set(BuiltIn(Stage::PmlCoefficients)),
-        regrid.pipe(keep_fault).run_if(regrid_is_due).in_set(BuiltIn(Stage::Regrid)),
-        (add_incident_source, poll_outputs, keep_last_pressure, solve.pipe(keep_fault))
-            .chain()
-            .in_set(BuiltIn(Stage::Solve)),
-        average_down.in_set(BuiltIn(Stage::AverageDown)),
-        (measure_energy, stop_when_quiet).chain().in_set(BuiltIn(Stage::Diagnostics)),
-        record.pipe(keep_fault).in_set(BuiltIn(Stage::Output)),
+        embedding.chain().in_set(BuiltIn(Stage::Embedding)),
+        pml.chain().run_if(pml::damping_is_stale).in_set(BuiltIn(Stage::PmlCoefficients)),
+        regrid.chain().run_if(regrid::is_due).in_set(BuiltIn(Stage::Regrid)),
+        solve.chain().in_set(BuiltIn(Stage::Solve)),
+        diagnostics::average_down.run_if(diagnostics::ledger_is_wanted).in_set(BuiltIn(Stage::AverageDown)),
+        diagnostics.chain().in_set(BuiltIn(Stage::Diagnostics)),
+        output::record.pipe(keep_fault).in_set(BuiltIn(Stage::Output)),
     ));
     for (number, (stage, _)) in Stage::ALL.into_iter().enumerate() {
         schedule.configure_sets((BuiltIn(stage).in_set(stage), stage.run_if(is_running)));
         // The stopwatch between two stages also puts them in order.
-        let lap = (move |mut totals: ResMut<Totals>, _: Res<Halt>| totals.lap(number)).after(stage);
+        let lap = (move |mut totals: ResMut<Totals>, _: Res<FirstFault>| totals.lap(number)).after(stage);
         match Stage::ALL.get(number + 1) {
             Some(&(next, _)) => schedule.add_systems(lap.before(next)),
             None => schedule.add_systems(lap),

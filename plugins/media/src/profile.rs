@@ -5,7 +5,7 @@ use soundwake_plugin::{Material, Medium, Table};
 
 use crate::{Filling, rectangle};
 
-/// Water that changes with y: linear between the rows of a table, and constant beyond them. Depth is −y. Give `points` or `file`.
+/// A fluid that changes with y: linear between the rows of a table, and constant beyond them. Depth is −y. Give `points` or `file`.
 #[derive(Deserialize, Serialize, JsonSchema)]
 struct Profile {
     /// Rows of [y, speed], and then density and absorption if they vary too. y rises or falls throughout.

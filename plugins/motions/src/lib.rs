@@ -6,5 +6,6 @@ mod linear;
 mod orbit;
 mod oscillation;
 mod rotation;
+mod steered;
 mod sum;
 mod waypoints;

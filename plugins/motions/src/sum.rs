@@ -1,3 +1,4 @@
+use soundwake_plugin::SteeredMotion;
 use soundwake_plugin::prelude::*;
 
 /// Several motions at once: their displacements add, and so do their turns.
@@ -12,6 +13,10 @@ struct Together(Vec<Box<dyn Motion>>);
 impl Motion for Together {
     fn at(&self, time: f64) -> Kinematics {
         self.0.iter().fold(Kinematics::default(), |sum, motion| sum + motion.at(time))
+    }
+
+    fn steered(&self) -> Option<&SteeredMotion> {
+        self.0.iter().find_map(|motion| motion.steered())
     }
 }
 

@@ -44,7 +44,10 @@ fn every_motion_matches_its_path() {
             "{name}: {reached:?}"
         );
     }
-    assert!(registrations().unwrap().iter().map(|entry| entry.name).eq(CASES.map(|case| case.0)));
+    // A steered motion has no path of its own. The tests of systems cover it.
+    let with_paths =
+        registrations().unwrap().into_iter().map(|entry| entry.name).filter(|name| *name != "steered");
+    assert!(with_paths.eq(CASES.map(|case| case.0)));
 }
 
 #[test]

@@ -4,31 +4,18 @@ use serde_json::Value;
 use soundwake_plugin::prelude::*;
 use soundwake_plugin::{Clock, Folder, Snapshot};
 
-use crate::frame::Style;
-use crate::series::{FrameSeries, usual_size};
+use crate::keys::picture_keys;
+use crate::series::FrameSeries;
 
-/// A film of the pressure on one colour scale, in `animation.gif`. It is written when the run ends.
-#[derive(Deserialize, Serialize, JsonSchema)]
-struct Animation {
-    /// The time between frames. Default: a hundredth of the time that sound takes across the domain,
-    /// doubled as often as it takes to keep to 80 frames.
-    every: Option<Positive>,
-    /// The speed of playing. Default: 12.
-    frames_per_second: Option<Positive>,
-    /// The pressure at the ends of the colour scale. Default: one that suits the whole run.
-    range: Option<Positive>,
-    /// Pixels along the longer side of the plot.
-    #[serde(default = "usual_size")]
-    size: u32,
-    /// Whether to include the PML.
-    #[serde(default)]
-    pml: bool,
-    /// Whether to outline the patches.
-    #[serde(default)]
-    patches: bool,
-    /// Whether to show the scattered field alone, without the incident plane waves.
-    #[serde(default)]
-    scattered: bool,
+picture_keys! {
+    /// A film of the pressure on one colour scale, in `animation.gif`. It is written when the run ends.
+    struct Animation {
+        /// The time between frames. Default: a hundredth of the time that sound takes across the domain,
+        /// doubled as often as it takes to keep to 80 frames.
+        every: Option<Positive>,
+        /// The speed of playing. Default: 12.
+        frames_per_second: Option<Positive>,
+    }
 }
 
 const FILE: &str = "animation.gif";
@@ -75,17 +62,8 @@ impl Plugin for Animation {
     const NAME: &'static str = "animation";
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
-        let style = Style {
-            pixels: self.size as usize,
-            with_layer: self.pml,
-            with_patches: self.patches,
-            scattered: self.scattered,
-        };
         let frames_per_second = self.frames_per_second.get_or_insert(Positive(12.0)).0;
-        Ok(Box::new(Writer {
-            series: FrameSeries::new("animation", self.every, self.range, style, context)?,
-            frames_per_second,
-        }))
+        Ok(Box::new(Writer { series: self.series("animation", self.every, context)?, frames_per_second }))
     }
 }
 

@@ -3,6 +3,7 @@
 mod animation;
 mod canvas;
 mod frame;
+mod keys;
 mod layout;
 mod plot;
 mod report;

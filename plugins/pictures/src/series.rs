@@ -156,8 +156,3 @@ impl FrameSeries {
         Ok(())
     }
 }
-
-/// The default of the key `size`.
-pub fn usual_size() -> u32 {
-    480
-}

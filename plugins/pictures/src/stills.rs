@@ -4,28 +4,15 @@ use serde_json::Value;
 use soundwake_plugin::prelude::*;
 use soundwake_plugin::{Clock, Folder, Snapshot};
 
-use crate::frame::Style;
-use crate::series::{FrameSeries, usual_size};
+use crate::keys::picture_keys;
+use crate::series::FrameSeries;
 
-/// Pictures of the pressure, in the folder `pictures`. When the run ends, all are redrawn on one scale.
-#[derive(Deserialize, Serialize, JsonSchema)]
-struct Png {
-    /// The time between pictures.
-    every: Positive,
-    /// The pressure at the ends of the colour scale. Default: one that suits the whole run.
-    range: Option<Positive>,
-    /// Pixels along the longer side of the plot.
-    #[serde(default = "usual_size")]
-    size: u32,
-    /// Whether to include the PML.
-    #[serde(default)]
-    pml: bool,
-    /// Whether to outline the patches.
-    #[serde(default)]
-    patches: bool,
-    /// Whether to show the scattered field alone, without the incident plane waves.
-    #[serde(default)]
-    scattered: bool,
+picture_keys! {
+    /// Pictures of the pressure, in the folder `pictures`. When the run ends, all are redrawn on one scale.
+    struct Png {
+        /// The time between pictures.
+        every: Positive,
+    }
 }
 
 const FOLDER: &str = "pictures";
@@ -76,15 +63,7 @@ impl Plugin for Png {
     const NAME: &'static str = "png";
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
-        let style = Style {
-            pixels: self.size as usize,
-            with_layer: self.pml,
-            with_patches: self.patches,
-            scattered: self.scattered,
-        };
-        Ok(Box::new(Writer {
-            series: FrameSeries::new(FOLDER, Some(self.every), self.range, style, context)?,
-        }))
+        Ok(Box::new(Writer { series: self.series(FOLDER, Some(self.every), context)? }))
     }
 }
 

@@ -7,10 +7,9 @@
 
 use soundwake_grid::{Centring, Field, Frame, Gather, IndexBox, Layout, threads, total};
 use soundwake_plugin::Clock;
-use soundwake_scheme::{Failure, LedgerTerms, Patch, Step, forcing_for};
+use soundwake_scheme::{Failure, Ghosts, LedgerTerms, Patch, Solver, Step, Stepped, forcing_for};
 
 use crate::amr::mesh::Mesh;
-use crate::body::obstacle::smooth_step;
 use crate::setup::Model;
 
 /// Turns each patch's next time level into its second difference in time.
@@ -41,17 +40,6 @@ fn fill_conservatively(field: &Gather, level: usize, frame: &Frame, out: &mut [f
 }
 
 impl Model<'_> {
-    /// The defect's place among the emitters.
-    pub fn defect_number(&self) -> usize {
-        self.source_terms.len()
-    }
-
-    /// Its strength in the step that follows `steps` others.
-    pub(crate) fn defect_strength(&self, steps: u64) -> f64 {
-        let interval = self.setup.regrid_interval;
-        1.0 - smooth_step((steps % interval) as f64 / interval as f64)
-    }
-
     /// Whether regrids leave a defect.
     pub fn has_defects(&self) -> bool {
         self.setup.steps_potential() && self.setup.geometry.finest() > 0
@@ -67,7 +55,9 @@ impl Model<'_> {
         if !self.has_defects() {
             return Ok(Vec::new());
         }
-        patches.iter_mut().for_each(|patch| patch.forcing.set(self.defect_number(), None));
+        for number in [self.defect_number(), self.user_forcing_number()] {
+            patches.iter_mut().for_each(|patch| patch.forcing.set(number, None));
+        }
         self.setup.add_incident_source(patches, self.setup.centre_of_step(clock.time()));
         let strengths = &self.strengths(clock);
         let step = Step {
@@ -107,9 +97,24 @@ impl Model<'_> {
         Ok(())
     }
 
-    /// The defect's work in the step from `clock` is this of the level after it, less this of the level before.
-    pub fn defect_work(&self, patches: &mut [&mut Patch], level: fn(&Patch) -> &[f64], clock: &Clock) -> f64 {
-        let parts = threads::map(patches, |patch| patch.work_of(self.defect_number(), level(patch)));
-        self.defect_strength(clock.step) * total(parts) / 2.0
+    /// Takes a step. The kernels count the defect as a source, so its work is taken out and returned apart.
+    pub fn take_step(
+        &self,
+        step: &Step,
+        patches: &mut [&mut Patch],
+        (ghosts, solver): (&mut Ghosts, &mut Solver),
+    ) -> Result<(Stepped, f64), Failure> {
+        if step.ledger_terms == LedgerTerms::None || !self.has_defects() {
+            return Ok((step.take(patches, ghosts, solver)?, 0.0));
+        }
+        let half_work = |patches: &mut [&mut Patch], level: fn(&Patch) -> &[f64]| {
+            let parts = threads::map(patches, |patch| patch.work_of(self.defect_number(), level(patch)));
+            self.defect_strength(step.number) * total(parts) / 2.0
+        };
+        let before = half_work(patches, |patch| &patch.before);
+        let mut stepped = step.take(patches, ghosts, solver)?;
+        let work = half_work(patches, |patch| &patch.now) - before;
+        stepped.work.source -= work;
+        Ok((stepped, work))
     }
 }

@@ -37,7 +37,7 @@ impl Setup {
     }
 
     /// Makes a patch part of the perfectly matched layer, if that is where it lies.
-    pub fn set_pml(&self, patch: &mut Patch) {
+    pub(crate) fn set_pml(&self, patch: &mut Patch) {
         if self.is_in_pml(&patch.block) {
             let layer =
                 PmlPatch::new(&self.geometry, &patch.block, [self.pml_strength; DIM], self.method.step);
@@ -87,6 +87,25 @@ impl Model<'_> {
             });
         }
         mesh
+    }
+
+    /// Gives the PML the damping that the settings now have, and keeps its memory. With `ledger`, returns the
+    /// energy that this adds.
+    pub fn damp_pml(&self, mesh: &mut Mesh, patches: &mut [&mut Patch], time: f64, ledger: bool) -> f64 {
+        let energy = |mesh: &Mesh, patches: &mut [&mut Patch]| {
+            if ledger { mesh.energy(patches, self.setup).weighted } else { 0.0 }
+        };
+        let (before, poses) = (energy(mesh, patches), self.poses(time));
+        threads::for_each(patches, |patch| {
+            let memory = patch.kind.pml_mut().map(|pml| std::mem::take(&mut pml.memory));
+            self.setup.set_pml(patch);
+            if let Some((pml, memory)) = patch.kind.pml_mut().zip(memory) {
+                pml.memory = memory;
+                self.set_band(patch, &poses);
+            }
+        });
+        *mesh = self.join(mesh.layout.clone(), patches, time);
+        energy(mesh, patches) - before
     }
 
     /// Moves the bodies to `time`. With `ledger`, returns the energy that this adds to the old state.

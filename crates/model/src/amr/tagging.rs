@@ -106,7 +106,11 @@ impl Tagger {
             self.peaks.signals.resize(model.source_terms.len(), 0.0);
             let source_terms = model.source_terms.iter().zip(&mut self.peaks.signals);
             features.extend(source_terms.filter_map(|(term, loudest)| {
-                term.feature(model.times_served(time), model.setup.regrid_time(), loudest)
+                term.feature(
+                    model.times_served(time),
+                    model.setup.steps_potential().then(|| model.setup.regrid_time()),
+                    loudest,
+                )
             }));
             if let Some(field) = field {
                 self.tag_field(&mut tags, model, &features, field);

@@ -35,8 +35,7 @@ pub struct Body {
 impl Body {
     /// A speed that no point of its wall exceeds at a time.
     pub fn speed_bound(&self, time: f64) -> f64 {
-        let moving = self.track.kinematics(time);
-        moving.velocity[0].hypot(moving.velocity[1]) + moving.angular_velocity.abs() * self.radius
+        self.track.kinematics(time).speed_within(self.radius)
     }
 
     /// The share of its own sound that has faded in by a time.

@@ -27,7 +27,8 @@ impl<'a> Sweep<'a> {
         };
         let ends =
             [times.clone().next(), times.clone().last()].map(|time| body.track.pose(time.unwrap_or(0.0)));
-        let travel = if body.track.moves() { times.map(strays).fold(0.0, f64::max) } else { 0.0 };
+        let unknown = body.track.uncertainty(times.clone().last().unwrap_or(0.0));
+        let travel = if body.track.moves() { times.map(strays).fold(0.0, f64::max) + unknown } else { 0.0 };
         Self { body, pose: body.track.pose(middle), travel, ends }
     }
 

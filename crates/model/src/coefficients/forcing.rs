@@ -4,6 +4,7 @@ use soundwake_grid::{Bounds, Field, Geometry, Layout, Point};
 use soundwake_plugin::{Clock, Footprint, Initial, Profile};
 use soundwake_scheme::Patch;
 
+use crate::body::obstacle::smooth_step;
 use crate::setup::{Model, Setup};
 use crate::sources::delta::Delta;
 use crate::sources::term::{SourceTerm, sum};
@@ -54,19 +55,39 @@ impl<'a> Model<'a> {
         Placed(source_terms.map(|(number, term)| (number, locate(term))).collect())
     }
 
+    /// The place among the emitters of a regrid's defect.
+    pub fn defect_number(&self) -> usize {
+        self.source_terms.len()
+    }
+
+    /// The strength of that in the step that follows `steps` others.
+    pub(crate) fn defect_strength(&self, steps: u64) -> f64 {
+        let interval = self.setup.regrid_interval;
+        1.0 - smooth_step((steps % interval) as f64 / interval as f64)
+    }
+
+    /// The place among the emitters of the forcing that users' systems give a patch.
+    pub fn user_forcing_number(&self) -> usize {
+        self.defect_number() + 1
+    }
+
     /// For each emitter, the factor that turns its profile into τ² f for the step from `clock`.
     pub fn strengths(&self, clock: &Clock) -> Vec<f64> {
         let Setup { method, media, .. } = self.setup;
         let strength = |term: &&SourceTerm| {
             let value = match self.setup.steps_potential() {
                 true => -term.integral / media.ambient.density,
-                false => term.signal_over_step(method, clock.time()),
+                false => term.signal,
             };
             let strength = (method.speed * method.step).powi(2) * term.emitter.amplitude * value;
             // The tail of a pulse would otherwise bring denormal numbers.
             if strength.abs() < 1e-100 { 0.0 } else { strength }
         };
-        self.source_terms.iter().map(strength).chain([self.defect_strength(clock.step)]).collect()
+        self.source_terms
+            .iter()
+            .map(strength)
+            .chain([self.defect_strength(clock.step), method.step.powi(2)])
+            .collect()
     }
 }
 

@@ -1,6 +1,6 @@
 //! What turning adds to a wall's acceleration.
 //!
-//! Water slips along a wall, so this is not the acceleration of the material: a spinning circle is
+//! Fluid slips along a wall, so this is not the acceleration of the material: a spinning circle is
 //! silent. It is (∇·(r_t² ∇ψ) − ψ_tt)/W at a fixed point, which tends to r_tt − r_t² ∇²r. In this
 //! form its product with W sums to zero on the grid. Any remainder would be a steady source, whose
 //! pressure in two dimensions grows without bound.

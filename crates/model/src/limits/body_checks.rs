@@ -1,12 +1,13 @@
 //! Makes a body, and checks it before a run.
 
-use soundwake_grid::Point;
+use soundwake_grid::{Geometry, Point};
 use soundwake_plugin::engine::{contour, radiates};
-use soundwake_plugin::{Boundary, Context, Invalid, Shape, Track, short};
+use soundwake_plugin::{Boundary, Context, Invalid, Motion, Shape, Track, short};
 
 use crate::body::distance_table::DistanceTable;
 use crate::body::obstacle::Body;
 use crate::limits::memory::Memory;
+use crate::setup::Setup;
 
 /// The default onset, in crossings of the body by sound.
 const CROSSINGS_IN_ONSET: f64 = 5.0;
@@ -39,6 +40,25 @@ impl Body {
         }
         warn_of_thin_features(&body, context);
         Ok(body)
+    }
+
+    /// Gives a steered body its accelerations for the step between two `times`, and checks where that takes it.
+    pub fn steer(
+        &self,
+        times: [f64; 2],
+        (linear, angular): (Point, f64),
+        setup: &Setup,
+    ) -> Result<(), Invalid> {
+        let Some(steered) = self.track.steered() else { return Ok(()) };
+        let mut start = steered.at(times[0]);
+        (start.acceleration, start.angular_acceleration) = (linear, angular);
+        steered.set_step(times, start);
+        let speed = steered.at(times[1]).speed_within(self.radius);
+        if speed > steered.max_speed {
+            let cause = format!("its wall has reached a speed of {}, above its `max_speed`", short(speed));
+            return Err(Invalid::new(cause, "steer it more gently, or raise `max_speed`"));
+        }
+        check_pose(self, times[1], &setup.geometry, setup.method.speed)
     }
 
     /// A body that moves at time 0 would start with a bang. One that starts from rest is left as it is.
@@ -99,54 +119,59 @@ fn trace_wall(shape: &dyn Shape, context: &Context) -> Result<Vec<Vec<Point>>, I
     Ok(outline)
 }
 
-/// Checks at all times that the wall is slower than sound, and that its interface stays in the physical region.
+/// Checks the body at all times of the run.
 fn check_path(body: &Body, context: &Context) -> Result<(), Invalid> {
-    let wall = || body.outline.iter().flatten().copied();
+    let mut times = context.path_times().take(if body.track.moves() { usize::MAX } else { 1 });
+    times.try_for_each(|time| check_pose(body, time, &context.geometry, context.speed))
+}
+
+/// Checks that at a time the wall is slower than sound, and its interface is in the physical region.
+fn check_pose(body: &Body, time: f64, geometry: &Geometry, sound_speed: f64) -> Result<(), Invalid> {
+    let (wall, domain) =
+        (|| body.outline.iter().flatten().copied(), geometry.bounds(0, &geometry.physical(0)));
     // Tracing finds the wall only this well, and a body that just fits must not be refused.
-    let least_clearance = body.reach() - 1e-3 * context.spacing;
-    for time in context.path_times().take(if body.track.moves() { usize::MAX } else { 1 }) {
-        let (moving, pose) = (body.track.kinematics(time), body.track.pose(time));
-        let when = || if body.track.moves() { format!(" at t = {}", short(time)) } else { String::new() };
-        let parts =
-            [moving.offset, moving.velocity, moving.acceleration, [moving.angle, moving.angular_velocity]];
-        if !parts.iter().flatten().all(|value| value.is_finite()) {
-            return Err(Invalid::new(format!("the motion is not finite{}", when()), "check its parameters")
-                .at("motion"));
+    let least_clearance = body.reach() - 1e-3 * geometry.widest_spacing(geometry.finest());
+    let (moving, pose) = (body.track.kinematics(time), body.track.pose(time));
+    let when = || if body.track.moves() { format!(" at t = {}", short(time)) } else { String::new() };
+    let parts =
+        [moving.offset, moving.velocity, moving.acceleration, [moving.angle, moving.angular_velocity]];
+    if !parts.iter().flatten().all(|value| value.is_finite()) {
+        return Err(
+            Invalid::new(format!("the motion is not finite{}", when()), "check its parameters").at("motion")
+        );
+    }
+    let speed_of = |[x, y]: Point| x.hypot(y);
+    if body.speed_bound(time) >= sound_speed * (1.0 - 1e-12) {
+        let arm = |point: Point| [0, 1].map(|axis| pose.to_scene(point)[axis] - pose.origin()[axis]);
+        let fastest = wall().map(|point| speed_of(moving.velocity_at(arm(point)))).fold(0.0, f64::max);
+        if fastest >= sound_speed * (1.0 - 1e-12) {
+            return Err(Invalid::new(
+                format!(
+                    "the wall moves at {}{}, which is not below the speed of sound, {}",
+                    short(fastest),
+                    when(),
+                    short(sound_speed)
+                ),
+                "slow the body, or raise `medium.speed`",
+            )
+            .at("motion"));
         }
-        let speed_of = |[x, y]: Point| x.hypot(y);
-        if body.speed_bound(time) >= context.speed * (1.0 - 1e-12) {
-            let arm = |point: Point| [0, 1].map(|axis| pose.to_scene(point)[axis] - pose.origin()[axis]);
-            let fastest = wall().map(|point| speed_of(moving.velocity_at(arm(point)))).fold(0.0, f64::max);
-            if fastest >= context.speed * (1.0 - 1e-12) {
-                return Err(Invalid::new(
-                    format!(
-                        "the wall moves at {}{}, which is not below the speed of sound, {}",
-                        short(fastest),
-                        when(),
-                        short(context.speed)
-                    ),
-                    "slow the body, or raise `medium.speed`",
-                )
-                .at("motion"));
-            }
-        }
-        if context.domain.clearance(pose.origin()) - body.radius < least_clearance {
-            let clearance = wall()
-                .map(|point| context.domain.clearance(pose.to_scene(point)))
-                .fold(f64::INFINITY, f64::min);
-            if clearance < least_clearance {
-                let cure = if time > 0.0 {
-                    "enlarge `domain`, change the motion, or end the run earlier"
-                } else {
-                    "move it, enlarge `domain`, or narrow `interface_width`"
-                };
-                let cause = format!(
-                    "the body comes within 4 interface widths ({}) of the PML or a wall, at the edge of the domain{}",
-                    short(body.reach()),
-                    if time > 0.0 { format!(",{}", when()) } else { String::new() },
-                );
-                return Err(Invalid::new(cause, cure));
-            }
+    }
+    if domain.clearance(pose.origin()) - body.radius < least_clearance {
+        let clearance =
+            wall().map(|point| domain.clearance(pose.to_scene(point))).fold(f64::INFINITY, f64::min);
+        if clearance < least_clearance {
+            let cure = if time > 0.0 {
+                "enlarge `domain`, change the motion, or end the run earlier"
+            } else {
+                "move it, enlarge `domain`, or narrow `interface_width`"
+            };
+            let cause = format!(
+                "the body comes within 4 interface widths ({}) of the PML or a wall, at the edge of the domain{}",
+                short(body.reach()),
+                if time > 0.0 { format!(",{}", when()) } else { String::new() },
+            );
+            return Err(Invalid::new(cause, cure));
         }
     }
     Ok(())

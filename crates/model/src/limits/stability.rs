@@ -10,6 +10,8 @@ use crate::setup::Model;
 /// Within a few percent of the limit for frozen coefficients, a moving interface pumps the shortest waves.
 const MARGIN_IN_MOTION: f64 = 0.95;
 
+const MARGIN_IF_STEERED: f64 = 0.9;
+
 /// The limit in open fluid on the finest level.
 pub fn uniform_step(geometry: &Geometry, speed: f64) -> f64 {
     let [x, y] = geometry.spacing(geometry.finest());
@@ -42,6 +44,9 @@ pub fn stable_step(model: &Model, end: f64) -> f64 {
     };
     let factor = times.map(factor_at).fold(f64::INFINITY, f64::min);
     let (uniform, band) = (uniform_step(geometry, method.speed), factor * method.step);
+    // Where a steered wall will lie between cells is not known.
+    let is_steered = model.bodies.iter().any(|body| body.track.steered().is_some());
+    let band = if is_steered { MARGIN_IF_STEERED * band } else { band };
     let has_moving_wall = model.bodies.iter().any(|body| body.track.moves() && !body.boundary.is_sharp());
     uniform
         .min(if has_moving_wall { MARGIN_IN_MOTION * band } else { band })

@@ -11,7 +11,9 @@ pub struct SourceTerm {
     pub emitter: Emitter,
     /// The highest frequency that matters in its signal; not a number if it is silent.
     pub frequency: f64,
-    /// In the potential formulation, the signal's integral up to the centre of the step.
+    /// Its signal in the current step.
+    pub(crate) signal: f64,
+    /// The integral of that, which drives the potential.
     pub integral: f64,
 }
 
@@ -30,7 +32,12 @@ impl SourceTerm {
         }
         // The root mean square frequency stands in where a signal does not say.
         let measured = (rate_power / power).sqrt() / std::f64::consts::TAU;
-        Ok(Self { frequency: emitter.signal.frequency().unwrap_or(measured), emitter, integral: 0.0 })
+        Ok(Self {
+            frequency: emitter.signal.frequency().unwrap_or(measured),
+            emitter,
+            signal: 0.0,
+            integral: 0.0,
+        })
     }
 
     /// Whether its profile changes from step to step.
@@ -44,7 +51,7 @@ impl SourceTerm {
     }
 
     /// The signal as the scheme weighs it over the step centred on `time`.
-    pub(crate) fn signal_over_step(&self, method: &Method, time: f64) -> f64 {
+    fn signal_over_step(&self, method: &Method, time: f64) -> f64 {
         // Signals start at time 0, so the first step mirrors them there.
         let at = |time: f64| self.emitter.signal.value(time.abs());
         match method.scheme {
@@ -57,23 +64,24 @@ impl SourceTerm {
         }
     }
 
-    /// Brings [`Self::integral`] up to the centre of the step that follows `steps` others.
-    pub fn integrate(&mut self, method: &Method, steps: u64) {
-        let share = method.step * self.signal_over_step(method, steps as f64 * method.step);
+    /// Sets its signal for the step that follows `steps` others, times `gain`, and brings its integral up to that step.
+    pub fn drive(&mut self, method: &Method, steps: u64, gain: f64) {
+        self.signal = gain * self.signal_over_step(method, steps as f64 * method.step);
+        let share = method.step * self.signal;
         self.integral = if steps == 0 { share / 2.0 } else { self.integral + share };
     }
 
     /// The detail that it adds at these times, unless it is silent against its `loudest` value so far.
-    /// A signal with a mean leaves a steady flow, which counts as much as its start over `span` would.
+    /// In the potential, a signal with a mean leaves a steady flow, which counts as much as its start over `span` would.
     pub(crate) fn feature(
         &self,
         times: impl Iterator<Item = f64> + Clone,
-        span: f64,
+        span: Option<f64>,
         loudest: &mut f64,
     ) -> Option<Feature> {
         let loud = times.clone().map(|time| self.emitter.signal.value(time).abs()).fold(0.0, f64::max);
         *loudest = loudest.max(loud);
-        if loud.max(self.integral.abs() / span) <= SILENT * *loudest {
+        if loud.max(span.map_or(0.0, |span| self.integral.abs() / span)) <= SILENT * *loudest {
             return None;
         }
         let own = match &self.emitter.footprint {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use soundwake_grid::Point;
 
-use crate::kinds::motion::{Kinematics, Motion};
+use crate::kinds::motion::{Kinematics, Motion, SteeredMotion};
 use crate::kinds::pose::Pose;
 
 /// The path of a body, source or probe through the scene.
@@ -32,6 +32,16 @@ impl Track {
     /// Whether it has a motion.
     pub fn moves(&self) -> bool {
         self.motion.is_some()
+    }
+
+    /// The part of its motion that is decided as the run goes, if there is one.
+    pub fn steered(&self) -> Option<&SteeredMotion> {
+        self.motion.as_ref()?.steered()
+    }
+
+    /// How far steering may yet take it by a time, from where [`Self::pose`] has it.
+    pub fn uncertainty(&self, time: f64) -> f64 {
+        self.steered().map_or(0.0, |steered| steered.max_speed * (time - steered.step().0[0]).max(0.0))
     }
 
     /// The motion at a time.

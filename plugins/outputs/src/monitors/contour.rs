@@ -21,11 +21,11 @@ fn sweep(object: &SceneObject, context: &Context, mut visit: impl FnMut(Point)) 
             .copied()
             .max_by(|a, b| (a[0] * cos + a[1] * sin).total_cmp(&(b[0] * cos + b[1] * sin)))
     };
-    let start = object.track.pose(0.0);
+    let start = object.track().pose(0.0);
     let mut points: Vec<Point> =
         (0..DIRECTIONS).filter_map(outermost).map(|point| start.to_body(point)).collect();
     points.dedup();
-    for pose in context.path_times().map(|time| object.track.pose(time)) {
+    for pose in context.path_times().map(|time| object.track().pose(time)) {
         points.iter().for_each(|&point| visit(pose.to_scene(point)));
     }
 }
@@ -59,7 +59,11 @@ pub fn circle(
     let mut farthest: f64 = 0.0;
     for object in context.occupants.iter() {
         sweep(object, context, |[x, y]| {
-            farthest = farthest.max((x - centre[0]).hypot(y - centre[1]) + object.margin)
+            farthest = farthest.max(
+                (x - centre[0]).hypot(y - centre[1])
+                    + object.margin
+                    + object.track().uncertainty(context.end),
+            )
         });
     }
     let least = farthest + 2.0 * context.spacing;

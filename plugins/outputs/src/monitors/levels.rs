@@ -4,22 +4,14 @@ use serde_json::Value;
 use soundwake_plugin::prelude::*;
 use soundwake_plugin::{Clock, Folder, Snapshot};
 
-use super::{MapGrid, Sums, start};
-use crate::Pressure;
+use super::{MapGrid, Sums, map_keys, start};
 
-/// Maps of the peak pressure, the RMS pressure and the level 20 log10(RMS / reference), in the folder `levels`.
-#[derive(Deserialize, Serialize, JsonSchema)]
-struct Levels {
-    /// The pressure of 0 dB. Default: 1e-6, which in pascals is the underwater convention.
-    reference: Option<Positive>,
-    /// When to start, so as to leave out the onset.
-    #[serde(default)]
-    from: NonNegative,
-    /// Which pressure: total or scattered.
-    #[serde(default)]
-    pressure: Pressure,
-    /// The level to resample to. Default: the finest.
-    level: Option<u32>,
+map_keys! {
+    /// Maps of the peak pressure, the RMS pressure and the level 20 log10(RMS / reference), in the folder `levels`.
+    struct Levels {
+        /// The pressure of 0 dB. Default: 1e-6, which in pascals is the underwater convention.
+        reference: Option<Positive>,
+    }
 }
 
 const FOLDER: &str = "levels";

@@ -135,6 +135,27 @@ fn start(from: NonNegative, context: &Context) -> Result<f64, Invalid> {
     }
 }
 
+/// Declares a plugin's keys, followed by those that all maps share.
+macro_rules! map_keys {
+    ($(#[$meta:meta])* struct $name:ident { $($own:tt)* }) => {
+        $(#[$meta])*
+        #[derive(Deserialize, Serialize, JsonSchema)]
+        struct $name {
+            $($own)*
+            /// When to start, so as to leave out the onset.
+            #[serde(default)]
+            from: NonNegative,
+            /// Which pressure: total or scattered.
+            #[serde(default)]
+            pressure: $crate::Pressure,
+            /// The level to resample to. Default: the finest.
+            level: Option<u32>,
+        }
+    };
+}
+
+use map_keys;
+
 /// The physical region on one level, as maps cover it.
 struct MapGrid {
     geometry: Geometry,

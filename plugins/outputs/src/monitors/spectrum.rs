@@ -4,23 +4,15 @@ use serde_json::Value;
 use soundwake_plugin::prelude::*;
 use soundwake_plugin::{Clock, Folder, Snapshot};
 
-use super::{MapGrid, Sampling, Sums};
-use crate::Pressure;
+use super::{MapGrid, Sampling, Sums, map_keys};
 
-/// Maps of amplitude and phase, in the folder `spectrum`. A steady amplitude · cos(2π f t − phase) gives
-/// just those, best over a whole number of periods. For a pulse, multiply by half the duration in `about.json` to get its Fourier transform.
-#[derive(Deserialize, Serialize, JsonSchema)]
-struct Spectrum {
-    /// Cycles per unit time. The maps are numbered in this order, from 0.
-    frequencies: Vec<Positive>,
-    /// When to start, so as to leave out the onset.
-    #[serde(default)]
-    from: NonNegative,
-    /// Which pressure: total or scattered.
-    #[serde(default)]
-    pressure: Pressure,
-    /// The level to resample to. Default: the finest.
-    level: Option<u32>,
+map_keys! {
+    /// Maps of amplitude and phase, in the folder `spectrum`. A steady amplitude · cos(2π f t − phase) gives
+    /// just those, best over a whole number of periods. For a pulse, multiply by half the duration in `about.json` to get its Fourier transform.
+    struct Spectrum {
+        /// Cycles per unit time. The maps are numbered in this order, from 0.
+        frequencies: Vec<Positive>,
+    }
 }
 
 const FOLDER: &str = "spectrum";

@@ -9,33 +9,21 @@ use serde_json::Value;
 use soundwake_plugin::prelude::*;
 use soundwake_plugin::{Clock, Folder, Snapshot};
 
-use crate::frame::Style;
-use crate::series::{FrameSeries, usual_size};
+use crate::keys::picture_keys;
+use crate::series::FrameSeries;
 
-/// One page, `report.html`, with the animation, the settings and timings, and the traces, spectra,
-/// far field and ledger that the scene's other outputs wrote. It needs no other file.
-#[derive(Deserialize, Serialize, JsonSchema)]
-struct Report {
-    /// The time between frames of the animation. Default: as for `animation`.
-    every: Option<Positive>,
-    /// The pressure at the ends of the colour scale. Default: one that suits the whole run.
-    range: Option<Positive>,
-    /// Pixels along the longer side of the plot.
-    #[serde(default = "usual_size")]
-    size: u32,
-    /// Whether to include the PML.
-    #[serde(default)]
-    pml: bool,
-    /// Whether to outline the patches.
-    #[serde(default)]
-    patches: bool,
-    /// Whether to show the scattered field alone, without the incident plane waves.
-    #[serde(default)]
-    scattered: bool,
-    /// The name of a probe to show a spectrogram of.
-    spectrogram: Option<String>,
-    /// The time that each of its spectra spans. Default: an eighth of the run.
-    window: Option<Positive>,
+picture_keys! {
+    /// One page, `report.html`, with the animation, the settings and timings, and the traces, spectra,
+    /// far field and ledger that the scene's other outputs wrote. It needs no other file.
+    struct Report {
+        /// The time between frames of the animation. Default: as for `animation`.
+        every: Option<Positive>,
+    } {
+        /// The name of a probe to show a spectrogram of.
+        spectrogram: Option<String>,
+        /// The time that each of its spectra spans. Default: an eighth of the run.
+        window: Option<Positive>,
+    }
 }
 
 const FILE: &str = "report.html";
@@ -92,15 +80,9 @@ impl Plugin for Report {
     const NAME: &'static str = "report";
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
-        let style = Style {
-            pixels: self.size as usize,
-            with_layer: self.pml,
-            with_patches: self.patches,
-            scattered: self.scattered,
-        };
         Ok(Box::new(Writer {
             spectrogram: self.spectrogram.clone().map(|probe| (probe, self.window.map(|window| window.0))),
-            series: FrameSeries::new("report", self.every, self.range, style, context)?,
+            series: self.series("report", self.every, context)?,
         }))
     }
 }

@@ -1,0 +1,206 @@
+//! A run's state between two steps, taken out of the world and put back.
+
+use std::io;
+
+use bevy_ecs::component::Mutable;
+use bevy_ecs::prelude::*;
+use bevy_ecs::query::{ReadOnlyQueryData, ReleaseStateQueryData};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use soundwake_grid::{Block, Index, IndexBox, Layout};
+use soundwake_model::{Model, Peaks, Tagger};
+use soundwake_plugin::{Folder, Kinematics, Ledger};
+
+use crate::components::body::{Body, Steering};
+use crate::components::patch::{self, Patch};
+use crate::components::source::{Gain, Source};
+use crate::components::{Number, in_order};
+use crate::quiet::StopWhenQuiet;
+use crate::resources::{CurrentMesh, EnergyLedger, PmlStrength, Sensors, Settings, Time};
+use crate::stage::Totals;
+use crate::stepper::{RunInputs, Stepper};
+
+/// All of the state but the fields. Checkpoints hold it as JSON, so its names are part of their format, and
+/// what the first release lacked has a default.
+#[derive(Serialize, Deserialize)]
+pub struct Saved {
+    /// The steps taken.
+    pub step: u64,
+    /// The ledger's [`sums`].
+    sums: [f64; 5],
+    totals: Totals,
+    peak_pressure: f64,
+    loudest_signals: Vec<f64>,
+    /// The largest energy so far, and the step at which the run is to stop for quiet.
+    quiet: (f64, Option<u64>),
+    /// Each block's level, low and high corner, and mark.
+    blocks: Vec<(usize, Index, Index, Option<usize>)>,
+    outputs: Vec<Value>,
+    /// Each emitter's integral of its signal.
+    #[serde(default)]
+    signal_integrals: Vec<f64>,
+    /// The numbers of the blocks that hold a regrid's defect.
+    #[serde(default)]
+    defects: Vec<usize>,
+    #[serde(default)]
+    gains: Vec<f64>,
+    /// For each steered body, its last step and what it is to do next.
+    #[serde(default)]
+    steering: Vec<(([f64; 2], Kinematics), Steering)>,
+    /// The PML's strength in the last step, and in the next.
+    #[serde(default)]
+    pml_strength: Option<[f64; 2]>,
+    /// The users' resources, by name.
+    #[serde(default)]
+    resources: Map<String, Value>,
+}
+
+/// The ledger's entries that are summed over the run.
+fn sums(ledger: &mut Ledger) -> [&mut f64; 5] {
+    [
+        &mut ledger.dissipated,
+        &mut ledger.source_work,
+        &mut ledger.motion_work,
+        &mut ledger.pml_work,
+        &mut ledger.regrid_change,
+    ]
+}
+
+impl Stepper {
+    /// Adds a user's resource that checkpoints keep under `name`. A resumed run gets the kept value in its place.
+    pub fn keep<R: Resource + Serialize + DeserializeOwned>(
+        &mut self,
+        name: String,
+        resource: R,
+    ) -> io::Result<()> {
+        let restored = self.restored.remove(&name).map(serde_json::from_value).transpose();
+        let restored = restored.map_err(|error| {
+            io::Error::other(format!("its resource `{name}` is of another type: {error}"))
+        })?;
+        self.world.insert_resource(restored.unwrap_or(resource));
+        self.kept.push((name, |world| serde_json::to_value(world.get_resource::<R>())));
+        Ok(())
+    }
+
+    /// Makes the outputs write what they hold back, and returns the state.
+    pub fn save(&mut self) -> io::Result<Saved> {
+        let outputs = self.for_each_output(|output, folder| output.save(folder))?;
+        let (world, sources) = (&self.world, self.listed::<(&Source, &Gain)>());
+        let (peaks, blocks) =
+            (&world.resource::<Sensors>().0.peaks, world.resource::<CurrentMesh>().0.layout.blocks());
+        let steering =
+            |(body, steering): (&Body, &Steering)| Some((body.track().steered()?.step(), *steering));
+        let resources = self.kept.iter().map(|(name, save)| Ok((name.clone(), save(world)?)));
+        Ok(Saved {
+            step: self.clock().step,
+            sums: sums(&mut world.resource::<EnergyLedger>().entries.clone()).map(|sum| *sum),
+            totals: self.totals().clone(),
+            peak_pressure: peaks.pressure,
+            loudest_signals: peaks.signals.clone(),
+            quiet: world.resource::<StopWhenQuiet>().progress,
+            blocks: blocks
+                .iter()
+                .map(|block| (block.level, block.cells.low, block.cells.high, block.mark))
+                .collect(),
+            outputs,
+            signal_integrals: sources.iter().map(|(source, _)| source.0.integral).collect(),
+            defects: self.defects().iter().map(|(patch, _)| patch.number).collect(),
+            gains: sources.iter().map(|(_, gain)| gain.0).collect(),
+            steering: self.listed::<(&Body, &Steering)>().into_iter().filter_map(steering).collect(),
+            pml_strength: Some([
+                world.resource::<Settings>().0.pml_strength,
+                world.resource::<PmlStrength>().0,
+            ]),
+            resources: resources.collect::<io::Result<_>>()?,
+        })
+    }
+
+    /// Passes the fields to `write` row by row, in the order that [`Self::resume`] asks for them.
+    pub fn write_fields(&self, mut write: impl FnMut(&[f64]) -> io::Result<()>) -> io::Result<()> {
+        for patch in self.patches() {
+            patch.stored_rows().try_for_each(|(field, row)| write(&patch.stored(field)[row]))?;
+        }
+        self.defects()
+            .iter()
+            .try_for_each(|(patch, defect)| patch.frame().rows().try_for_each(|row| write(&defect[row])))
+    }
+
+    /// Some components of all bodies or emitters that have them, in the scene's order.
+    fn listed<D: ReadOnlyQueryData + ReleaseStateQueryData>(&self) -> Vec<D::Item<'_, 'static>> {
+        let Some(mut query) = self.world.try_query::<(&Number, D)>() else { return Vec::new() };
+        in_order(query.iter(&self.world).map(|(number, item)| (number, D::release_state(item))))
+    }
+
+    fn patches(&self) -> Vec<&soundwake_scheme::Patch> {
+        self.world
+            .try_query::<&Patch>()
+            .map_or(Vec::new(), |mut query| patch::in_order(query.iter(&self.world)))
+    }
+
+    /// The patches that hold a regrid's defect, each with it.
+    fn defects(&self) -> Vec<(&soundwake_scheme::Patch, &[f64])> {
+        let source_terms = self.listed::<&Source>().into_iter().map(|source| &source.0).collect();
+        let number = Model { setup: &self.world.resource::<Settings>().0, bodies: Vec::new(), source_terms }
+            .defect_number();
+        self.patches().into_iter().filter_map(|patch| Some((patch, patch.forcing.profile(number)?))).collect()
+    }
+
+    /// A stepper in a saved state, whose outputs go on in `folder`.
+    pub fn resume(
+        mut inputs: RunInputs,
+        saved: Saved,
+        folder: Folder,
+        read: impl FnMut(&mut [f64]) -> io::Result<()>,
+    ) -> io::Result<Self> {
+        // The patches' coefficients are made from these.
+        inputs
+            .source_terms
+            .iter_mut()
+            .zip(saved.signal_integrals)
+            .for_each(|(term, saved)| term.integral = saved);
+        for (steered, ((times, start), _)) in
+            inputs.bodies.iter().filter_map(|body| body.track.steered()).zip(&saved.steering)
+        {
+            steered.set_step(*times, *start);
+        }
+        let [last_strength, next_strength] = saved.pml_strength.unwrap_or([inputs.setup.pml_strength; 2]);
+        inputs.setup.pml_strength = last_strength;
+
+        let block = |(level, low, high, mark)| Block { level, cells: IndexBox::new(low, high), mark };
+        let layout =
+            Layout::from_blocks(inputs.setup.geometry.clone(), saved.blocks.into_iter().map(block).collect());
+        let (mesh, patches) = inputs.model().restore(layout, (saved.step, &saved.defects), read)?;
+        for (output, state) in inputs.outputs.iter_mut().zip(saved.outputs) {
+            output.restore(state, &folder)?;
+        }
+        let mut tagger = Tagger::new(std::mem::take(&mut inputs.refinement));
+        tagger.peaks = Peaks { pressure: saved.peak_pressure, signals: saved.loudest_signals };
+        inputs.quiet.progress = saved.quiet;
+        let quiet = inputs.quiet;
+
+        let mut stepper = Self::assemble(inputs, tagger, mesh, patches);
+        stepper.write_to(folder);
+        stepper.restored = saved.resources;
+        let world = &mut stepper.world;
+        world.insert_resource(saved.totals);
+        world.insert_resource(PmlStrength(next_strength));
+        set_in_order(world, saved.gains.into_iter().map(Gain));
+        set_in_order(world, saved.steering.into_iter().map(|(_, steering)| steering));
+        let mut time = world.resource_mut::<Time>();
+        (time.clock.step, time.started) = (saved.step, true);
+        quiet.shorten(&mut time.clock);
+        let mut ledger = world.resource_mut::<EnergyLedger>();
+        sums(&mut ledger.entries).into_iter().zip(saved.sums).for_each(|(sum, saved)| *sum = saved);
+        Ok(stepper)
+    }
+}
+
+/// Sets one component of all bodies or emitters that have it, in the scene's order.
+fn set_in_order<C: Component<Mutability = Mutable>>(world: &mut World, values: impl Iterator<Item = C>) {
+    let mut query = world.query::<(&Number, &mut C)>();
+    in_order(query.iter_mut(world))
+        .into_iter()
+        .zip(values)
+        .for_each(|(mut component, value)| *component = value);
+}

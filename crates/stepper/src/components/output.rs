@@ -1,0 +1,5 @@
+use bevy_ecs::prelude::*;
+
+/// Something that writes results.
+#[derive(Component)]
+pub struct Output(pub Box<dyn soundwake_plugin::Output>);

@@ -1,0 +1,153 @@
+use std::io;
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::system::ScheduleSystem;
+use serde_json::{Map, Value};
+use soundwake_grid::threads::Helpers;
+use soundwake_model::{Mesh, Model, Refinement, Setup, SourceTerm, Tagger, TooLarge};
+use soundwake_plugin::{Clock, Folder, Initial};
+
+use crate::components::body::{Body, Steering};
+use crate::components::output::Output;
+use crate::components::source::{Gain, Source};
+use crate::components::{Number, in_order, patch};
+use crate::fault::{Fault, FirstFault};
+use crate::quiet::StopWhenQuiet;
+use crate::resources::{
+    AveragedDown, CurrentMesh, EnergyLedger, HasUserSystems, PmlStrength, RegridPlan, Results, Sensors,
+    Settings, Time,
+};
+use crate::schedule;
+use crate::stage::{Stage, Totals};
+
+/// All that takes part in a run.
+#[allow(missing_docs)]
+pub struct RunInputs {
+    pub setup: Setup,
+    pub steps: u64,
+    pub quiet: StopWhenQuiet,
+    pub bodies: Vec<soundwake_model::Body>,
+    pub source_terms: Vec<SourceTerm>,
+    pub initial: Vec<Box<dyn Initial>>,
+    pub refinement: Refinement,
+    pub outputs: Vec<Box<dyn soundwake_plugin::Output>>,
+}
+
+impl RunInputs {
+    pub(crate) fn model(&self) -> Model<'_> {
+        Model {
+            setup: &self.setup,
+            bodies: self.bodies.iter().collect(),
+            source_terms: self.source_terms.iter().collect(),
+        }
+    }
+}
+
+/// Reads one of a user's resources out of the world, for a checkpoint.
+type SaveResource = fn(&World) -> serde_json::Result<Value>;
+
+/// A world and the schedule that steps it.
+pub struct Stepper {
+    pub(crate) world: World,
+    schedule: Schedule,
+    helpers: Helpers,
+    /// The users' resources that checkpoints keep, by name.
+    pub(crate) kept: Vec<(String, SaveResource)>,
+    /// What the checkpoint that this run began from held of those.
+    pub(crate) restored: Map<String, Value>,
+}
+
+impl Stepper {
+    /// Makes the first mesh. Nothing is written yet.
+    pub fn new(mut inputs: RunInputs) -> Result<Self, TooLarge> {
+        let mut tagger = Tagger::new(std::mem::take(&mut inputs.refinement));
+        let (mesh, patches) = inputs.model().first_mesh(&mut tagger, &inputs.initial)?;
+        Ok(Self::assemble(inputs, tagger, mesh, patches))
+    }
+
+    pub(crate) fn assemble(
+        inputs: RunInputs,
+        tagger: Tagger,
+        mesh: Mesh,
+        patches: Vec<soundwake_scheme::Patch>,
+    ) -> Self {
+        let (RunInputs { setup, steps, quiet, bodies, source_terms, outputs, .. }, mut world) =
+            (inputs, World::new());
+        let (mut clock, is_kept) =
+            (Clock::new(steps, setup.method.step), outputs.iter().any(|output| output.uses_ledger()));
+        clock.formulation = setup.formulation;
+        let (mut commands, numbers) = (world.commands(), || (0..).map(Number));
+        patch::spawn(&mut commands, patches, &setup);
+        for (number, body) in numbers().zip(bodies) {
+            let is_steered = body.track.steered().is_some();
+            commands.spawn((number, Body(body))).insert_if(Steering::default(), || is_steered);
+        }
+        world.flush();
+        world
+            .spawn_batch(numbers().zip(source_terms).map(|(number, term)| (number, Source(term), Gain(1.0))));
+        world.spawn_batch(numbers().zip(outputs.into_iter().map(Output)));
+        world.insert_resource(Time { clock, started: false, has_earlier_level: false });
+        world.insert_resource(EnergyLedger { is_kept, ..EnergyLedger::default() });
+        world.insert_resource(PmlStrength(setup.pml_strength));
+        world.insert_resource(Settings(setup));
+        world.insert_resource(CurrentMesh(mesh));
+        world.insert_resource(Sensors(tagger));
+        world.insert_resource(quiet);
+        world.insert_resource(Totals::new());
+        world.init_resource::<RegridPlan>();
+        world.init_resource::<AveragedDown>();
+        world.init_resource::<FirstFault>();
+        Self {
+            world,
+            schedule: schedule::step(),
+            helpers: Helpers::default(),
+            kept: Vec::new(),
+            restored: Map::new(),
+        }
+    }
+
+    /// Adds a user's systems at the end of a stage.
+    pub fn add_systems<M>(&mut self, stage: Stage, systems: impl IntoScheduleConfigs<ScheduleSystem, M>) {
+        self.world.insert_resource(HasUserSystems);
+        schedule::extend(&mut self.schedule, stage, systems);
+    }
+
+    /// Says where outputs write. It must come before the first pass.
+    pub fn write_to(&mut self, folder: Folder) {
+        self.world.insert_resource(Results(folder));
+    }
+
+    /// Runs the schedule once. The first pass sets up time 0, and each later one takes a step.
+    pub fn pass(&mut self) -> Result<Clock, Fault> {
+        self.world.resource_mut::<Totals>().restart_lap();
+        self.helpers.keep_awake();
+        self.schedule.run(&mut self.world);
+        self.world.resource_mut::<FirstFault>().0.take().map_or(Ok(self.clock()), Err)
+    }
+
+    /// The step and the time.
+    pub fn clock(&self) -> Clock {
+        self.world.resource::<Time>().clock
+    }
+
+    /// The counts and timings so far.
+    pub fn totals(&self) -> &Totals {
+        self.world.resource()
+    }
+
+    /// Where outputs write.
+    pub fn folder(&self) -> &Folder {
+        &self.world.resource::<Results>().0
+    }
+
+    /// Calls every output, even after one has failed, and returns what they give or the first error.
+    pub fn for_each_output<T>(
+        &mut self,
+        call: impl Fn(&mut dyn soundwake_plugin::Output, &Folder) -> io::Result<T>,
+    ) -> io::Result<Vec<T>> {
+        let (folder, mut query) = (self.folder().clone(), self.world.query::<(&Number, &mut Output)>());
+        let outputs = in_order(query.iter_mut(&mut self.world)).into_iter();
+        let outcomes: Vec<_> = outputs.map(|mut output| call(&mut *output.0, &folder)).collect();
+        outcomes.into_iter().collect()
+    }
+}

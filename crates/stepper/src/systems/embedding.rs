@@ -1,0 +1,75 @@
+//! Bodies and sources move to the time that the step is centred on.
+
+use bevy_ecs::prelude::*;
+use soundwake_grid::threads;
+use soundwake_model::SourceTerm;
+
+use crate::components::body::{Body, Steering};
+use crate::components::patch::{NearMovingWall, Patch, in_order_mut};
+use crate::components::source::{Gain, Source};
+use crate::components::{Number, in_order};
+use crate::fault::Fault;
+use crate::params::ModelQuery;
+use crate::resources::{CurrentMesh, EnergyLedger, Settings, Time};
+
+pub fn steer_bodies(
+    settings: Res<Settings>,
+    time: Res<Time>,
+    bodies: Query<(&Number, (&Body, &Steering))>,
+) -> Result<(), Fault> {
+    let times = [time.clock.time(), time.next_clock().time()];
+    in_order(bodies).into_iter().try_for_each(|(body, steering)| {
+        let steered =
+            body.0.steer(times, (steering.acceleration, steering.angular_acceleration), &settings.0);
+        let subject = || format!("the steered body `{}`", body.name().escape_debug());
+        steered.map_err(|invalid| Fault::BadControl { time: times[0], subject: subject(), invalid })
+    })
+}
+
+pub fn embed_all(model: ModelQuery, time: Res<Time>, mesh: Res<CurrentMesh>, patches: Query<&mut Patch>) {
+    let model = model.get();
+    let time = time.centre(model.setup);
+    let (poses, sources) = (model.poses(time), model.place(&mesh.0.layout, time, |_| true));
+    threads::for_each(&mut in_order_mut(patches), |patch| {
+        model.set_band(patch, &poses);
+        sources.load(patch, &model.setup.geometry);
+    });
+}
+
+/// The first step has its coefficients already, unless a body has been steered since.
+pub fn bodies_have_moved(
+    time: Res<Time>,
+    steered: Query<(), With<Steering>>,
+    near: Query<(), With<NearMovingWall>>,
+) -> bool {
+    time.started && !near.is_empty() && (time.clock.step > 0 || !steered.is_empty())
+}
+
+pub fn move_bodies(
+    model: ModelQuery,
+    (time, mesh): (Res<Time>, Res<CurrentMesh>),
+    mut ledger: ResMut<EnergyLedger>,
+    patches: Query<&mut Patch, With<NearMovingWall>>,
+) {
+    let model = model.get();
+    ledger.entries.motion_work += model.move_bodies(
+        &mut in_order_mut(patches),
+        &mesh.0.ghosts,
+        time.centre(model.setup),
+        ledger.is_kept,
+    );
+}
+
+pub fn move_sources(model: ModelQuery, time: Res<Time>, mesh: Res<CurrentMesh>, patches: Query<&mut Patch>) {
+    let model = model.get();
+    let moving = model.place(&mesh.0.layout, time.centre(model.setup), SourceTerm::moves);
+    if !moving.is_empty() {
+        threads::for_each(&mut in_order_mut(patches), |patch| moving.load(patch, &model.setup.geometry));
+    }
+}
+
+pub fn drive_sources(settings: Res<Settings>, time: Res<Time>, sources: Query<(&mut Source, &Gain)>) {
+    for (mut source, gain) in sources {
+        source.0.drive(&settings.0.method, time.clock.step, gain.0);
+    }
+}

@@ -1,0 +1,18 @@
+//! Outputs record the new state.
+
+use bevy_ecs::prelude::*;
+
+use crate::components::output::Output;
+use crate::components::{Number, in_order};
+use crate::fault::Fault;
+use crate::params::State;
+use crate::resources::Results;
+
+pub fn record(
+    state: State,
+    results: Res<Results>,
+    outputs: Query<(&Number, &mut Output)>,
+) -> Result<(), Fault> {
+    let snapshot = state.snapshot();
+    Ok(in_order(outputs).into_iter().try_for_each(|mut output| output.0.record(&snapshot, &results.0))?)
+}

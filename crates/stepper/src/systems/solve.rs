@@ -1,0 +1,79 @@
+//! The field advances.
+
+use bevy_ecs::prelude::*;
+use soundwake_model::{Mesh, keep_earlier_level};
+use soundwake_scheme::Step;
+
+use crate::components::output::Output;
+use crate::components::patch::{Patch, in_order_mut};
+use crate::fault::Fault;
+use crate::params::ModelQuery;
+use crate::resources::{CurrentMesh, EnergyLedger, HasUserSystems, Settings, Time};
+use crate::stage::Totals;
+
+pub fn add_plane_waves(settings: Res<Settings>, time: Res<Time>, patches: Query<&mut Patch>) {
+    if !settings.0.incident.is_empty() {
+        settings.0.add_incident_source(&mut in_order_mut(patches), time.centre(&settings.0));
+    }
+}
+
+pub fn add_user_forcing(model: ModelQuery, patches: Query<&mut Patch>) {
+    let number = model.get().user_forcing_number();
+    for patch in patches {
+        let Patch { cells, forcing } = patch.into_inner();
+        cells.forcing.set(number, forcing.take().map(|values| cells.as_profile(values)));
+    }
+}
+
+/// Asks before the step, since its kernels can take the energy on their way.
+pub fn poll_outputs(time: Res<Time>, outputs: Query<&Output>, mut ledger: ResMut<EnergyLedger>) {
+    ledger.is_wanted =
+        ledger.is_kept && outputs.iter().any(|output| output.0.wants_ledger(&time.next_clock()));
+}
+
+/// A pressure takes two levels of the potential, so the one before the newest takes a third.
+pub fn keep_last_pressure(
+    settings: Res<Settings>,
+    mut time: ResMut<Time>,
+    (outputs, user_systems): (Query<&Output>, Option<Res<HasUserSystems>>),
+    patches: Query<&mut Patch>,
+) {
+    let is_read = || {
+        user_systems.is_some() || outputs.iter().any(|output| output.0.reads_within_step(&time.next_clock()))
+    };
+    time.has_earlier_level = settings.0.steps_potential() && time.started && is_read();
+    if time.has_earlier_level {
+        keep_earlier_level(&mut in_order_mut(patches));
+    }
+}
+
+pub fn advance(
+    model: ModelQuery,
+    (mut time, mut mesh): (ResMut<Time>, ResMut<CurrentMesh>),
+    (mut ledger, mut totals): (ResMut<EnergyLedger>, ResMut<Totals>),
+    patches: Query<&mut Patch>,
+) -> Result<(), Fault> {
+    let (model, clock, Mesh { layout, ghosts, solver }) = (model.get(), time.clock, &mut mesh.0);
+    let (strengths, mut patches) = (&model.strengths(&clock), in_order_mut(patches));
+    let step =
+        Step { method: &model.setup.method, strengths, number: clock.step, ledger_terms: ledger.terms() };
+    let explain = |failure| Fault::of_step(failure, model.setup, &clock);
+    if !std::mem::replace(&mut time.started, true) {
+        // The potential's first two levels follow from the initial pressure alone.
+        return match model.setup.steps_potential() {
+            true => Ok(()),
+            false => step.start_from_rest(&mut patches, ghosts, solver).map_err(explain),
+        };
+    }
+    let (stepped, by_defect) = model.take_step(&step, &mut patches, (ghosts, solver)).map_err(explain)?;
+    time.clock.step += 1;
+    ledger.entries.dissipated += stepped.work.dissipated;
+    ledger.entries.source_work += stepped.work.source;
+    ledger.entries.pml_work += stepped.work.layer;
+    ledger.entries.regrid_change += by_defect;
+    let cell_count = layout.cell_count() as u64;
+    totals.cell_updates += cell_count;
+    totals.peak_cells = totals.peak_cells.max(cell_count);
+    totals.solver_iterations += stepped.iterations as u64;
+    Ok(())
+}
