@@ -25,11 +25,7 @@ fn a_flat_interface_reflects_and_transmits_as_theory_says() {
                 "grid={{spacing: {}, refinement: {{levels: {levels}}}}}",
                 0.005 * f64::from(1 << levels)
             );
-            // The sensor's threshold is a share of the loudest pressure, and what enters air is far fainter.
-            let threshold = 1e-4 * f64::min(speed * density, 1.0);
-            let sensor = format!("grid.refinement.sensors=[{{type: pressure, threshold: {threshold}}}]");
-            let run =
-                Run::new(CHANNEL, &[&slab, &grid, &sensor, &format!("time.scheme={scheme}"), "time.end=8"]);
+            let run = Run::new(CHANNEL, &[&slab, &grid, &format!("time.scheme={scheme}"), "time.end=8"]);
             assert!(run.residual() < 1e-10);
             let (probes, reflection): (_, f64) =
                 (run.probes(), (speed * density - 1.0) / (speed * density + 1.0));
@@ -49,6 +45,25 @@ fn a_flat_interface_reflects_and_transmits_as_theory_says() {
             assert!(peak(&probes.get("before")[1200..]) < 1e-3);
         }
     }
+}
+
+#[test]
+fn sound_enters_air_wherever_the_surface_lies_between_cells() {
+    let transmitted = |surface: f64| {
+        let slab = format!("media=[{{type: slab, x: [{surface}, 4], speed: 0.23, density: 1.2}}]");
+        let near = "outputs.0.points.behind=[0.3, 0.1]";
+        let run = Run::new(
+            CHANNEL,
+            &[&slab, near, "grid={spacing: 0.02, refinement: {levels: 2}}", "time.end=3.5"],
+        );
+        peak(&run.probes().get("behind")) / (2.0 * 0.276 / 1000.276) - 1.0
+    };
+    let errors = [0.0, 0.005, 0.171].map(transmitted);
+    at_most(
+        "Water to air, 2 levels, three places of the surface: error of transmission",
+        peak(&errors),
+        1e-2,
+    );
 }
 
 #[test]
@@ -106,7 +121,7 @@ fn maps_equal_the_slabs_that_they_draw() {
 }
 
 #[test]
-fn steel_across_seams_and_under_a_moving_body_is_stable() {
+fn steel_across_levels_and_under_a_moving_body_is_stable() {
     let scene = "
         medium: {speed: 1}
         domain: {x: [-1.5, 1.5], y: [-1, 1], pml: {thickness: 0.5}, sides: {top: soft}}
@@ -121,7 +136,7 @@ fn steel_across_seams_and_under_a_moving_body_is_stable() {
     let energy = run.ledger().get("energy");
     assert!(run.summary.steps > 15_000 && run.residual() < 1e-10);
     at_most(
-        "Steel across seams, in noise, at the default step: last over first energy",
+        "Steel across levels, in noise, at the default step: last over first energy",
         (energy[15] / energy[0]).abs(),
         1.0,
     );

@@ -37,6 +37,8 @@ pub struct Saved {
     /// Each block's level, low and high corner, and mark.
     blocks: Vec<(usize, Index, Index, Option<usize>)>,
     outputs: Vec<Value>,
+    #[serde(default)]
+    peak_weighted_pressure: Option<f64>,
     /// Each emitter's integral of its signal.
     #[serde(default)]
     signal_integrals: Vec<f64>,
@@ -97,6 +99,7 @@ impl Stepper {
             sums: sums(&mut world.resource::<EnergyLedger>().entries.clone()).map(|sum| *sum),
             totals: self.totals().clone(),
             peak_pressure: peaks.pressure,
+            peak_weighted_pressure: Some(peaks.weighted_pressure),
             loudest_signals: peaks.signals.clone(),
             quiet: world.resource::<StopWhenQuiet>().progress,
             blocks: blocks
@@ -175,7 +178,11 @@ impl Stepper {
             output.restore(state, &folder)?;
         }
         let mut tagger = Tagger::new(std::mem::take(&mut inputs.refinement));
-        tagger.peaks = Peaks { pressure: saved.peak_pressure, signals: saved.loudest_signals };
+        tagger.peaks = Peaks {
+            pressure: saved.peak_pressure,
+            weighted_pressure: saved.peak_weighted_pressure.unwrap_or(saved.peak_pressure),
+            signals: saved.loudest_signals,
+        };
         inputs.quiet.progress = saved.quiet;
         let quiet = inputs.quiet;
 

@@ -1,15 +1,20 @@
 //! What the sensors read on one patch.
 
-use soundwake_grid::vectorised;
-use soundwake_grid::{Frame, TILE};
+use std::cell::RefCell;
+use std::iter::repeat;
+
+use soundwake_grid::{Frame, TILE, vectorised};
 use soundwake_plugin::{PatchView, Sensor};
 use soundwake_scheme::Patch;
-use std::cell::RefCell;
 
 pub(crate) struct Readings {
     pub peak: f64,
     /// For each sensor that reads the field, its number and its largest indicator in each tile.
     pub tiles: Vec<(usize, Vec<f64>)>,
+    /// The largest pressure times the least of its tile's [`flux_weights`].
+    pub weighted_peak: f64,
+    /// Those weights. In ambient fluid, where all are 1, it is empty.
+    pub weights: Vec<[f64; 2]>,
 }
 
 thread_local! {
@@ -36,13 +41,34 @@ impl Readings {
                 }
             }
         });
-        let peak = if tiles.is_empty() {
-            0.0
-        } else {
-            vectorised!(largest_per_tile(&frame, now, psi)).into_iter().fold(0.0, f64::max)
-        };
-        Self { peak, tiles }
+        let peaks =
+            if tiles.is_empty() { Vec::new() } else { vectorised!(largest_per_tile(&frame, now, psi)) };
+        let weights = flux_weights(patch);
+        let weighted =
+            peaks.iter().zip(weights.iter().chain(repeat(&[1.0; 2]))).map(|(peak, [least, _])| peak * least);
+        Self {
+            weighted_peak: weighted.fold(0.0, f64::max),
+            peak: peaks.into_iter().fold(0.0, f64::max),
+            tiles,
+            weights,
+        }
     }
+}
+
+/// For each tile the least and the largest √(ρ₀c₀/ρc). Waves that carry the same power have the same pressure
+/// times this, in any medium.
+fn flux_weights(patch: &Patch) -> Vec<[f64; 2]> {
+    let (frame, Some(background)) = (patch.frame(), &patch.background) else { return Vec::new() };
+    let (mut fourth_powers, mut inverses) = (vec![1.0; patch.now.len()], vec![1.0; patch.now.len()]);
+    for at in frame.rows().flatten() {
+        // The faces show an interface that runs along the tile's edge.
+        let faces = background.weight.iter().zip(frame.strides()).map(|(w, step)| w[at].min(w[at + step]));
+        fourth_powers[at] = background.mass[at] * faces.fold(f64::MAX, f64::min);
+        inverses[at] = fourth_powers[at].recip();
+    }
+    let roots =
+        |values: &[f64]| largest_per_tile(&frame, values, None).into_iter().map(|value| value.sqrt().sqrt());
+    roots(&inverses).zip(roots(&fourth_powers)).map(|(inverse, largest)| [inverse.recip(), largest]).collect()
 }
 
 /// One pass of 1-2-1 averaging along each axis, within the patch.

@@ -1,7 +1,9 @@
 //! Asks the sensors where the mesh must be fine, and lays it out.
 
+use std::iter::repeat;
+
 use rayon::prelude::*;
-use soundwake_grid::{Field, Geometry, Hierarchy, IndexBox, Layout, Region, TILE, threads};
+use soundwake_grid::{Block, Field, Geometry, Hierarchy, IndexBox, Layout, Region, TILE, threads};
 use soundwake_plugin::{Area, Feature, RegridContext, Sensor, Zone};
 use soundwake_scheme::{Ghosts, Patch};
 
@@ -40,6 +42,8 @@ pub struct Tagger {
 pub struct Peaks {
     /// Of the pressure in the fluid.
     pub pressure: f64,
+    /// Of the pressure times √(ρ₀c₀/ρc), whose square goes as a wave's power in any medium.
+    pub weighted_pressure: f64,
     /// Of each emitter's signal.
     pub signals: Vec<f64>,
 }
@@ -191,11 +195,18 @@ impl Tagger {
             (patch.block, readings)
         };
         let active = patches.iter_mut().map(|patch| &mut **patch).filter(|patch| !patch.is_inactive());
-        let readings = threads::map(&mut active.collect::<Vec<_>>(), read);
+        let mut readings = threads::map(&mut active.collect::<Vec<_>>(), read);
         self.peaks.pressure =
             readings.iter().map(|(_, readings)| readings.peak).fold(self.peaks.pressure, f64::max);
+        self.peaks.weighted_pressure = readings
+            .iter()
+            .map(|(_, readings)| readings.weighted_peak)
+            .fold(self.peaks.weighted_pressure, f64::max);
         let regrid = RegridContext::new(geometry, self.peaks.pressure, features);
-        for (block, readings) in &readings {
+        for (block, readings) in &mut readings {
+            if !model.setup.media.is_empty() {
+                self.weigh_media(tags, block, readings);
+            }
             let tiles = block.cells.coarsen(TILE);
             for (sensor, values) in &readings.tiles {
                 let wanted = |&value: &f64| refinement.sensors[*sensor].level(value, block.level, &regrid);
@@ -209,6 +220,25 @@ impl Tagger {
                         start = end;
                     }
                 }
+            }
+        }
+    }
+
+    /// What enters air from water has a tiny share of the pressure, but far more of the power. The larger share counts.
+    fn weigh_media(&self, tags: &mut Tags, block: &Block, readings: &mut Readings) {
+        let boost = |weight: f64| (weight * self.peaks.pressure / self.peaks.weighted_pressure).max(1.0);
+        for (_, values) in &mut readings.tiles {
+            let weights = readings.weights.iter().chain(repeat(&[1.0; 2]));
+            values.iter_mut().zip(weights).for_each(|(value, [least, _])| *value *= boost(*least));
+        }
+        // Interpolating across the interface would put the loud side's pressure into the faint one, so it stays refined.
+        let (level, margin) =
+            (self.refinement.wave_level(tags.geometry), 2.0 * tags.geometry.widest_spacing(0));
+        for (tile, [least, largest]) in block.cells.coarsen(TILE).indices().zip(&readings.weights) {
+            if boost(*largest) > 2.0 * boost(*least) {
+                let cells =
+                    IndexBox::new(tile, tile.map(|index| index + 1)).refine(TILE).intersect(&block.cells);
+                tags.demand(cells, block.level, level, margin);
             }
         }
     }
