@@ -25,7 +25,7 @@ CIRCLE = REFERENCE / "circle_soft.yaml"
 MILLION_CELLS = "grid.spacing=0.014"
 TWO_LEVELS = "grid.spacing=0.1", "grid.refinement.levels=2"
 
-Row = tuple[str, str, str]
+Row = tuple[str, str]
 
 
 @dataclass
@@ -89,36 +89,42 @@ def alternate(rounds: int, *programs: Callable[[], Result]) -> list[Result]:
 
 def accuracy(rounds: int) -> Iterator[Row]:
     # Devito's spacings are the coarsest found to reach each error.
-    for goal, wall, spacing, target in (("1e-2", "mask", 0.019, 30), ("1e-3", "cut", 0.0265, 2)):
+    for goal, wall, spacing in (("1e-2", "mask", 0.019), ("1e-3", "cut", 0.0265)):
         scene = ROOT / f"benches/scenes/circle_soft_{goal}.yaml"
         us, them = alternate(2 * rounds - 1, ours(scene, exact="circle_soft"), devito(spacing, "--wall", wall))
         detail = f"{us.seconds:.3f} s at error {us.error:.1e}, against {them.seconds:.2f} s at {them.error:.1e}"
         label = f"time to error {goal}, against Devito's `{wall}` wall in f32"
-        yield label, f"≥ {target}× faster", f"{them.seconds / us.seconds:.1f}× ({detail})"
+        yield label, f"{them.seconds / us.seconds:.0f}× sooner ({detail})"
 
 
 def throughput(rounds: int) -> Iterator[Row]:
-    for spacing, target in ((0.0125, 1), (0.007, 2)):
+    for spacing in (0.0125, 0.007):
         us, them = alternate(rounds, ours(CIRCLE, f"grid.spacing={spacing}"), devito(spacing, "--dtype", "float64"))
         label = f"cell updates a second at h = {spacing}, against Devito in f64"
-        yield label, f"≥ {target}×", f"{us.rate / them.rate:.1f}× ({us.rate:.0f} against {them.rate:.0f} million)"
+        yield label, f"{us.rate / them.rate:.1f}× ({us.rate:.0f} against {them.rate:.0f} million)"
 
 
-def ratio(label: str, target: str, rounds: int, top: Callable[[], Result], bottom: Callable[[], Result]) -> Row:
+def ratio(label: str, rounds: int, top: Callable[[], Result], bottom: Callable[[], Result]) -> Row:
     first, second = alternate(rounds, top, bottom)
-    return label, target, f"{first.seconds / second.seconds:.2f}× ({first.seconds:.2f} s against {second.seconds:.2f} s)"
+    return label, f"{first.seconds / second.seconds:.2f}× ({first.seconds:.2f} s against {second.seconds:.2f} s)"
 
 
 def motion(rounds: int) -> Iterator[Row]:
-    for wall, target in (("soft", "≤ 1.5×"), ("hard", "≤ 2×")):
+    for wall in ("soft", "hard"):
         scene = REFERENCE / f"approaching_{wall}.yaml"
         resting = ours(scene, "obstacles.0.motion=null")
-        yield ratio(f"time of `approaching_{wall}`, against the same at rest", target, 3 * rounds, ours(scene), resting)
+        yield ratio(f"time of `approaching_{wall}`, against the same at rest", 3 * rounds, ours(scene), resting)
+
+
+def potential(rounds: int) -> Iterator[Row]:
+    scene = REFERENCE / "rigid/approaching.yaml"
+    resting = ours(scene, "obstacles.0.motion=null")
+    yield ratio("time of `rigid/approaching`, against the same at rest", rounds, ours(scene), resting)
 
 
 def implicit(rounds: int) -> Iterator[Row]:
     runs = (ours(CIRCLE, "time.step=0.0015", f"time.scheme={scheme}") for scheme in ("implicit", "explicit"))
-    yield ratio("time of implicit against explicit, at the same step", "≤ 10×", rounds, *runs)
+    yield ratio("time of implicit against explicit, at the same step", rounds, *runs)
 
 
 def refinement(rounds: int) -> Iterator[Row]:
@@ -126,13 +132,13 @@ def refinement(rounds: int) -> Iterator[Row]:
         scene = REFERENCE / f"{name}.yaml"
         fine, flat = alternate(3 * rounds, ours(scene, *TWO_LEVELS), ours(scene))
         label = f"`{name}` with two levels, against uniform"
-        yield f"{label}: time per leaf cell update", "≤ 1.5×", f"{flat.rate / fine.rate:.2f}×"
-        yield f"{label}: time", "< 1×", f"{fine.seconds / flat.seconds:.2f}× ({fine.seconds:.2f} s)"
-        yield f"`{name}` with two levels: share of tagging and regridding", "≤ 15%", f"{fine.regrid_share:.0%}"
-    # Skipped cells count as updates, and the uniform grid skips more. A faint pressure everywhere keeps all awake.
+        yield f"{label}: time per leaf cell update", f"{flat.rate / fine.rate:.2f}×"
+        yield f"{label}: time", f"{fine.seconds / flat.seconds:.2f}× ({fine.seconds:.2f} s)"
+        yield f"`{name}` with two levels: share of tagging and regridding", f"{fine.regrid_share:.0%}"
+    # Skipped cells count as updates, and the uniform grid skips more. A faint pressure everywhere keeps all active.
     hum = "initial.1={type: gaussian, position: [0, 0], variance: 1e4, amplitude: 1e-30}"
     fine, flat = alternate(3 * rounds, ours(scene, hum, *TWO_LEVELS), ours(scene, hum))
-    yield f"{label}: time per leaf cell update, with no cell skipped", "≤ 1.5×", f"{flat.rate / fine.rate:.2f}×"
+    yield f"{label}: time per leaf cell update, with no cell skipped", f"{flat.rate / fine.rate:.2f}×"
 
 
 def thin_interface(rounds: int) -> Iterator[Row]:
@@ -143,25 +149,25 @@ def thin_interface(rounds: int) -> Iterator[Row]:
     us, first, second = alternate(rounds, refined, short, long)
     whole = (second.seconds - first.seconds) / (second.steps - first.steps) * us.steps
     detail = f"{us.seconds:.1f} s at error {us.error:.1e}, against {whole:.0f} s projected from t = 0.01 to 0.3"
-    yield "ε = 0.01 with three levels, against uniform", "≥ 15× faster", f"{whole / us.seconds:.0f}× ({detail})"
+    yield "ε = 0.01 with three levels, against uniform", f"{whole / us.seconds:.0f}× faster ({detail})"
 
 
 def threads(rounds: int) -> Iterator[Row]:
     runs = (ours(CIRCLE, MILLION_CELLS, threads=count) for count in (1, 2))
-    yield ratio("2 threads against 1, at 1 million cells", "≥ 1.7× faster", rounds, *runs)
+    yield ratio("time on 1 thread against 2, at 1 million cells", rounds, *runs)
 
 
 def outputs(rounds: int) -> Iterator[Row]:
     full = ours(CIRCLE, MILLION_CELLS, "outputs.1={type: vtk, every: 0.0526}", "outputs.2={type: energy, every: 0.01}")
     label = "time with 20 frames, probes and the ledger at 100 times, against none"
-    yield ratio(label, "≤ 1.25×", 3 * rounds, full, ours(CIRCLE, MILLION_CELLS, "outputs=[]"))
+    yield ratio(label, 3 * rounds, full, ours(CIRCLE, MILLION_CELLS, "outputs=[]"))
 
 
 def memory(_: int) -> Iterator[Row]:
-    for scheme, target, end in (("explicit", 40, 1.0), ("implicit", 120, 0.05)):
+    for scheme, end in (("explicit", 1.0), ("implicit", 0.05)):
         everywhere = "initial=[{type: formula, pressure: sin(x) * sin(y)}]"
         run = ours(CIRCLE, "grid.spacing=0.007", f"time.scheme={scheme}", f"time.end={end}", everywhere)()
-        yield f"peak memory per cell, {scheme}, 4 million cells", f"≤ {target} bytes", f"{run.peak_bytes / run.cells:.0f}"
+        yield f"peak memory per cell, {scheme}, 4 million cells", f"{run.peak_bytes / run.cells:.0f} bytes"
 
 
 def scaling(rounds: int) -> Iterator[Row]:
@@ -178,7 +184,7 @@ def scaling(rounds: int) -> Iterator[Row]:
     ):
         small, large = alternate(rounds, *programs)
         time = large.seconds / large.steps / (small.seconds / small.steps)
-        yield label, "≤ 10×", f"{time:.1f}× the time per step, {large.peak_bytes / small.peak_bytes:.1f}× the memory"
+        yield label, f"{time:.1f}× the time per step, {large.peak_bytes / small.peak_bytes:.1f}× the memory"
 
 
 def bodies(count: int) -> str:
@@ -188,7 +194,7 @@ def bodies(count: int) -> str:
     return json.dumps([body | {"motion": motion, "position": place} for place in places])
 
 
-ROWS = [accuracy, throughput, motion, implicit, refinement, thin_interface, threads, outputs, memory, scaling]
+ROWS = [accuracy, throughput, motion, potential, implicit, refinement, thin_interface, threads, outputs, memory, scaling]
 
 
 def main() -> None:
@@ -199,7 +205,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.rows) - set(names):
         parser.error(f"there is no row {unknown.pop()}; choose from {', '.join(names)}")
-    print("| on 2 threads | target | measured |\n|---|---|---|")
+    print("| on 2 threads | measured |\n|---|---|")
     for row in ROWS:
         if row.__name__ in (arguments.rows or names):
             for cells in row(arguments.rounds):

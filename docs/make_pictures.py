@@ -155,7 +155,7 @@ def moving(body: str, frequency: str) -> None:
 
 
 def table() -> None:
-    print("| scene | seconds | most leaf cells | physical against weighted | level 0 below all levels | motion work | residual |")
+    print("| scene | billion cell updates | most leaf cells | physical against weighted | level 0 below all levels | motion work | residual |")
     print("|---|---|---|---|---|---|---|")
     for scene in sorted((ROOT / "scenes/paper").glob("*.yaml")):
         summary, columns = json.loads((results(scene.stem) / "summary.json").read_text()), ledger(results(scene.stem))
@@ -163,7 +163,7 @@ def table() -> None:
         apart = np.abs(columns["physical_energy"] - columns["energy"]).max() / peak
         gap = (columns["energy"] - columns["energy_level0"]).max() / peak
         figures = f"{apart:.1%} | {gap:.1%} | {columns['motion_work'][-1] / peak:.1%} | {np.abs(columns['residual']).max() / peak:.0e}"
-        print(f"| `{scene.stem}` | {summary['seconds']['total']:.0f} | {summary['peak_cells']:,} | {figures} |")
+        print(f"| `{scene.stem}` | {summary['cell_updates'] / 1e9:.1f} | {summary['peak_cells']:,} | {figures} |")
 
 
 if __name__ == "__main__":

@@ -56,7 +56,7 @@ fn regridding_into_the_layer_is_stable_for_100_000_steps() {
 }
 
 #[test]
-fn seams_in_the_layer_are_stable_for_100_000_steps() {
+fn level_boundaries_in_the_pml_are_stable_for_100_000_steps() {
     let levels = "grid.refinement={levels: 1, sensors: [], boxes: [{x: [0.1, 1.6], y: [-1.6, -0.1]}]}";
     let run = Run::new(PULSE, &[levels, "time={end: 3400, step: 0.034}"]);
     at_most(

@@ -4,37 +4,48 @@ use soundwake_tests::*;
 
 use crate::{REFINED, SCHEMES, SHARP};
 
-fn check(name: &str, limit: f64) {
+/// Checks a scene's error at its own spacing, and the order at which that falls from twice the spacing.
+fn check(name: &str, limit: f64, order: f64) {
     let scene = reference_scene(name);
-    let is_sample = ["circle_soft", "approaching_soft", "receding_hard"].contains(&name);
-    for scheme in SCHEMES.into_iter().filter(|&scheme| scheme == "explicit" || is_sample || is_full()) {
+    let error = |assignments: &[&str]| Run::new(&scene, assignments).error_against(name);
+    for scheme in SCHEMES {
         let set = format!("time.scheme={scheme}");
+        let coarse = error(&[&set, "grid.spacing=0.05"]);
+        if scheme == "implicit" && !is_full() {
+            // At order 2 the error may be four times as large here.
+            let finer = error(&[&set, "grid.spacing=0.04"]);
+            let adaptive = error(&[&set, "grid={spacing: 0.1, refinement: {levels: 1}}"]);
+            assert!(coarse <= 4.0 * limit && adaptive <= 2.0 * coarse, "{coarse} {adaptive}");
+            assert!((coarse / finer).log(1.25) >= order - 0.3, "{coarse} {finer}");
+            continue;
+        }
         let (uniform, refined) =
             (Run::new(&scene, &[&set]), Run::new(&scene, &[&set, REFINED[0], REFINED[1]]));
         let [fine, adaptive] = [&uniform, &refined].map(|run| run.error_against(name));
-        let coarse = Run::new(&scene, &[&set, "grid.spacing=0.05"]).error_against(name);
         let share = refined.summary.cell_updates as f64 / uniform.summary.cell_updates as f64;
+        let observed = (coarse / fine).log2();
         println!(
-            "\n| `{name}` | {scheme} | {coarse:.1e} | {fine:.1e} | {:.1} | {adaptive:.1e} | {share:.2} |",
-            coarse / fine
+            "\n| `{name}` | {scheme} | {coarse:.1e} | {fine:.1e} | {observed:.1} | {adaptive:.1e} | {share:.2} |"
         );
         assert!(fine <= limit && adaptive <= 2.0 * fine);
-        assert!(scene.contains("motion") || coarse / fine >= 3.0);
+        assert!(observed >= order - 0.3);
         assert!(name != "pulse_soft" || share <= 0.5);
     }
 }
 
 macro_rules! scenes {
-    ($($name:ident $limit:literal),*) => {$(
+    (order $order:literal: $($name:ident $limit:literal),*) => {$(
         #[test]
         fn $name() {
-            check(stringify!($name), $limit);
+            check(stringify!($name), $limit, $order);
         }
     )*};
 }
 
-scenes!(free_field 5e-3, circle_soft 5e-3, circle_hard 5e-3, circle_impedance 5e-3, star_soft 5e-3, pulse_soft 2e-2);
-scenes!(approaching_soft 5e-3, approaching_hard 5e-3, receding_soft 5e-3, receding_hard 5e-3, receding_zero_flux 5e-3);
+scenes!(order 2.0: free_field 5e-3, circle_soft 5e-3, circle_hard 5e-3, circle_impedance 5e-3, star_soft 5e-3);
+scenes!(order 2.0: pulse_soft 2e-2, receding_soft 5e-3, receding_zero_flux 5e-3);
+// In motion these walls have an error in proportion to their width.
+scenes!(order 1.0: approaching_soft 5e-3, approaching_hard 5e-3, receding_hard 5e-3);
 
 #[test]
 fn the_sharp_wall_is_accurate_at_rest_and_in_motion() {
@@ -50,7 +61,7 @@ fn the_sharp_wall_is_accurate_at_rest_and_in_motion() {
 }
 
 #[test]
-fn order_4_is_fourth_order_in_open_water() {
+fn order_4_is_fourth_order_in_open_fluid() {
     // The domain is so large that nothing comes back from its edge, where the order drops to 2.
     let [coarse, fine] = ["grid.spacing=0.2", "grid.spacing=0.1"].map(|spacing| {
         Run::new(
@@ -116,12 +127,12 @@ fn a_point_source_has_the_exact_strength_on_any_grid() {
         sources: [{type: point, position: [0.113, -0.207], amplitude: 3, signal: {type: ricker, frequency: 0.7, delay: 2}}]
         outputs: [{type: probes, every: 0.05, points: {a: [1.313, 0.293]}}]";
     let exact = |time: f64| 3.0 * crate::point_source(1.3, time);
-    let on_a_seam = "grid.refinement={levels: 1, sensors: [], boxes: [{x: [0.2, 2], y: [-2, 2]}]}";
+    let at_a_level_boundary = "grid.refinement={levels: 1, sensors: [], boxes: [{x: [0.2, 2], y: [-2, 2]}]}";
     let cases: [(&str, &[&str]); 4] = [
         ("h = 0.02", &[]),
         ("h = 0.013", &["grid.spacing=0.013"]),
         ("level 2", &["grid.spacing=0.08", "grid.refinement.levels=2"]),
-        ("beside a seam", &["grid.spacing=0.0221", on_a_seam]),
+        ("beside a coarse-fine boundary", &["grid.spacing=0.0221", at_a_level_boundary]),
     ];
     for (label, assignments) in cases {
         let probes = Run::new(scene, assignments).probes();

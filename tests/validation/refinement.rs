@@ -5,8 +5,8 @@ use soundwake_tests::*;
 use crate::SCHEMES;
 
 #[test]
-fn a_pulse_crosses_a_seam_at_second_order() {
-    // The box's sides are multiples of 8 cells on both grids, so the seam stays where it is.
+fn a_pulse_crosses_a_coarse_fine_boundary_at_second_order() {
+    // The box's sides are multiples of 8 cells on both grids, so the coarse-fine boundary stays where it is.
     let levels = |ratio: u32| {
         format!(
             "grid.refinement={{levels: 1, ratio: {ratio}, sensors: [], boxes: [{{x: [-1.8, 1.4], y: [-1.8, 1.4]}}]}}"
@@ -21,7 +21,7 @@ fn a_pulse_crosses_a_seam_at_second_order() {
             .error_against("free_field")
         });
         at_least(
-            &format!("Waves across a fixed seam, {scheme}, ratio {ratio}: observed order"),
+            &format!("Waves across a fixed coarse-fine boundary, {scheme}, ratio {ratio}: observed order"),
             (coarse / fine).log2(),
             1.9,
         );

@@ -69,7 +69,7 @@ fn a_signal_with_a_mean_is_bounded_and_does_not_click() {
 }
 
 #[test]
-fn a_seam_that_sweeps_a_steady_flow_does_not_click() {
+fn a_coarse_fine_boundary_that_sweeps_a_steady_flow_does_not_click() {
     // The first source leaves a silent flow. The second is mute, and only drags a fine level through it.
     let assignments = [
         "domain={x: [-3, 9], y: [-3, 3], pml: {thickness: 1}}",
@@ -83,7 +83,7 @@ fn a_seam_that_sweeps_a_steady_flow_does_not_click() {
         let (ledger, trace) = (run.ledger(), run.probes().get("a"));
         assert!(run.residual() < 1e-10 && ledger.get("regrid_change")[20] != ledger.get("regrid_change")[30]);
         at_most(
-            &format!("A seam that sweeps a steady flow, {scheme}: clicks over the peak"),
+            &format!("A coarse-fine boundary that sweeps a steady flow, {scheme}: clicks over the peak"),
             peak(&high_pass(&trace[300..], 0.06)) / peak(&trace),
             1e-3,
         );

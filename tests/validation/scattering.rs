@@ -96,7 +96,7 @@ fn a_penetrable_circle_has_its_far_field() {
 }
 
 #[test]
-fn open_water_scatters_nothing() {
+fn open_fluid_scatters_nothing() {
     let run = Run::new(SCENE, &["grid.spacing=0.05", "time.end=6"]);
     let (total, scattered) = (run.probes(), Columns::read(&run.folder.path().join("scattered.csv")));
     at_most(

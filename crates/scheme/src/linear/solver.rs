@@ -4,7 +4,8 @@
 //! solve most patches, and conjugate gradients run only on the rest. At a long step they run on all.
 //!
 //! A solve ends with one more line search, along the field that the energy law multiplies the scheme
-//! by. That makes the residual orthogonal to it, so the law holds to rounding at any tolerance.
+//! by. That makes the residual orthogonal to it, so the law holds to rounding, or in a PML to about
+//! the square of the tolerance.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
