@@ -10,7 +10,9 @@ import tempfile
 import xml.etree.ElementTree as ET
 from pathlib import Path
 
+import meshio
 import numpy as np
+import pyvista
 import vtk
 from vtk.util.numpy_support import vtk_to_numpy
 
@@ -145,6 +147,15 @@ def check_vectors(out):
     assert np.abs(traces).max() > 0.1
 
 
+def check_other_readers(out):
+    file = max((out / "fields").glob("*.vtu"))
+    pressure = array(list(frames(out / "fields.pvd"))[-1][1], "pressure")
+    assert np.array_equal(pyvista.read(file).cell_data["pressure"], pressure)
+    mesh = meshio.read(file)
+    assert np.array_equal(np.concatenate(mesh.cell_data["pressure"]).ravel(), pressure)
+    assert sum(len(block) for block in mesh.cells) == len(pressure)
+
+
 def main(binary):
     for levels in (0, 2):
         with tempfile.TemporaryDirectory() as folder:
@@ -156,6 +167,7 @@ def main(binary):
             check_companions(out, levels)
             if levels:
                 check_mesh_has_no_gaps(out)
+                check_other_readers(out)
             vectors = ["--set", "outputs.0.fields=[velocity, intensity]", "--set", "outputs.1.quantities=[velocity, intensity]"]
             subprocess.run([binary, "run", scene, "--out", out, "--quiet", "--overwrite", "--set", refinement, *vectors], check=True)
             check_vectors(out)

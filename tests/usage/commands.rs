@@ -87,6 +87,7 @@ fn arrays_and_sound_files_hold_the_traces() {
     let heard: Vec<f64> = hound::WavReader::open(desk.path("out/scene/probes_wav/1.wav"))
         .unwrap()
         .samples::<i16>()
+        .step_by(441)
         .map(|sample| f64::from(sample.unwrap()))
         .collect();
     assert!(

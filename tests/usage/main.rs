@@ -3,15 +3,21 @@
 mod bad_scenes;
 mod commands;
 mod forms;
+mod formulas;
 mod formulations;
+mod fuzz;
 mod imports;
+mod inputs;
 mod library;
 mod manual;
 mod mutations;
+mod outlines;
+mod own_files;
 mod results;
 mod resuming;
 mod shipped;
 mod systems;
+mod warnings;
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -54,6 +60,18 @@ impl Desk {
     fn new(scene: impl AsRef<[u8]>) -> Self {
         let desk = Self(TempDir::new().unwrap());
         desk.put("scene.yaml", scene);
+        desk
+    }
+
+    /// A copy of a folder in `tests/cases`.
+    fn of_case(name: &str) -> Self {
+        let desk = Self::new("");
+        for file in std::fs::read_dir(soundwake_tests::in_repository("tests/cases").join(name))
+            .unwrap()
+            .map(Result::unwrap)
+        {
+            desk.put(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
+        }
         desk
     }
 

@@ -32,7 +32,8 @@ fn keys(schema: &Value, root: &Value, path: &str, found: &mut BTreeSet<String>) 
             for (key, child) in schema["properties"].as_object().into_iter().flatten() {
                 keys(child, root, &format!("{path}{key}."), found);
             }
-            for choice in ["allOf", "anyOf"].iter().filter_map(|key| schema[key].get(0)) {
+            let choices = ["allOf", "anyOf"].iter().filter_map(|key| schema[key].get(0));
+            for choice in choices.filter(|_| schema["properties"].is_null()) {
                 keys(choice, root, path, found);
             }
             if schema["items"]["$ref"]

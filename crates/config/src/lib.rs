@@ -1,8 +1,9 @@
-//! Reads what people wrote: values, numbers, text, tables and formulas. Every error has its place, cause and cure.
+//! Reads what people wrote: values, numbers, text, tables, rasters and formulas. Every error has its place, cause and cure.
 
 mod error;
 mod formula;
 mod numbers;
+mod raster;
 mod table;
 mod text;
 mod values;
@@ -10,6 +11,7 @@ mod values;
 pub use error::{Invalid, choose_from, short};
 pub use formula::Formula;
 pub use numbers::{NonNegative, Positive};
-pub use table::read_table;
+pub use raster::{Raster, Transparent};
+pub use table::{TableFile, Title, parse_table, read_table};
 pub use text::read_text;
 pub use values::{normalise, read};

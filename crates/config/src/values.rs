@@ -88,11 +88,16 @@ impl Lenient<'_> {
     fn visit_entries<'de, V: Visitor<'de>>(
         &self,
         visitor: V,
+        is_struct: bool,
         spell: impl Fn(&str) -> Result<String, Invalid>,
     ) -> Result<V::Value, Invalid> {
         let mut entries = Vec::new();
         for (key, value) in self.0.as_object().into_iter().flatten() {
-            entries.push((spell(key).map_err(|invalid| invalid.at(key))?, key.as_str(), value));
+            let spelled = spell(key).map_err(|invalid| invalid.at(key))?;
+            // A key that is null takes its default.
+            if !(is_struct && value.is_null()) {
+                entries.push((spelled, key.as_str(), value));
+            }
         }
         match self.0 {
             Value::Object(_) | Value::Null => {
@@ -197,7 +202,7 @@ impl<'de> Deserializer<'de> for Lenient<'_> {
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Invalid> {
-        self.visit_entries(visitor, |key| Ok(key.into()))
+        self.visit_entries(visitor, false, |key| Ok(key.into()))
     }
 
     fn deserialize_struct<V: Visitor<'de>>(
@@ -206,7 +211,7 @@ impl<'de> Deserializer<'de> for Lenient<'_> {
         fields: &[&str],
         visitor: V,
     ) -> Result<V::Value, Invalid> {
-        self.visit_entries(visitor, |key| {
+        self.visit_entries(visitor, true, |key| {
             match fields.iter().find(|field| normalise(field) == normalise(key)) {
                 Some(field) => Ok(field.to_string()),
                 None if key.parse::<f64>().is_ok() => Err(Invalid::new(

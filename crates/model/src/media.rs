@@ -12,11 +12,22 @@ const SAMPLES: usize = 8;
 /// A cell whose corners differ from its centre by less than this share takes the centre's value.
 const SMOOTH: f64 = 0.02;
 
+/// A point is looked up in a lattice of so many bins along each axis, so its cost does not grow with the media.
+const BINS: i64 = 64;
+
+fn bin_of(point: Point, region: &Bounds) -> Index {
+    from_fn(|axis| {
+        (((point[axis] - region.low[axis]) / region.size()[axis] * BINS as f64) as i64).clamp(0, BINS - 1)
+    })
+}
+
 /// The ambient fluid, and all that lies over it.
 pub struct Media {
     /// The fluid where no medium lies.
     pub ambient: Material,
     parts: Vec<Box<dyn Medium>>,
+    /// For each of [`BINS`] × [`BINS`] parts of the physical region, the media that may lie there, in order.
+    bins: Vec<Vec<u32>>,
     /// The physical region, less a hair, so that a medium that ends on its edge counts as reaching it.
     inside: Bounds,
     /// The lowest and the highest speed of sound.
@@ -32,7 +43,13 @@ impl Media {
         let inside = geometry
             .bounds(0, &geometry.physical(0))
             .grow(-1e-6 * geometry.widest_spacing(geometry.finest()));
-        let mut media = Self { ambient, parts, inside, speeds: [ambient.speed; 2] };
+        let mut bins = vec![Vec::new(); (BINS * BINS) as usize];
+        for (number, bounds) in (0..).zip(parts.iter().map(|part| part.bounds())) {
+            let covered =
+                IndexBox::new(bin_of(bounds.low, &inside), bin_of(bounds.high, &inside).map(|bin| bin + 1));
+            covered.indices().for_each(|[column, row]| bins[(row * BINS + column) as usize].push(number));
+        }
+        let mut media = Self { ambient, parts, bins, inside, speeds: [ambient.speed; 2] };
         for area in media.areas() {
             for sample in IndexBox::new([0; 2], [256; 2]).indices() {
                 let point =
@@ -85,7 +102,10 @@ impl Media {
     pub(crate) fn material(&self, point: Point) -> Material {
         let (point, mut material) =
             (from_fn(|a| point[a].clamp(self.inside.low[a], self.inside.high[a])), self.ambient);
-        self.parts.iter().for_each(|part| part.apply(point, &mut material));
+        let [column, row] = bin_of(point, &self.inside);
+        self.bins[(row * BINS + column) as usize]
+            .iter()
+            .for_each(|&part| self.parts[part as usize].apply(point, &mut material));
         material
     }
 

@@ -8,7 +8,7 @@ use soundwake_config::{Invalid, Positive};
 use soundwake_grid::{Bounds, Geometry, Point};
 
 use crate::formulation::Formulation;
-use crate::kinds::source::PlaneWave;
+use crate::kinds::source::{Emitter, Footprint, PlaneWave};
 use crate::kinds::track::Track;
 use crate::results::cadence::Cadence;
 
@@ -44,6 +44,10 @@ pub struct Context {
     pub occupants: Rc<Vec<SceneObject>>,
     /// For outputs: the incident waves.
     pub plane_waves: Rc<Vec<PlaneWave>>,
+    /// For outputs: the emitters, each with the highest frequency that matters in its signal.
+    pub emitters: Rc<Vec<(Emitter, f64)>>,
+    /// For outputs: whether there is a pressure at time 0.
+    pub has_initial_pressure: bool,
     path: Vec<String>,
     warnings: Rc<RefCell<Vec<Invalid>>>,
     data_files: Rc<RefCell<Vec<PathBuf>>>,
@@ -113,6 +117,8 @@ impl Context {
             bodies: Rc::default(),
             occupants: Rc::default(),
             plane_waves: Rc::default(),
+            emitters: Rc::default(),
+            has_initial_pressure: false,
             path: Vec::new(),
             warnings: Rc::default(),
             data_files: Rc::default(),
@@ -134,6 +140,19 @@ impl Context {
     pub fn warn(&self, mut warning: Invalid) {
         warning.path.splice(0..0, self.path.iter().cloned());
         self.warnings.borrow_mut().push(warning);
+    }
+
+    /// For an output of the scattered field: warns if that still holds some direct sound. `removes_points` says
+    /// whether the output takes away that of point sources.
+    pub fn warn_of_direct_sound(&self, removes_points: bool) {
+        let stays =
+            |(emitter, _): &(Emitter, f64)| !removes_points || !matches!(emitter.footprint, Footprint::Point);
+        if self.has_initial_pressure || self.emitters.iter().any(stays) {
+            self.warn(Invalid::new(
+                "this scattered field still holds direct sound: only plane waves are taken away, and point sources from a probe's pressure",
+                "run the scene again without its bodies and media, and subtract the results",
+            ));
+        }
     }
 
     /// The warnings so far.

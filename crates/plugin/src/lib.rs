@@ -4,6 +4,7 @@
 //! name becomes a `type` in scenes, its fields become keys, and their comments become its help.
 
 mod context;
+mod filter;
 mod formulation;
 mod geometry;
 mod kinds;
@@ -13,6 +14,7 @@ mod table;
 pub mod testing;
 
 pub use context::{Context, SceneObject};
+pub use filter::low_pass;
 pub use formulation::Formulation;
 pub use geometry::outline::Outline;
 pub use geometry::placement::Placement;
@@ -35,7 +37,7 @@ pub use results::cadence::Cadence;
 pub use results::clock::Clock;
 pub use results::csv_file::RowFile;
 pub use results::folder::Folder;
-pub use soundwake_config::{Formula, Invalid, NonNegative, Positive, short};
+pub use soundwake_config::{Formula, Invalid, NonNegative, Positive, Raster, Transparent, short};
 pub use soundwake_grid::{Block, Bounds, DIM, Geometry, Index, IndexBox, Point, Side, vectorised};
 pub use table::Table;
 pub use {schemars, serde, serde_json};

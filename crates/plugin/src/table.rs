@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use soundwake_config::{Invalid, read_table};
+use soundwake_config::{Invalid, TableFile, Title, read_table};
 
 use crate::context::Context;
 
@@ -10,6 +10,7 @@ use crate::context::Context;
 #[derive(Clone, Debug)]
 pub struct Table {
     rows: Vec<Vec<f64>>,
+    titles: Vec<(usize, Title)>,
     origin: Origin,
 }
 
@@ -28,12 +29,42 @@ impl Table {
         (columns, required): (&[&str], usize),
         context: &Context,
     ) -> Result<Self, Invalid> {
+        let table = Self::with_any_columns((key, inline), file, (columns, required), context)?;
+        match table.titles.iter().enumerate().find(|(place, (column, _))| place != column) {
+            None => Ok(table),
+            Some((place, (_, title))) => {
+                let cause = format!("there is a column `{}`, but none for `{}`", title.text, columns[place]);
+                Err(table.fault(0, cause, "add that column"))
+            }
+        }
+    }
+
+    /// As [`Self::from_either`], but a file with titles may lack any of the optional columns. Read it by [`Self::column`].
+    pub fn with_any_columns(
+        (key, inline): (&'static str, &Option<Vec<Vec<f64>>>),
+        file: &mut Option<PathBuf>,
+        (columns, required): (&[&str], usize),
+        context: &Context,
+    ) -> Result<Self, Invalid> {
         let table = match (inline, file) {
-            (Some(rows), None) => Self { rows: rows.clone(), origin: Origin::Inline(key) },
+            (Some(rows), None) => {
+                Self { rows: rows.clone(), titles: Vec::new(), origin: Origin::Inline(key) }
+            }
             (None, Some(file)) => {
                 let path = context.locate(file);
-                let (rows, lines) = read_table(path, columns).map_err(|invalid| invalid.at("file"))?;
-                Self { rows, origin: Origin::File(path.into(), lines) }
+                let TableFile { rows, lines, titles, remarks } =
+                    read_table(path, columns, required).map_err(|invalid| invalid.at("file"))?;
+                if !remarks.is_empty() {
+                    let cure = format!(
+                        "if that is wrong, title the columns {}, in the scene's units",
+                        columns.join(", ")
+                    );
+                    context.warn(
+                        Invalid::new(format!("in {}, {}", path.display(), remarks.join("; ")), cure)
+                            .at("file"),
+                    );
+                }
+                Self { rows, titles, origin: Origin::File(path.into(), lines) }
             }
             (None, None) => return Err(Invalid::new("it has no data", format!("add `{key}` or `file`"))),
             (Some(_), Some(_)) => {
@@ -58,6 +89,21 @@ impl Table {
     /// The rows.
     pub fn rows(&self) -> &[Vec<f64>] {
         &self.rows
+    }
+
+    /// The values of the wanted column of this number, if the table has it.
+    pub fn column(&self, column: usize) -> Option<Vec<f64>> {
+        let place = if self.titles.is_empty() {
+            column
+        } else {
+            self.titles.iter().position(|(own, _)| *own == column)?
+        };
+        self.rows.iter().map(|row| row.get(place).copied()).collect()
+    }
+
+    /// The title that it has in the file, in lower case and without its unit.
+    pub fn title(&self, column: usize) -> Option<&str> {
+        self.titles.iter().find(|(own, _)| *own == column).map(|(_, title)| title.name.as_str())
     }
 
     /// How to refer to a row in a message: by its line in the file, or its place in the list.

@@ -14,7 +14,7 @@ use crate::checked::Scene;
 use crate::document::Document;
 use crate::error::Diagnostic;
 use crate::keys::{self, Obstacle, SceneKeys, SchemeName, SideName, Spacing};
-use crate::{formulation, media, resolution, sources, timing};
+use crate::{formulation, media, placement, resolution, sources, timing};
 
 /// The finest level is at most this many times finer than level 0.
 const MOST_REFINEMENT: f64 = 4096.0;
@@ -76,6 +76,7 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
     context.bodies = Rc::new(bodies.iter().map(|body| (body.name.clone(), body.track.clone())).collect());
     let source_terms = sources::build(&mut keys, &bodies, &mut setup, &mut context)?;
     let initial = context.build_all("initial", &mut keys.initial)?;
+    context.has_initial_pressure = !initial.is_empty();
     let present =
         initial.iter().map(|profile| profile.feature().map_or(profile.bounds(), |feature| feature.bounds));
     Rc::make_mut(&mut context.occupants)
@@ -139,6 +140,9 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
     };
     scene.resolution = resolution::assess(&scene, &context);
     formulation::warn_of_noise(&scene, &context);
+    placement::warn_of_probes(&scene, &context);
+    let cells = scene.setup.geometry.domain(0).count() as f64;
+    Memory::check_total(cells, scene.memory(cells)).map_err(|size| size.into_invalid().at("outputs"))?;
     scene.warnings = context
         .warnings()
         .into_iter()

@@ -1,4 +1,4 @@
-use soundwake_model::{Body, Refinement, Setup, SourceTerm};
+use soundwake_model::{Body, Memory, Refinement, Setup, SourceTerm};
 use soundwake_plugin::{Initial, Output};
 use std::path::PathBuf;
 
@@ -39,6 +39,21 @@ pub struct Scene {
     pub yaml: String,
     /// What is allowed but likely to spoil the results.
     pub warnings: Vec<Diagnostic>,
+}
+
+impl Scene {
+    /// About how many bytes a run of so many leaf cells takes at its peak, with its outputs.
+    pub fn memory(&self, cells: f64) -> f64 {
+        let outputs: f64 = self.outputs.iter().map(|output| output.memory_estimate(cells)).sum();
+        // The text and the numbers of each row, and the spectra that are made from them.
+        let of_traces = |every: f64, probes: usize| self.end / every * (140.0 + 35.0 * probes as f64);
+        let traces = self
+            .outputs
+            .iter()
+            .filter_map(|output| Some(of_traces(output.probe_interval()?, output.probes().len())));
+        let are_loaded = self.outputs.iter().any(|output| output.loads_traces());
+        Memory::of_run(&self.setup, cells) + outputs + if are_loaded { traces.sum() } else { 0.0 }
+    }
 }
 
 /// The shortest waves of a scene, on the level that carries them.

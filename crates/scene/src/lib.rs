@@ -9,7 +9,9 @@ mod keys;
 mod locate;
 mod media;
 mod overrides;
+mod placement;
 mod resolution;
+mod schema;
 mod sources;
 mod timing;
 mod yaml;
@@ -19,9 +21,4 @@ pub use checked::{Resolution, Scene};
 pub use document::Document;
 pub use error::Diagnostic;
 pub use keys::CheckpointKeys;
-
-/// The JSON Schema of scenes, with every registered plugin.
-pub fn schema() -> serde_json::Value {
-    let generator = schemars::generate::SchemaSettings::draft07().into_generator();
-    generator.into_root_schema_for::<keys::SceneKeys>().to_value()
-}
+pub use schema::schema;

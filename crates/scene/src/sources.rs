@@ -8,6 +8,7 @@ use soundwake_plugin::{
 };
 
 use crate::keys::SceneKeys;
+use crate::placement::silence;
 
 /// Makes the sources. Plane waves go into `setup`, and all that is in the scene into `context`.
 pub fn build(
@@ -25,7 +26,11 @@ pub fn build(
             SourceTerm::new(emitter, context.path_times())
                 .map_err(|time| at_source(Invalid::new(cause(time), "check its parameters").at("signal")))
         };
-        for emitter in source.emitters() {
+        let emitters = source.emitters();
+        let silent =
+            emitters.iter().find_map(|emitter| silence("the source", &emitter.track, bodies, context));
+        silent.into_iter().for_each(|warning| context.warn(at_source(warning)));
+        for emitter in emitters {
             source_terms.push(term(emitter)?);
         }
         for wave in source.plane_waves() {
@@ -54,6 +59,8 @@ pub fn build(
         object
     }));
     (context.occupants, context.plane_waves) = (Rc::new(occupants), Rc::new(waves));
+    context.emitters =
+        Rc::new(source_terms.iter().map(|term| (term.emitter.clone(), term.frequency)).collect());
     Ok(source_terms)
 }
 

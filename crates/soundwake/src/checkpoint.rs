@@ -75,6 +75,8 @@ fn difference(old: &Value, new: &Value, path: &str) -> Option<String> {
             let changed = before
                 .keys()
                 .chain(after.keys())
+                // Sound files are made anew at the end, and the first release had another default for this.
+                .filter(|key| *key != "wav_rate")
                 .find_map(|key| difference(&old[key], &new[key], &inner(key)));
             let shared = |a: &serde_json::Map<_, _>, b: &serde_json::Map<_, _>| {
                 a.keys().filter(|key| b.contains_key(*key)).cloned().collect::<Vec<String>>()

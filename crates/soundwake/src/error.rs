@@ -50,7 +50,10 @@ impl Error {
                 "pass --overwrite to replace them or --resume to go on with them, or choose another folder with --out",
             ),
             FolderError::Taken(file) => Self::refused(
-                format!("{} is in the way, and soundwake did not write it", file.display()),
+                format!(
+                    "{} is in the way, and soundwake did not write it, or it was changed since",
+                    file.display()
+                ),
                 "move it, or choose another folder with --out",
             ),
             FolderError::NoResults => Self::refused(

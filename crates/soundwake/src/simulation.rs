@@ -8,7 +8,7 @@ use bevy_ecs::schedule::IntoScheduleConfigs;
 use bevy_ecs::system::ScheduleSystem;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use soundwake_plugin::{Clock, Folder};
+use soundwake_plugin::{Clock, Folder, Invalid};
 use soundwake_stepper::Stage;
 use soundwake_stepper::{Fault, RunInputs, Stepper, StopWhenQuiet};
 
@@ -126,7 +126,11 @@ impl<'a> Simulation<'a> {
             (stepper, 0.0)
         };
         self.extensions.into_iter().try_for_each(|extend| extend(&mut stepper)).map_err(cannot_resume)?;
-        write(&stepper, "scene.yaml", &checked.yaml)?;
+        // To resume, a user may have edited that very file.
+        match stepper.folder().write("scene.yaml", checked.yaml.as_bytes()) {
+            Err(error) if self.resume && error.kind() == io::ErrorKind::AlreadyExists => {}
+            written => written.map_err(failed)?,
+        }
         let seconds = || earlier_seconds + (preparation + start.elapsed()).as_secs_f64();
         let setup_seconds = seconds() - earlier_seconds;
 
@@ -145,7 +149,18 @@ impl<'a> Simulation<'a> {
         };
         let outcome = run()
             .and(stepper.for_each_output(|output, folder| output.close(folder)).map(drop).map_err(failed));
-        let summary = Summary::new(&stepper, outcome.is_ok(), [seconds(), setup_seconds]);
+        let found = stepper.for_each_output(|output, _| Ok(output.warnings())).unwrap_or_default();
+        let place = |(number, found): (usize, Vec<Invalid>)| {
+            found.into_iter().map(move |warning| warning.at(number).at("outputs"))
+        };
+        let found = found.into_iter().enumerate().flat_map(place).filter(|_| outcome.is_ok());
+        let warnings = checked
+            .warnings
+            .iter()
+            .map(|warning| warning.fault().clone())
+            .chain(found)
+            .map(|warning| warning.to_string());
+        let summary = Summary::new(&stepper, outcome.is_ok(), warnings.collect(), [seconds(), setup_seconds]);
         let recorded = write(&stepper, "summary.json", &format!("{:#}\n", serde_json::json!(summary)));
         let concluded = recorded.and_then(|()| {
             stepper.for_each_output(|output, folder| output.conclude(folder)).map(drop).map_err(failed)

@@ -20,14 +20,22 @@ pub struct Summary {
     pub solver_iterations: u64,
     /// The threads used.
     pub threads: usize,
+    /// What may have spoilt the results: the scene's warnings, and then those that only the run could find.
+    pub warnings: Vec<String>,
     seconds: IndexMap<&'static str, f64>,
 }
 
 impl Summary {
-    pub(crate) fn new(stepper: &Stepper, completed: bool, [total, setup]: [f64; 2]) -> Self {
+    pub(crate) fn new(
+        stepper: &Stepper,
+        completed: bool,
+        warnings: Vec<String>,
+        [total, setup]: [f64; 2],
+    ) -> Self {
         let (clock, totals) = (stepper.clock(), stepper.totals());
         Self {
             completed,
+            warnings,
             steps: clock.step,
             time_step: clock.time_step,
             cell_updates: totals.cell_updates,

@@ -48,7 +48,7 @@ impl State<'_, '_> {
             has_last_pressure: self.time.has_earlier_level || !model.setup.steps_potential(),
             model,
             mesh: &self.mesh.0,
-            patches: patch::in_order(&self.patches),
+            patches: patch::in_order(self.patches),
             clock: self.time.clock,
             ledger: self.ledger.is_wanted.then_some(self.ledger.entries),
         }

@@ -10,20 +10,25 @@ use crate::{Filling, rectangle};
 struct Profile {
     /// Rows of [y, speed], and then density and absorption if they vary too. y rises or falls throughout.
     points: Option<Vec<Vec<f64>>>,
-    /// A CSV file with the same columns.
+    /// A CSV file with the same columns. In place of y it may have one titled `depth`.
     file: Option<PathBuf>,
 }
 
 /// The rows, with y rising.
-struct Rows(Vec<Vec<f64>>, Bounds);
+struct Rows(Vec<Row>, Bounds);
+
+/// A y, and the speed, density and absorption there.
+type Row = (f64, [Option<f64>; 3]);
 
 impl Medium for Rows {
     fn apply(&self, [_, y]: Point, material: &mut Material) {
-        let upper = self.0.partition_point(|row| row[0] < y).clamp(1, self.0.len() - 1);
+        let upper = self.0.partition_point(|row| row.0 < y).clamp(1, self.0.len() - 1);
         let (below, above) = (&self.0[upper - 1], &self.0[upper]);
-        let share = ((y - below[0]) / (above[0] - below[0])).clamp(0.0, 1.0);
-        Filling([1, 2, 3].map(|column| Some(below.get(column)? + share * (above[column] - below[column]))))
-            .apply(material);
+        let share = ((y - below.0) / (above.0 - below.0)).clamp(0.0, 1.0);
+        Filling(
+            [0, 1, 2].map(|column| Some(below.1[column]? + share * (above.1[column]? - below.1[column]?))),
+        )
+        .apply(material);
     }
 
     fn bounds(&self) -> Bounds {
@@ -36,27 +41,34 @@ impl Plugin for Profile {
     const NAME: &'static str = "profile";
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Medium>, Invalid> {
-        let table = Table::from_either(
+        let table = Table::with_any_columns(
             ("points", &self.points),
             &mut self.file,
             (&["y", "speed", "density", "absorption"], 2),
             context,
         )?;
-        let mut rows = table.rows().to_vec();
+        let (heights, properties) =
+            (table.column(0).unwrap_or_default(), [1, 2, 3].map(|column| table.column(column)));
+        let sign =
+            if table.title(0) == Some("depth") && heights.iter().sum::<f64>() > 0.0 { -1.0 } else { 1.0 };
+        let row = |(row, y): (usize, &f64)| {
+            (sign * y, properties.each_ref().map(|values| Some(values.as_ref()?[row])))
+        };
+        let mut rows: Vec<Row> = heights.iter().enumerate().map(row).collect();
         if rows.len() < 2 {
             return Err(table.fault(0, "the table has fewer than two rows", "give at least two depths"));
         }
-        let direction = (rows[1][0] - rows[0][0]).signum();
-        if let Some(row) = (1..rows.len()).find(|&row| (rows[row][0] - rows[row - 1][0]) * direction <= 0.0) {
+        let direction = (rows[1].0 - rows[0].0).signum();
+        if let Some(row) = (1..rows.len()).find(|&row| (rows[row].0 - rows[row - 1].0) * direction <= 0.0) {
             return Err(table.fault(
                 row,
                 "y turns back or repeats here",
                 "sort the rows by y, and give each y once",
             ));
         }
-        if let Some(row) = rows.iter().position(|row| {
-            row.iter().skip(1).take(2).any(|&value| value <= 0.0)
-                || row.get(3).is_some_and(|&value| value < 0.0)
+        if let Some(row) = rows.iter().position(|(_, [speed, density, absorption])| {
+            [speed, density].into_iter().flatten().any(|&value| value <= 0.0)
+                || absorption.is_some_and(|value| value < 0.0)
         }) {
             return Err(table.fault(
                 row,
@@ -64,9 +76,18 @@ impl Plugin for Profile {
                 "keep speed and density above 0, and absorption at 0 or more",
             ));
         }
-        rows.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        if rows[0][0] >= context.domain.high[1] || rows[rows.len() - 1][0] <= context.domain.low[1] {
+        rows.sort_by(|a, b| a.0.total_cmp(&b.0));
+        if rows[0].0 >= context.domain.high[1] || rows[rows.len() - 1].0 <= context.domain.low[1] {
             return Err(table.fault(0, "no row lies within the domain", "give y, which is minus the depth"));
+        }
+        let [bottom, top] = [context.domain.low[1], context.domain.high[1]];
+        if rows[0].0 >= 0.0 && rows[rows.len() - 1].0 > top && -bottom > top {
+            let cause = "the rows go up from y = 0 and out of the domain, most of which lies below them";
+            context.warn(table.fault(
+                0,
+                cause,
+                "if these are depths, negate them, or title their column `depth`",
+            ));
         }
         Ok(Box::new(Rows(rows, rectangle(None, None)?)))
     }

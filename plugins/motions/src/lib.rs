@@ -3,6 +3,7 @@
 mod accelerating;
 mod formula;
 mod linear;
+mod monotone;
 mod orbit;
 mod oscillation;
 mod rotation;

@@ -1,10 +1,12 @@
 use std::path::PathBuf;
 
+use soundwake_plugin::Table;
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Spline, Table};
 
-/// A smooth path through a table that spans the run. Its x and y are added to `position`, so leave that
-/// out to give places in the scene. Give `points` or `file`.
+use crate::monotone::Monotone;
+
+/// A smooth path through a table that spans the run. It does not overshoot, and stays put between equal rows. Its x
+/// and y are added to `position`, so leave that out to give places in the scene. Give `points` or `file`.
 #[derive(Deserialize, Serialize, JsonSchema)]
 struct Waypoints {
     /// Rows of [time, x, y] or [time, x, y, angle_degrees].
@@ -13,11 +15,11 @@ struct Waypoints {
     file: Option<PathBuf>,
 }
 
-struct Path([Spline; 3]);
+struct Path([Monotone; 3]);
 
 impl Motion for Path {
     fn at(&self, time: f64) -> Kinematics {
-        let [x, y, angle] = self.0.each_ref().map(|spline| spline.at(time));
+        let [x, y, angle] = self.0.each_ref().map(|curve| curve.at(time));
         let [angle, spin, spin_rate] = angle.map(f64::to_radians);
         Kinematics::moving([x[0], y[0]], [x[1], y[1]], [x[2], y[2]]).turning(angle, spin, spin_rate)
     }
@@ -31,11 +33,12 @@ impl Plugin for Waypoints {
         let columns = ["time", "x", "y", "angle_degrees"];
         let table = Table::from_either(("points", &self.points), &mut self.file, (&columns, 3), context)?;
         table.check_times()?;
-        let column = |column: usize| {
-            Spline::new(table.rows().iter().map(|row| (row[0], row.get(column).copied().unwrap_or(0.0))))
-        };
-        let path = Path([1, 2, 3].map(column));
-        let (first, last) = path.0[0].span().into_inner();
+        let rows = table.rows();
+        let [times, x, y, angle] =
+            [0, 1, 2, 3].map(|column| table.column(column).unwrap_or_else(|| vec![0.0; rows.len()]));
+        let waits = |row: usize| rows[row][1..] == rows[row + 1][1..];
+        let path = Path([x, y, angle].map(|values| Monotone::new(&times, &values, waits)));
+        let (first, last) = (times[0], times[times.len() - 1]);
         if first > 0.0 || last < context.end * (1.0 - 1e-9) {
             let cause =
                 format!("the table spans t = {first} to {last}, but the run spans 0 to {}", context.end);

@@ -2,6 +2,8 @@
 
 mod energy;
 mod forces;
+mod free_field;
+mod listing;
 mod monitors;
 mod npy;
 mod probes;
@@ -19,7 +21,7 @@ enum Pressure {
     /// All of it.
     #[default]
     Total,
-    /// All but the incident plane waves.
+    /// All but the incident sound: plane waves and, for probes, the direct sound of point sources.
     Scattered,
 }
 

@@ -1,4 +1,5 @@
 use std::io;
+use std::time::Instant;
 
 use ndarray::{Array1, ArrayD};
 use ndarray_npy::WriteNpyExt;
@@ -27,6 +28,14 @@ struct Writer {
     level: usize,
     cells: IndexBox,
     times: Vec<f64>,
+    listed: Instant,
+}
+
+impl Writer {
+    fn write_times(&mut self, folder: &Folder) -> io::Result<()> {
+        self.listed = Instant::now();
+        write("arrays/time", Array1::from(self.times.clone()), folder)
+    }
 }
 
 pub fn write(name: &str, array: impl WriteNpyExt, folder: &Folder) -> io::Result<()> {
@@ -66,9 +75,20 @@ impl Output for Writer {
                 )?;
             }
             self.times.push(time);
-            write("arrays/time", Array1::from(self.times.clone()), folder)?;
+            if crate::listing::is_due(self.times.len(), self.listed) {
+                self.write_times(folder)?;
+            }
         }
         Ok(())
+    }
+
+    fn close(&mut self, folder: &Folder) -> io::Result<()> {
+        self.write_times(folder)
+    }
+
+    fn memory_estimate(&self, _: f64) -> f64 {
+        let per_cell = if self.needs_velocity() { 32.0 } else { 8.0 };
+        per_cell * self.cells.count() as f64
     }
 
     fn disk_estimate(&self, _: f64) -> f64 {
@@ -83,7 +103,7 @@ impl Output for Writer {
     fn restore(&mut self, saved: Value, folder: &Folder) -> io::Result<()> {
         self.times = serde_json::from_value(saved)?;
         self.cadence.skip(self.times.len() as u64);
-        write("arrays/time", Array1::from(self.times.clone()), folder)
+        self.write_times(folder)
     }
 }
 
@@ -97,12 +117,16 @@ impl Plugin for Npy {
             .map_err(|invalid| invalid.at("level"))?;
         let cells = if self.pml { geometry.domain(level) } else { geometry.physical(level) };
         let quantities = self.fields.get_or_insert(vec![Quantity::Pressure]).clone();
+        if quantities.contains(&Quantity::Scattered) {
+            context.warn_of_direct_sound(false);
+        }
         Ok(Box::new(Writer {
             cadence: Cadence::new(self.every, crate::MOST_FRAMES, context)?,
             quantities,
             level,
             cells,
             times: Vec::new(),
+            listed: Instant::now(),
         }))
     }
 }

@@ -8,6 +8,7 @@ use serde_json::Value;
 use soundwake_plugin::prelude::*;
 use soundwake_plugin::{Cadence, Clock, Folder, Placement, Row, RowFile, Snapshot, Track};
 
+use crate::free_field::FreeField;
 use crate::traces::Traces;
 use crate::{Pressure, wav};
 
@@ -32,8 +33,10 @@ struct Probes {
     /// Whether to write each pressure trace as sound too, in `probes_wav`, numbered from 1 and on one scale.
     #[serde(default)]
     wav: bool,
-    /// The samples per second of those files. Default: 1 / every if that is 8,000 to 384,000, or else 44,100.
+    /// The samples per second of those files. Default: 1 / every if that is 8,000 or more, or else 44,100.
     wav_rate: Option<u32>,
+    /// Time units that they play in a second. Below 1, it makes ultrasound audible. Default: 1, the true pitch.
+    wav_speed: Option<Positive>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -115,8 +118,9 @@ struct Writer {
     readings: Vec<Reading>,
     names: Vec<String>,
     tracks: Vec<Track>,
-    /// The folder and the rate of the sound files.
-    sound: Option<(String, u32)>,
+    sound: Option<wav::SoundFiles>,
+    /// What the scattered pressure leaves out besides plane waves.
+    direct: FreeField,
     traces: Traces,
 }
 
@@ -129,7 +133,7 @@ impl Output for Writer {
     fn files(&self) -> Vec<String> {
         [self.traces.file.name().into()]
             .into_iter()
-            .chain(self.sound.as_ref().map(|(into, _)| into.clone()))
+            .chain(self.sound.as_ref().map(|sound| sound.into.clone()))
             .collect()
     }
 
@@ -147,8 +151,11 @@ impl Output for Writer {
         let sample = || {
             let mut values = Vec::new();
             for point in self.tracks.iter().map(|track| track.position(clock.time())) {
-                let pressure =
-                    if is_total { snapshot.pressure_at(point) } else { snapshot.scattered_at(point) };
+                let pressure = if is_total {
+                    snapshot.pressure_at(point)
+                } else {
+                    snapshot.scattered_at(point) - self.direct.pressure(point, clock.time())
+                };
                 let velocity = match (needs_velocity, is_total) {
                     (false, _) => Point::default(),
                     (true, true) => snapshot.velocity_at(point),
@@ -169,15 +176,23 @@ impl Output for Writer {
 
     fn close(&mut self, folder: &Folder) -> io::Result<()> {
         self.traces.file.flush(folder)?;
-        let Some((into, rate)) = &self.sound else { return Ok(()) };
+        let Some(sound) = &self.sound else { return Ok(()) };
         let columns = (1..).zip(self.names.iter().flat_map(|_| suffixes(&self.readings)));
         let pressures: Vec<usize> =
             columns.filter(|(_, suffix)| suffix.is_empty()).map(|(column, _)| column).collect();
-        wav::write_traces(self.traces.file.name(), &pressures, into, *rate, folder)
+        sound.write(self.traces.file.name(), &pressures, folder)
     }
 
     fn probes(&self) -> Vec<(String, Track)> {
         self.names.iter().cloned().zip(self.tracks.iter().cloned()).collect()
+    }
+
+    fn loads_traces(&self) -> bool {
+        self.sound.is_some()
+    }
+
+    fn probe_interval(&self) -> Option<f64> {
+        Some(self.traces.cadence.interval())
     }
 
     fn disk_estimate(&self, _: f64) -> f64 {
@@ -264,19 +279,29 @@ impl Plugin for Probes {
                 names.push(own);
             }
         }
+        let (into, speed) = (format!("{stem}_wav"), self.wav_speed.map_or(1.0, |speed| speed.0));
         let sound = self
             .wav
-            .then(|| (format!("{stem}_wav"), *self.wav_rate.get_or_insert(wav::usual_rate(self.every.0))));
-        if self.wav_rate.is_some_and(|rate| !(1..=100_000_000).contains(&rate)) {
-            return Err(Invalid::new("this rate is out of range", "give 1 to 100 million").at("wav_rate"));
-        }
+            .then(|| {
+                wav::SoundFiles::new(
+                    into,
+                    &mut self.wav_rate,
+                    [self.every.0, context.end].map(|time| time / speed),
+                )
+            })
+            .transpose()?;
         let (readings, titles) = self.columns(&names)?;
         let file = RowFile::new(
             &format!("{stem}.csv"),
             ["time"].into_iter().chain(titles.iter().map(String::as_str)),
         );
         let traces = Traces::new(Cadence::new(self.every, crate::MOST_ROWS, context)?, file);
-        Ok(Box::new(Writer { pressure: self.pressure, readings, names, tracks, sound, traces }))
+        let is_scattered = self.pressure == Pressure::Scattered;
+        if is_scattered {
+            context.warn_of_direct_sound(readings == [Reading::Pressure]);
+        }
+        let direct = if is_scattered { FreeField::of(context) } else { FreeField::default() };
+        Ok(Box::new(Writer { direct, pressure: self.pressure, readings, names, tracks, sound, traces }))
     }
 }
 

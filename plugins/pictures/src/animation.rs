@@ -44,6 +44,10 @@ impl Output for Writer {
         if gif.is_empty() { Ok(()) } else { folder.write(FILE, &gif) }
     }
 
+    fn memory_estimate(&self, _: f64) -> f64 {
+        self.series.memory()
+    }
+
     fn disk_estimate(&self, _: f64) -> f64 {
         self.series.bytes()
     }

@@ -34,6 +34,9 @@ macro_rules! picture_keys {
                     with_patches: self.patches,
                     scattered: self.scattered,
                 };
+                if self.scattered {
+                    context.warn_of_direct_sound(false);
+                }
                 FrameSeries::new(name, every, self.range, style, context)
             }
         }

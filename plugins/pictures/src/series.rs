@@ -135,6 +135,12 @@ impl FrameSeries {
         encode().map_err(io::Error::other)
     }
 
+    /// About how many bytes of memory painting and encoding them takes.
+    pub fn memory(&self) -> f64 {
+        let frames = self.cadence.count().min(if self.thins { USUAL_FRAMES as u64 } else { MOST_FRAMES });
+        (50.0 + 0.2 * frames as f64) * (self.style.pixels as f64).powi(2)
+    }
+
     /// About how many bytes its frames take, waiting and painted.
     pub fn bytes(&self) -> f64 {
         let count = self.cadence.count() as f64;

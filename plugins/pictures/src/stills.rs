@@ -45,6 +45,10 @@ impl Output for Writer {
         self.series.paint_all(folder, |number, canvas| folder.write(&name(number), &canvas.png()?)).map(drop)
     }
 
+    fn memory_estimate(&self, _: f64) -> f64 {
+        self.series.memory()
+    }
+
     fn disk_estimate(&self, _: f64) -> f64 {
         self.series.bytes()
     }

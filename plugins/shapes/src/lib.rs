@@ -10,4 +10,4 @@ mod polygon;
 mod rectangle;
 mod ship;
 mod star;
-mod svg_path;
+mod svg;

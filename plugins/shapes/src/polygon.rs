@@ -8,8 +8,24 @@ use soundwake_plugin::prelude::*;
 struct Polygon {
     /// Its corners, each as [x, y].
     vertices: Option<Vec<Vec<f64>>>,
-    /// A CSV file with the columns x and y.
+    /// A CSV file with the columns x and y, or an airfoil file in Selig's or Lednicer's form.
     file: Option<PathBuf>,
+    /// Scene units per unit of the corners, such as an airfoil's chord. Default: 1.
+    scale: Option<Positive>,
+}
+
+/// Lednicer's form counts the points of both surfaces, and then lists each from the leading edge. This puts them in
+/// one loop.
+fn join_surfaces(corners: &mut Vec<(usize, Point)>) {
+    let Some(&(_, [upper, lower])) = corners.first() else { return };
+    let are_counts = [upper, lower].iter().all(|count| count.fract() == 0.0 && *count >= 2.0);
+    if are_counts && upper + lower + 1.0 == corners.len() as f64 {
+        let (upper, lower) = corners[1..].split_at(upper as usize);
+        let runs_aft = |surface: &[(usize, Point)]| surface.is_sorted_by(|a, b| a.1[0] <= b.1[0] + 1e-3);
+        if runs_aft(upper) && runs_aft(lower) && (upper[0].1[0] - lower[0].1[0]).abs() < 1e-2 {
+            *corners = upper.iter().rev().chain(lower).copied().collect();
+        }
+    }
 }
 
 impl Plugin for Polygon {
@@ -21,6 +37,11 @@ impl Plugin for Polygon {
             Table::from_either(("vertices", &self.vertices), &mut self.file, (&["x", "y"], 2), context)?;
         let mut corners: Vec<(usize, Point)> =
             table.rows().iter().map(|row| [row[0], row[1]]).enumerate().collect();
+        if self.file.is_some() {
+            join_surfaces(&mut corners);
+        }
+        let scale = self.scale.map_or(1.0, |scale| scale.0);
+        corners.iter_mut().for_each(|corner| corner.1 = corner.1.map(|coordinate| scale * coordinate));
         corners.dedup_by_key(|corner| corner.1);
         // A last corner that closes the loop may miss the first by rounding.
         let near = 1e-12 * Bounds::of(corners.iter().map(|corner| corner.1)).half_diagonal();

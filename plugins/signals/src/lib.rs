@@ -6,3 +6,4 @@ mod formula;
 mod ricker;
 mod samples;
 mod tone_burst;
+mod wav;

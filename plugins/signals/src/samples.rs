@@ -1,10 +1,12 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use hound::{SampleFormat, WavReader};
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Spline, Table};
+use soundwake_plugin::{Spline, Table, low_pass, short};
 
-/// A recording, joined by a cubic spline, and silent before and after. Give `points` or `file`.
+use crate::wav;
+
+/// A recording, joined by a cubic spline, and silent before and after. Evenly spaced samples are filtered to what
+/// the grid carries. Give `points` or `file`.
 #[derive(Deserialize, Serialize, JsonSchema)]
 struct Samples {
     /// Rows of [time, value].
@@ -33,38 +35,31 @@ impl Signal for Recording {
     }
 }
 
-fn read_wav(path: &Path, channel: Option<u16>) -> Result<Spline, Invalid> {
-    let fault = |cause: &dyn std::fmt::Display| {
-        Invalid::new(
-            format!("cannot read {}: {cause}", path.display()),
-            "check the path, and save it as a PCM or float WAV file",
-        )
-        .at("file")
-    };
-    let mut reader = WavReader::open(path).map_err(|error| fault(&error))?;
-    let format = reader.spec();
-    let channel = channel
-        .or((format.channels == 1).then_some(0))
-        .filter(|channel| *channel < format.channels)
-        .ok_or_else(|| {
-            let cure = format!("set `channel` to a number below {}", format.channels);
-            Invalid::new(format!("{} has {} channel(s)", path.display(), format.channels), cure).at("channel")
-        })?;
-    let full_scale = 2_f64.powi(i32::from(format.bits_per_sample) - 1);
-    let values: Result<Vec<f64>, _> = match format.sample_format {
-        SampleFormat::Float => reader.samples::<f32>().map(|sample| sample.map(f64::from)).collect(),
-        SampleFormat::Int => {
-            reader.samples::<i32>().map(|sample| sample.map(|value| f64::from(value) / full_scale)).collect()
-        }
-    };
-    let values = values.map_err(|error| fault(&error))?;
-    if values.len() < 2 * usize::from(format.channels) || format.sample_rate == 0 {
-        return Err(fault(&"it holds no sound"));
+/// The cells per wavelength below which the filter starts to cut, and below which it leaves nothing.
+const FILTER_CELLS: [f64; 2] = [3.0, 2.0];
+
+/// A recording with less of its energy beyond the grid's reach is left as it is.
+const HARMLESS: f64 = 1e-5;
+
+/// Removes from evenly spaced samples what the grid cannot carry, and the steps would alias to a lower pitch.
+fn filter(samples: &mut [(f64, f64)], time_scale: f64, context: &Context) {
+    let interval = (samples[samples.len() - 1].0 - samples[0].0) / (samples.len() - 1) as f64;
+    let is_even = samples.windows(2).all(|pair| ((pair[1].0 - pair[0].0) / interval - 1.0).abs() < 0.1);
+    let frequencies = FILTER_CELLS.map(|cells| context.speed / (cells * context.spacing));
+    let edges = frequencies.map(|frequency| frequency * interval * time_scale);
+    if !is_even || edges[0] >= 0.5 {
+        return;
     }
-    let own = values.into_iter().skip(channel.into()).step_by(format.channels.into());
-    Ok(Spline::new(
-        own.enumerate().map(|(index, value)| (index as f64 / f64::from(format.sample_rate), value)),
-    ))
+    let (values, share) = low_pass(&samples.iter().map(|sample| sample.1).collect::<Vec<_>>(), edges);
+    if share > HARMLESS {
+        samples.iter_mut().zip(values).for_each(|(sample, value)| sample.1 = value);
+        let cause = format!(
+            "{}% of the recording's energy is cut, since the grid carries no frequency above {}",
+            short(100.0 * share),
+            short(frequencies[0])
+        );
+        context.warn(Invalid::new(cause, "lower `grid.spacing` to keep more of it"));
+    }
 }
 
 impl Plugin for Samples {
@@ -74,8 +69,8 @@ impl Plugin for Samples {
     fn build(&mut self, context: &Context) -> Result<Box<dyn Signal>, Invalid> {
         let is_wav =
             |file: &&mut PathBuf| file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("wav"));
-        let spline = match self.file.as_mut().filter(is_wav).filter(|_| self.points.is_none()) {
-            Some(file) => read_wav(context.locate(file), self.channel)?,
+        let mut samples = match self.file.as_mut().filter(is_wav).filter(|_| self.points.is_none()) {
+            Some(file) => wav::read(context.locate(file), self.channel)?,
             None => {
                 let table = Table::from_either(
                     ("points", &self.points),
@@ -84,14 +79,12 @@ impl Plugin for Samples {
                     context,
                 )?;
                 table.check_times()?;
-                Spline::new(table.rows().iter().map(|row| (row[0], row[1])))
+                table.rows().iter().map(|row| (row[0], row[1])).collect()
             }
         };
-        Ok(Box::new(Recording {
-            spline,
-            time_scale: self.time_scale.get_or_insert(Positive(1.0)).0,
-            delay: self.delay,
-        }))
+        let time_scale = self.time_scale.get_or_insert(Positive(1.0)).0;
+        filter(&mut samples, time_scale, context);
+        Ok(Box::new(Recording { spline: Spline::new(samples), time_scale, delay: self.delay }))
     }
 }
 

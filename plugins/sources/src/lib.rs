@@ -5,6 +5,7 @@ mod gaussian;
 mod gaussian_profile;
 mod initial_formula;
 mod initial_gaussian;
+mod initial_map;
 mod plane_wave;
 mod point;
 

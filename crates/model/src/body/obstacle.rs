@@ -33,6 +33,12 @@ pub struct Body {
 }
 
 impl Body {
+    /// How deep a point of the scene lies inside it at a time, if it does.
+    pub fn depth(&self, point: Point, time: f64) -> Option<f64> {
+        let own = self.track.pose(time).to_body(point);
+        (own[0].hypot(own[1]) < self.radius).then(|| self.shape.distance(own)).filter(|&depth| depth > 0.0)
+    }
+
     /// A speed that no point of its wall exceeds at a time.
     pub fn speed_bound(&self, time: f64) -> f64 {
         self.track.kinematics(time).speed_within(self.radius)

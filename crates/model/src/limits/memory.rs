@@ -1,21 +1,57 @@
 //! Keeps a mesh within the machine's memory.
 
+use std::path::Path;
 use std::sync::LazyLock;
 
-use soundwake_plugin::Invalid;
-use soundwake_plugin::short;
+use soundwake_grid::Region;
+use soundwake_plugin::{Invalid, short};
 use soundwake_scheme::Scheme;
 use sysinfo::System;
 
-/// Bytes that were free when first asked, within the limit of any container.
+use crate::setup::Setup;
+
+/// Bytes that were free when first asked, within the limits of the process and of its control groups.
 static AVAILABLE: LazyLock<f64> = LazyLock::new(|| {
     let ask = |mut system: System| {
         system.refresh_memory();
         system.available_memory().min(system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory))
     };
     // If the system does not say, only absurd sizes are refused.
-    System::new().map(ask).ok().filter(|&bytes| bytes > 0).map_or(1e12, |bytes| bytes as f64)
+    let free = System::new().map(ask).ok().filter(|&bytes| bytes > 0).map_or(1e12, |bytes| bytes as f64);
+    free.min(process_limit()).min(group_limit())
 });
+
+/// What the program takes before it has any cells.
+const PROGRAM: f64 = 1.3e7;
+
+/// What `ulimit` leaves.
+#[cfg(unix)]
+fn process_limit() -> f64 {
+    let limit = |resource: rlimit::Resource| resource.get_soft().map_or(f64::INFINITY, |bytes| bytes as f64);
+    // The allocator reserves addresses for each thread.
+    let reserved = 7e7 * (rayon::current_num_threads() + 1) as f64;
+    (limit(rlimit::Resource::AS) - reserved).min(limit(rlimit::Resource::DATA)).max(0.0)
+}
+
+#[cfg(not(unix))]
+fn process_limit() -> f64 {
+    f64::INFINITY
+}
+
+/// The least limit of the groups that the process is in, such as a batch job's. sysinfo reads only the outermost.
+fn group_limit() -> f64 {
+    let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let files = groups.lines().filter_map(|line| match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+        [_, "", group] => Some((format!("/sys/fs/cgroup{group}"), "memory.max")),
+        [_, "memory", group] => Some((format!("/sys/fs/cgroup/memory{group}"), "memory.limit_in_bytes")),
+        _ => None,
+    });
+    let least = |(group, file): (String, &str)| {
+        let limit = |folder: &Path| std::fs::read_to_string(folder.join(file)).ok()?.trim().parse().ok();
+        Path::new(&group).ancestors().filter_map(limit).fold(f64::INFINITY, f64::min)
+    };
+    files.map(least).fold(f64::INFINITY, f64::min)
+}
 
 /// What a cell costs.
 #[derive(Clone, Copy, Debug)]
@@ -48,7 +84,28 @@ impl Memory {
 
     /// Whether so many cells fit.
     pub fn check(&self, cells: f64) -> Result<(), TooLarge> {
-        let bytes = self.bytes(cells);
+        Self::check_total(cells, self.bytes(cells))
+    }
+
+    /// About how many bytes a run of so many leaf cells takes, without its outputs.
+    pub fn of_run(setup: &Setup, cells: f64) -> f64 {
+        let geometry = &setup.geometry;
+        let share = |count: usize| count as f64 / geometry.domain(0).count() as f64;
+        let in_media = share(
+            Region::covering(setup.media.footprint(geometry, 0)).strips().map(|strip| strip.count()).sum(),
+        );
+        let in_media = if setup.media.reach_pml(geometry) {
+            in_media / share(geometry.physical(0).count())
+        } else {
+            in_media
+        };
+        let more = in_media.min(1.0) * if setup.media.reach_pml(geometry) { 180.0 } else { 120.0 }
+            + if setup.steps_potential() { 4.0 } else { 0.0 };
+        PROGRAM + Self::of(setup.method.scheme, geometry.finest() > 0).bytes(cells) + more * cells
+    }
+
+    /// Whether a run of so many cells fits, if it takes so many bytes.
+    pub fn check_total(cells: f64, bytes: f64) -> Result<(), TooLarge> {
         // Small meshes need not wait for the system's answer.
         if bytes < 5e7 || bytes <= *AVAILABLE { Ok(()) } else { Err(TooLarge { cells, bytes }) }
     }
@@ -64,7 +121,7 @@ impl TooLarge {
                 short(self.bytes / 1e9),
                 short(*AVAILABLE / 1e9)
             ),
-            "raise `grid.spacing`, use fewer `grid.refinement.levels`, or shrink the domain",
+            "raise `grid.spacing`, use fewer `grid.refinement.levels`, shrink the domain, or ask less of the outputs",
         )
     }
 }

@@ -1,6 +1,7 @@
 use std::io;
 
 use serde_json::Value;
+use soundwake_config::Invalid;
 
 use crate::kinds::snapshot::Snapshot;
 use crate::kinds::track::Track;
@@ -56,6 +57,27 @@ pub trait Output: Send + Sync {
     fn disk_estimate(&self, cells: f64) -> f64 {
         let _ = cells;
         0.0
+    }
+
+    /// About how many bytes of memory it takes at most, in a run of so many leaf cells.
+    fn memory_estimate(&self, cells: f64) -> f64 {
+        let _ = cells;
+        0.0
+    }
+
+    /// The time between the samples of its [`Self::probes`], which the scene checks against its sound.
+    fn probe_interval(&self) -> Option<f64> {
+        None
+    }
+
+    /// Whether it loads all probes' traces at the end, which counts towards the run's memory.
+    fn loads_traces(&self) -> bool {
+        false
+    }
+
+    /// What may have spoilt its results. It is asked once a run has reached its end.
+    fn warnings(&self) -> Vec<Invalid> {
+        Vec::new()
     }
 
     /// Whether it ever reads [`Snapshot::ledger`]. Keeping the ledger slows every step a little.

@@ -26,6 +26,11 @@ impl Cadence {
         Ok(Self { every: every.0, taken: 0, count: count as u64 })
     }
 
+    /// The time from one to the next.
+    pub fn interval(&self) -> f64 {
+        self.every
+    }
+
     /// How many times there are.
     pub fn count(&self) -> u64 {
         self.count

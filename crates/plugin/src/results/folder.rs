@@ -4,13 +4,18 @@ use std::collections::BTreeSet;
 use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::results::fingerprint::{Fingerprints, is_behind_link, line_of_content, line_of_growth};
 
 /// The list of files written, one per line. A run holds a lock on it.
 const MANIFEST: &str = ".soundwake";
 
-/// The ending of a file that is still being written.
-const PARTIAL: &str = ".partial";
+/// What those files held, so that a user's file under a listed name is known.
+const FINGERPRINTS: &str = ".soundwake.sums";
+
+/// The start of the name of a file that is still being written.
+const UNFINISHED: &str = ".soundwake.unfinished-";
 
 /// Why a folder cannot take results.
 #[derive(Debug)]
@@ -37,7 +42,7 @@ impl From<io::Error> for FolderError {
 #[derive(Clone, Debug)]
 pub struct Folder {
     path: PathBuf,
-    manifest: Arc<Mutex<(File, BTreeSet<String>)>>,
+    manifest: Arc<Mutex<Manifest>>,
 }
 
 fn is_inside(name: &str) -> bool {
@@ -54,19 +59,54 @@ fn foreign(root: &Path, name: &str, ours: &BTreeSet<String>) -> Option<PathBuf> 
     (!ours.contains(name) && !is_shared).then_some(path)
 }
 
+/// The two records of a folder, and the names that are ours.
+#[derive(Debug)]
+struct Manifest {
+    list: File,
+    fingerprints: File,
+    ours: BTreeSet<String>,
+    /// The files that this run has added to.
+    grown: BTreeSet<String>,
+    /// How many files this run has begun.
+    begun: u64,
+}
+
+fn open_record(path: PathBuf) -> Result<File, FolderError> {
+    if path.is_symlink() {
+        return Err(FolderError::Taken(path));
+    }
+    Ok(OpenOptions::new().read(true).append(true).create(true).open(path)?)
+}
+
+fn whole_lines(record: &mut File) -> io::Result<String> {
+    let mut text = String::new();
+    record.read_to_string(&mut text)?;
+    // A full disk may have cut the last line short, and what is left of it could name a user's file.
+    text.truncate(text.rfind('\n').map_or(0, |end| end + 1));
+    record.set_len(text.len() as u64).map(|()| text)
+}
+
 /// Opens and locks the list of our files, and reads it.
-fn lock(path: &Path) -> Result<(File, BTreeSet<String>), FolderError> {
-    let mut manifest = OpenOptions::new().read(true).append(true).create(true).open(path)?;
+fn lock(root: &Path) -> Result<Manifest, FolderError> {
+    let mut list = open_record(root.join(MANIFEST))?;
     // Some network file systems have no locks, and that is no reason to refuse a run.
-    if let Err(TryLockError::WouldBlock) = manifest.try_lock() {
+    if let Err(TryLockError::WouldBlock) = list.try_lock() {
         return Err(FolderError::Busy);
     }
-    let mut listed = String::new();
-    manifest.read_to_string(&mut listed)?;
-    // A full disk may have cut the last line short, and what is left of it could name a user's file.
-    listed.truncate(listed.rfind('\n').map_or(0, |end| end + 1));
-    manifest.set_len(listed.len() as u64)?;
-    Ok((manifest, listed.lines().filter(|name| is_inside(name)).map(String::from).collect()))
+    let mut fingerprints = open_record(root.join(FINGERPRINTS))?;
+    let (listed, record) = (whole_lines(&mut list)?, whole_lines(&mut fingerprints)?);
+    let known = Fingerprints::parse(&record);
+    let ours = listed
+        .lines()
+        .filter(|name| is_inside(name) && !known.is_replaced(root, name))
+        .map(String::from)
+        .collect();
+    for entry in fs::read_dir(root)?.flatten() {
+        if entry.file_name().to_string_lossy().starts_with(UNFINISHED) {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
+    Ok(Manifest { list, fingerprints, ours, grown: BTreeSet::new(), begun: 0 })
 }
 
 impl Folder {
@@ -81,7 +121,8 @@ impl Folder {
             }
             fs::create_dir_all(path)?;
         }
-        let (manifest, ours) = lock(&manifest_path)?;
+        let mut manifest = lock(path)?;
+        let ours = std::mem::take(&mut manifest.ours);
         if !overwrite && ours.iter().any(|name| path.join(name).exists()) {
             return Err(FolderError::HasResults);
         }
@@ -91,8 +132,9 @@ impl Folder {
         for name in &ours {
             remove(path, name)?;
         }
-        manifest.set_len(0)?;
-        Ok(Self { path: path.into(), manifest: Arc::new(Mutex::new((manifest, BTreeSet::new()))) })
+        manifest.list.set_len(0)?;
+        manifest.fingerprints.set_len(0)?;
+        Ok(Self { path: path.into(), manifest: Arc::new(Mutex::new(manifest)) })
     }
 
     /// Opens a folder of earlier results, to go on with them.
@@ -101,13 +143,12 @@ impl Folder {
         if !path.join(MANIFEST).exists() {
             return Err(FolderError::NoResults);
         }
-        Ok(Self { path: path.into(), manifest: Arc::new(Mutex::new(lock(&path.join(MANIFEST))?)) })
+        Ok(Self { path: path.into(), manifest: Arc::new(Mutex::new(lock(path)?)) })
     }
 
     /// The files that soundwake has written here, in alphabetical order.
     pub fn written(&self) -> Vec<String> {
-        let ours = &self.manifest.lock().unwrap_or_else(PoisonError::into_inner).1;
-        ours.iter().filter(|name| self.path.join(name).is_file()).cloned().collect()
+        self.manifest().ours.iter().filter(|name| self.path.join(name).is_file()).cloned().collect()
     }
 
     /// Reads a file back.
@@ -148,14 +189,20 @@ impl Folder {
         fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> io::Result<()> {
         let path = self.claim(name)?;
-        let partial = self.path.join(format!("{name}{PARTIAL}"));
-        let written = File::create(&partial).map(BufWriter::new).and_then(|mut file| {
+        let partial = {
+            let mut manifest = self.manifest();
+            manifest.begun += 1;
+            self.path.join(format!("{UNFINISHED}{}", manifest.begun))
+        };
+        let written = File::create_new(&partial).map(BufWriter::new).and_then(|mut file| {
             fill(&mut file)?;
             file.flush()?;
             if durable {
                 file.get_ref().sync_all()?;
             }
             drop(file);
+            let line = line_of_content(name, &partial)?;
+            self.manifest().fingerprints.write_all(line.as_bytes())?;
             fs::rename(&partial, &path)
         });
         written.map_err(|error| {
@@ -168,6 +215,9 @@ impl Folder {
     pub fn append(&self, name: &str, content: &[u8]) -> io::Result<()> {
         let path = self.claim(name)?;
         let append = || {
+            if self.manifest().grown.insert(name.into()) {
+                self.manifest().fingerprints.write_all(line_of_growth(name).as_bytes())?;
+            }
             let mut file = OpenOptions::new().append(true).open(&path)?;
             let length = file.metadata()?.len();
             file.write_all(content).inspect_err(|_| drop(file.set_len(length)))
@@ -175,10 +225,14 @@ impl Folder {
         append().map_err(|error| naming(&path, &error))
     }
 
+    fn manifest(&self) -> MutexGuard<'_, Manifest> {
+        self.manifest.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Lists a file as ours before it is made.
     fn claim(&self, name: &str) -> io::Result<PathBuf> {
         let path = self.path.join(name);
-        let (manifest, ours) = &mut *self.manifest.lock().unwrap_or_else(PoisonError::into_inner);
+        let Manifest { list: manifest, ours, .. } = &mut *self.manifest();
         if ours.contains(name) {
             return Ok(path);
         }
@@ -186,7 +240,7 @@ impl Folder {
             if !is_inside(name) {
                 return Err(io::Error::new(ErrorKind::InvalidInput, "it lies outside the results folder"));
             }
-            if fs::symlink_metadata(&path).is_ok() {
+            if path.exists() || is_behind_link(&self.path, name) {
                 return Err(io::Error::new(
                     ErrorKind::AlreadyExists,
                     "a file that soundwake did not write is there",
@@ -207,11 +261,9 @@ fn naming(path: &Path, error: &io::Error) -> io::Error {
 
 /// Removes one of our files, and the folders that this leaves empty.
 fn remove(root: &Path, name: &str) -> io::Result<()> {
-    for name in [name.to_string(), format!("{name}{PARTIAL}")] {
-        match fs::remove_file(root.join(name)) {
-            Err(error) if error.kind() != ErrorKind::NotFound => return Err(error),
-            _ => {}
-        }
+    match fs::remove_file(root.join(name)) {
+        Err(error) if error.kind() != ErrorKind::NotFound => return Err(error),
+        _ => {}
     }
     for folder in Path::new(name).ancestors().skip(1).filter(|folder| !folder.as_os_str().is_empty()) {
         let _ = fs::remove_dir(root.join(folder));

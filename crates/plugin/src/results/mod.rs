@@ -3,4 +3,5 @@
 pub mod cadence;
 pub mod clock;
 pub mod csv_file;
+mod fingerprint;
 pub mod folder;

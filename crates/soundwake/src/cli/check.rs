@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::Args;
 use indicatif::{DecimalBytes, HumanCount, HumanDuration};
-use soundwake_model::{Memory, Model, Tagger};
+use soundwake_model::{Model, Tagger};
 use soundwake_pictures::{Mark, is_our_png, layout_png};
 use soundwake_plugin::short;
 
@@ -87,12 +87,11 @@ pub fn check(arguments: &Arguments) -> Result<(), Error> {
             format!("body `{name}` pushes the fluid aside, with ρ v² up to {pressure}{start}"),
         ));
     }
-    let memory = Memory::of(method.scheme, geometry.finest() > 0);
     let checkpoint = if checked.checkpoint.enabled { 24.0 } else { 0.0 };
     let disk = |cells: f64| {
         checkpoint * cells + checked.outputs.iter().map(|output| output.disk_estimate(cells)).sum::<f64>()
     };
-    lines.push(("memory", format!("about {}", span(&|cells| bytes(1e7 + memory.bytes(cells))))));
+    lines.push(("memory", format!("about {}", span(&|cells| bytes(checked.memory(cells))))));
     lines.push(("disk", format!("about {}", span(&|cells| bytes(disk(cells))))));
     if let Some(cost) = seconds_per_update(&scene) {
         let time = |cells: f64| match cost * cells * checked.steps as f64 {

@@ -4,6 +4,7 @@ mod arguments;
 mod check;
 mod console;
 mod converge;
+mod interrupt;
 mod new;
 mod plugins;
 mod progress;

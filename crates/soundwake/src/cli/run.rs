@@ -1,13 +1,12 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::Args;
 
 use crate::cli::arguments::SceneArguments;
-use crate::cli::check;
 use crate::cli::console::say;
 use crate::cli::progress::Progress;
+use crate::cli::{check, interrupt};
 use crate::error::Error;
 use crate::scene::Scene;
 use crate::simulation::{Simulation, thread_pool};
@@ -45,15 +44,13 @@ impl Threads {
     }
 }
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
 /// A simulation that shows its progress, and stops cleanly on Ctrl-C or SIGTERM.
 pub fn watched(scene: Scene, quiet: bool) -> Simulation<'static> {
-    let _ = ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed));
+    interrupt::is_asked();
     let mut progress = (!quiet).then(|| Progress::new(check::headline(&scene), scene.steps()));
     Simulation::new(scene).on_step(move |clock| {
         progress.iter_mut().for_each(|progress| progress.show(clock));
-        if INTERRUPTED.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if interrupt::is_asked() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     })
 }
 
@@ -69,11 +66,12 @@ fn run_scene(arguments: &Arguments, scene: Scene) -> Result<(), Error> {
         .filter(|stem| *stem != "." && *stem != "..")
         .unwrap_or("scene".as_ref());
     let folder = arguments.out.clone().unwrap_or_else(|| Path::new("out").join(name));
-    let advice = what_to_open(&scene, &folder);
+    let (advice, already_shown) = (what_to_open(&scene, &folder), scene.warnings().len());
     let summary = watched(scene, arguments.quiet)
         .overwrite(arguments.overwrite)
         .resume(arguments.resume)
         .run(&folder)?;
+    summary.warnings.iter().skip(already_shown).for_each(|warning| say(format_args!("warning: {warning}")));
     if !arguments.quiet {
         let seconds = summary.seconds("total").unwrap_or(0.0);
         say(format_args!(

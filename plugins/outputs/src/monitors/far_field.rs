@@ -12,7 +12,7 @@ use soundwake_plugin::{Clock, Folder, PlaneWave, SceneObject, Snapshot, short};
 
 use super::contour::circle;
 use super::hann::Hann;
-use super::{Sampling, Sums};
+use super::{Sampling, Sums, truncation};
 
 /// The pattern F, where p tends to F e^{ikr}/√r, in `far_field.csv`. It is an amplitude for steady sound, and
 /// a Fourier transform for a pulse, which must die away before the run ends. Under one plane wave it is relative
@@ -46,6 +46,8 @@ struct Writer {
     scale: Scale,
     /// The transforms on the contour, and last that of the incident wave at the centre.
     sums: Sums,
+    /// Whether the sound is a pulse, and nothing has warned yet that it is cut short.
+    must_die_away: bool,
     /// The same under a window. A run that began without it has none.
     hann: Option<Hann>,
 }
@@ -183,6 +185,14 @@ impl Output for Writer {
         folder.write(FILE, text.as_bytes())
     }
 
+    fn warnings(&self) -> Vec<Invalid> {
+        self.sums.loudness.warning().filter(|_| self.must_die_away).into_iter().collect()
+    }
+
+    fn memory_estimate(&self, _: f64) -> f64 {
+        self.sums.memory()
+    }
+
     fn save(&mut self, _: &Folder) -> io::Result<Value> {
         Ok(
             serde_json::json!({"plain": self.sums.save()?, "hann": self.hann.as_ref().map(Hann::save).transpose()?}),
@@ -227,10 +237,7 @@ fn check_spectrum(wave: &PlaneWave, frequencies: &[f64], context: &Context) -> R
 impl FarField {
     fn scale(&self, sampling: &Sampling, context: &Context) -> Result<Scale, Invalid> {
         let any = |is: fn(&SceneObject) -> bool| context.occupants.iter().any(is);
-        let is_steady = self.steady.unwrap_or_else(|| {
-            any(|object| object.is_steady)
-                || context.plane_waves.iter().any(|wave| context.lasts_to_end(|time| wave.signal.value(time)))
-        });
+        let is_steady = self.steady.unwrap_or_else(|| truncation::is_steady(context));
         let scale = match &context.plane_waves[..] {
             [wave] if !any(|object| object.emits) && is_steady && any(|object| object.moves) => {
                 let peak = context.path_times().map(|time| wave.signal.value(time).abs()).fold(0.0, f64::max);
@@ -281,7 +288,9 @@ impl Plugin for FarField {
         let is_plain = scale == Scale::Relative && !context.occupants.iter().any(|object| object.moves);
         let hann = (!is_plain).then(|| Hann::new(length, 1.0 / sampling.lowest())).transpose()?;
         let sums = Sums::new(length)?;
+        let is_steady = self.steady.unwrap_or_else(|| truncation::is_steady(context));
         Ok(Box::new(Writer {
+            must_die_away: !is_steady && !truncation::foresee(centre, radius, context),
             sampling,
             speed: context.speed,
             centre,

@@ -67,6 +67,10 @@ impl Output for Writer {
         40.0 * self.sums.length as f64
     }
 
+    fn memory_estimate(&self, _: f64) -> f64 {
+        self.sums.memory() + 8.0 * self.sums.length as f64
+    }
+
     fn save(&mut self, _: &Folder) -> io::Result<Value> {
         self.sums.save()
     }

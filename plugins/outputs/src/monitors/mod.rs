@@ -5,6 +5,7 @@ mod far_field;
 mod hann;
 mod levels;
 mod spectrum;
+mod truncation;
 
 use std::f64::consts::TAU;
 use std::io;
@@ -17,6 +18,7 @@ use serde_json::Value;
 use soundwake_plugin::prelude::*;
 use soundwake_plugin::{Clock, Folder, Formulation, Geometry, IndexBox, Snapshot};
 
+use self::truncation::Loudness;
 use crate::{Pressure, npy, vtk};
 
 /// The most values that one monitor may keep.
@@ -28,6 +30,7 @@ struct Sums {
     /// The time that they span.
     duration: f64,
     length: usize,
+    loudness: Loudness,
 }
 
 impl Sums {
@@ -37,7 +40,7 @@ impl Sums {
             let cause = format!("this would keep {length:.1e} values, and the limit is {MOST_VALUES:e}");
             return Err(Invalid::new(cause, "ask for fewer frequencies, or a lower `level`"));
         }
-        Ok(Self { values: Vec::new(), duration: 0.0, length: length as usize })
+        Ok(Self { values: Vec::new(), duration: 0.0, length: length as usize, loudness: Loudness::default() })
     }
 
     fn values(&mut self) -> &mut [f64] {
@@ -49,6 +52,7 @@ impl Sums {
     /// first and then the imaginary ones.
     fn transform(&mut self, frequencies: &[f64], samples: &[f64], time: f64, interval: f64) {
         self.duration += interval;
+        self.loudness.note(samples, interval * frequencies.iter().copied().fold(0.0, f64::max));
         self.values().par_chunks_mut(samples.len()).enumerate().for_each(|(part, sums)| {
             let angle = TAU * frequencies[part / 2] * time;
             let factor = interval * if part % 2 == 0 { angle.cos() } else { angle.sin() };
@@ -63,11 +67,26 @@ impl Sums {
     }
 
     fn save(&self) -> io::Result<Value> {
-        let bytes: Vec<u8> = self.values.iter().flat_map(|value| value.to_le_bytes()).collect();
-        Ok(serde_json::json!([self.duration, BASE64_STANDARD.encode(bytes)]))
+        let mut text = String::with_capacity(11 * self.values.len() + 4);
+        // Pieces of a multiple of 3 bytes join up without padding.
+        for piece in self.values.chunks(3 << 10) {
+            BASE64_STANDARD.encode_string(
+                piece.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<u8>>(),
+                &mut text,
+            );
+        }
+        Ok(Value::Array(vec![self.duration.into(), text.into(), serde_json::to_value(self.loudness)?]))
     }
 
-    fn restore(&mut self, saved: Value) -> io::Result<()> {
+    /// With a checkpoint's copies as text, or the maps that are made at the end.
+    fn memory(&self) -> f64 {
+        37.0 * self.length as f64
+    }
+
+    fn restore(&mut self, mut saved: Value) -> io::Result<()> {
+        if let Some(loudness) = saved.as_array_mut().filter(|parts| parts.len() > 2).and_then(Vec::pop) {
+            self.loudness = serde_json::from_value(loudness)?;
+        }
         let text: String;
         (self.duration, text) = serde_json::from_value(saved)?;
         self.values = BASE64_STANDARD
@@ -169,6 +188,9 @@ impl MapGrid {
         let geometry = context.geometry.clone();
         let level = crate::resampling_level(*level.get_or_insert(geometry.finest() as u32), context)
             .map_err(|invalid| invalid.at("level"))?;
+        if pressure == Pressure::Scattered {
+            context.warn_of_direct_sound(false);
+        }
         Ok(Self { cells: geometry.physical(level), geometry, level, pressure })
     }
 

@@ -2,9 +2,9 @@ use std::io;
 
 use serde_json::Value;
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Clock, Folder, Snapshot};
+use soundwake_plugin::{Clock, Folder, Snapshot, short};
 
-use super::{MapGrid, Sampling, Sums, map_keys};
+use super::{MapGrid, Sampling, Sums, map_keys, truncation};
 
 map_keys! {
     /// Maps of amplitude and phase, in the folder `spectrum`. A steady amplitude · cos(2π f t − phase) gives
@@ -21,6 +21,8 @@ struct Writer {
     sampling: Sampling,
     map_grid: MapGrid,
     sums: Sums,
+    /// Whether the sound is a pulse, and nothing has warned yet that it is cut short.
+    must_die_away: bool,
 }
 
 impl Output for Writer {
@@ -66,6 +68,14 @@ impl Output for Writer {
         30.0 * self.sums.length as f64
     }
 
+    fn warnings(&self) -> Vec<Invalid> {
+        self.sums.loudness.warning().filter(|_| self.must_die_away).into_iter().collect()
+    }
+
+    fn memory_estimate(&self, _: f64) -> f64 {
+        self.sums.memory()
+    }
+
     fn save(&mut self, _: &Folder) -> io::Result<Value> {
         self.sums.save()
     }
@@ -85,7 +95,25 @@ impl Plugin for Spectrum {
             MapGrid::new(&mut self.level, self.pressure, context)?,
         );
         let sums = Sums::new(2.0 * self.frequencies.len() as f64 * map_grid.cells.count() as f64)?;
-        Ok(Box::new(Writer { sampling, map_grid, sums }))
+        let (is_steady, periods) =
+            (truncation::is_steady(context), (context.end - sampling.from) * sampling.lowest());
+        if is_steady && periods < 0.99 {
+            let cause = format!(
+                "the transform is cut short: it spans only {} periods of the lowest frequency",
+                short(periods)
+            );
+            context.warn(Invalid::new(
+                cause,
+                "lower `from` or raise `time.end`, to keep a whole number of periods",
+            ));
+        }
+        let must_die_away = !is_steady
+            && !truncation::foresee(
+                context.domain.centre(),
+                context.domain.clearance(context.domain.centre()),
+                context,
+            );
+        Ok(Box::new(Writer { must_die_away, sampling, map_grid, sums }))
     }
 }
 

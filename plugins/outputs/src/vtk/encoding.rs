@@ -9,6 +9,8 @@ use std::io::{self, BufWriter, Write};
 use base64::prelude::BASE64_STANDARD;
 use base64::write::EncoderWriter;
 use bytemuck::Pod;
+use flate2::Compression;
+use flate2::write::ZlibEncoder;
 use rayon::prelude::*;
 use vtkio::model::{Attribute, Attributes, ByteOrder, DataSet, IOBuffer, Version, Vtk};
 use vtkio::xml::Compressor;
@@ -16,7 +18,7 @@ use vtkio::xml::Compressor;
 /// The bytes that are compressed as one. ParaView uses the same.
 const BLOCK: usize = 1 << 15;
 
-/// An array, compressed block by block.
+/// An array, which is compressed block by block when it is put into a file.
 pub struct Packed {
     /// An empty array of its type.
     pub stand_in: IOBuffer,
@@ -33,7 +35,7 @@ impl Packed {
         IOBuffer: From<Vec<T>>,
     {
         let bytes: &[u8] = bytemuck::cast_slice(values);
-        let blocks = bytes.par_chunks(BLOCK).map(lz4_flex::compress).collect();
+        let blocks = bytes.chunks(BLOCK).map(<[u8]>::to_vec).collect();
         Self { stand_in: Vec::new().into(), range: None, components: 1, bytes: bytes.len(), blocks }
     }
 
@@ -74,11 +76,23 @@ pub fn on_cells(arrays: &[(String, Packed)]) -> Attributes {
 pub struct File {
     pieces: Vec<(String, Packed)>,
     ending: String,
+    compress: fn(&[u8]) -> io::Result<Vec<u8>>,
+}
+
+fn zlib(bytes: &[u8]) -> io::Result<Vec<u8>> {
+    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes)?;
+    encoder.finish()
 }
 
 impl File {
     pub fn of_text(text: String) -> Self {
-        Self { pieces: Vec::new(), ending: text }
+        Self { pieces: Vec::new(), ending: text, compress: |bytes| Ok(lz4_flex::compress(bytes)) }
+    }
+
+    /// Compresses with zlib, which is slower than LZ4 but which meshio reads.
+    pub fn with_zlib(self) -> io::Result<Self> {
+        Self { compress: zlib, ..self }.correct("vtkLZ4DataCompressor", "vtkZLibDataCompressor")
     }
 
     /// The file as vtkio writes it.
@@ -102,7 +116,12 @@ impl File {
 
     /// Puts arrays in the places of their stand-ins, in the file's order.
     pub fn fill(mut self, arrays: impl Iterator<Item = Packed>) -> io::Result<Self> {
-        for array in arrays {
+        for mut array in arrays {
+            array.blocks = array
+                .blocks
+                .into_par_iter()
+                .map(|block| (self.compress)(&block))
+                .collect::<io::Result<_>>()?;
             let start = self.ending.find("<DataArray").ok_or_else(unknown_form)?;
             let (tag, rest) = self.ending[start..].split_once('>').ok_or_else(unknown_form)?;
             let range =

@@ -91,5 +91,8 @@ pub fn file(view: &View) -> io::Result<File> {
         types.len()
     );
     let arrays = arrays.into_iter().map(|(_, array)| array).chain(mesh);
-    File::new(DataSet::inline(stand_ins))?.correct("<Piece>", &piece)?.fill(arrays)
+    let file = File::new(DataSet::inline(stand_ins))?.with_zlib()?.correct("<Piece>", &piece)?;
+    // meshio needs the connectivity and the offsets signed. Their bytes are the same.
+    let signed = |file: File| file.correct(" type=\"UInt64\"", " type=\"Int64\"");
+    signed(signed(file)?)?.fill(arrays)
 }

@@ -68,6 +68,14 @@ struct Writer {
 }
 
 impl Writer {
+    fn share_shown(&self) -> f64 {
+        if self.with_layer {
+            1.0
+        } else {
+            self.geometry.physical(0).count() as f64 / self.geometry.domain(0).count() as f64
+        }
+    }
+
     /// Lists the pending frame once it is written.
     fn settle(&mut self, wait: bool, folder: &Folder) -> io::Result<()> {
         let Some((time, names, mut writing)) = self.pending.take() else { return Ok(()) };
@@ -131,14 +139,23 @@ impl Output for Writer {
         settled.and(self.series.iter_mut().try_for_each(|(_, series)| series.write_index(folder)))
     }
 
+    fn memory_estimate(&self, cells: f64) -> f64 {
+        let components: usize = self.quantities.iter().map(|quantity| quantity.components()).sum();
+        let values = components as f64 * if self.precision == Precision::Single { 6.0 } else { 12.0 };
+        let shown = self.share_shown();
+        let of_frame = |(content, _): &(Content, Series)| match *content {
+            Content::Leaves => cells * (150.0 + values),
+            Content::Native => cells * values,
+            Content::Uniform(level) => self.geometry.domain(level).count() as f64 * (8.0 + values),
+            Content::Bodies | Content::Patches => 0.0,
+        };
+        shown * self.series.iter().map(of_frame).sum::<f64>()
+    }
+
     fn disk_estimate(&self, cells: f64) -> f64 {
         let components: usize = self.quantities.iter().map(|quantity| quantity.components()).sum();
         let values = (components - 2) as f64 * if self.precision == Precision::Single { 5.0 } else { 10.0 };
-        let shown = if self.with_layer {
-            1.0
-        } else {
-            self.geometry.physical(0).count() as f64 / self.geometry.domain(0).count() as f64
-        };
+        let shown = self.share_shown();
         let per_frame = |(content, _): &(Content, Series)| match *content {
             Content::Leaves => shown * cells * (40.0 + values),
             Content::Native => shown * cells * 1.3 * values,
@@ -167,6 +184,9 @@ impl Plugin for Vtk {
     const NAME: &'static str = "vtk";
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
+        if self.fields.contains(&Quantity::Scattered) {
+            context.warn_of_direct_sound(false);
+        }
         let name = crate::file_stem(&mut self.name, "fields")?;
         let mut quantities = vec![Quantity::Pressure, Quantity::Psi, Quantity::Level];
         for quantity in &self.fields {

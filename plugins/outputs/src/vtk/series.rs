@@ -1,12 +1,9 @@
 //! A run of frames, and the file that lists them.
 
 use std::io;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use soundwake_plugin::Folder;
-
-/// A long list is rewritten at most this often.
-const PATIENCE: Duration = Duration::from_millis(250);
 
 /// The kind of list.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,11 +44,7 @@ impl Series {
     /// Lists a frame that has been written.
     pub fn add(&mut self, time: f64, name: String, folder: &Folder) -> io::Result<()> {
         self.frames.push((time, name));
-        if self.frames.len() < 200 || self.listed.elapsed() > PATIENCE {
-            self.write_index(folder)
-        } else {
-            Ok(())
-        }
+        if crate::listing::is_due(self.frames.len(), self.listed) { self.write_index(folder) } else { Ok(()) }
     }
 
     pub fn write_index(&mut self, folder: &Folder) -> io::Result<()> {

@@ -51,6 +51,10 @@ impl Output for Writer {
         Ok(())
     }
 
+    fn loads_traces(&self) -> bool {
+        true
+    }
+
     fn needs_probes(&self) -> Vec<String> {
         self.spectrogram.iter().map(|(probe, _)| probe.clone()).collect()
     }
@@ -60,6 +64,10 @@ impl Output for Writer {
             FILE,
             page::html(&self.series.gif(12.0, folder)?, self.spectrogram.as_ref(), folder)?.as_bytes(),
         )
+    }
+
+    fn memory_estimate(&self, _: f64) -> f64 {
+        self.series.memory()
     }
 
     fn disk_estimate(&self, _: f64) -> f64 {

@@ -85,17 +85,27 @@ pub fn html(gif: &[u8], spectrogram: Option<&(String, Option<f64>)>, folder: &Fo
     if summary["completed"] != true {
         page += "<p class=\"alert\">The run stopped before its end.</p>\n";
     }
+    for warning in summary["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str) {
+        page += &format!("<p class=\"alert\">Warning: {}</p>\n", escape(warning));
+    }
     if !gif.is_empty() {
         page += &format!(
             "<img alt=\"The pressure over time\" src=\"data:image/gif;base64,{}\">\n",
             BASE64_STANDARD.encode(gif)
         );
     }
-    let mut tables = Vec::new();
+    // Probes may take the name of an output that the scene lacks, so the titles tell what a file is.
+    let (mut tables, mut far_field) = (Vec::new(), None);
     for name in folder.written().into_iter().filter(|name| name.ends_with(".csv")) {
-        tables.extend(Traces::parse(&folder.read(&name)?).map(|traces| (name, traces)));
+        let bytes = folder.read(&name)?;
+        if name == "far_field.csv" && bytes.starts_with(b"frequency,angle_degrees,") {
+            far_field = Some(far_field_section(&bytes)?);
+        }
+        tables.extend(Traces::parse(&bytes).map(|traces| (name, traces)));
     }
-    let (ledgers, probes): (Vec<_>, Vec<_>) = tables.into_iter().partition(|(name, _)| name == "energy.csv");
+    let (ledgers, probes): (Vec<_>, Vec<_>) = tables
+        .into_iter()
+        .partition(|(name, traces)| name == "energy.csv" && traces.column("regrid_change").is_some());
     let groups = |(name, traces): (String, Traces)| {
         traces.by_unit().into_iter().map(move |(label, traces)| (name.clone(), label, traces))
     };
@@ -110,9 +120,7 @@ pub fn html(gif: &[u8], spectrogram: Option<&(String, Option<f64>)>, folder: &Fo
             .transpose()?
             .unwrap_or_default();
     }
-    if folder.written().iter().any(|name| name == "far_field.csv") {
-        page += &far_field_section(&folder.read("far_field.csv")?)?;
-    }
+    page += &far_field.unwrap_or_default();
     for (_, traces) in &ledgers {
         page += &ledger_section(traces)?;
     }
