@@ -181,6 +181,17 @@ fn recordings_are_read_and_filtered() {
         desk.put("tone.wav", damaged);
         desk.run(&[]).expect(2, &["cannot read"]);
     }
+    let format = hound::WavSpec {
+        channels: 40,
+        sample_rate: 8000,
+        bits_per_sample: 16,
+        sample_format: hound::SampleFormat::Int,
+    };
+    let mut array = hound::WavWriter::create(desk.path("tone.wav"), format).unwrap();
+    (0..40 * 4000).for_each(|sample| array.write_sample(512 * (sample % 40) as i16).unwrap());
+    array.finalize().unwrap();
+    desk.run(&["--set", "sources.0.signal.channel=32"]).expect(0, &[]);
+    assert!((trace(&desk).get("a")[9] - 0.5).abs() < 1e-9);
     let rows = trace(&after_run("wav_source_aliases", &["0.2494% of the recording's energy is cut"]))
         .since(0.05)
         .rows;
