@@ -28,9 +28,10 @@ const PROGRAM: f64 = 1.3e7;
 #[cfg(unix)]
 fn process_limit() -> f64 {
     let limit = |resource: rlimit::Resource| resource.get_soft().map_or(f64::INFINITY, |bytes| bytes as f64);
-    // The allocator reserves addresses for each thread.
-    let reserved = 7e7 * (rayon::current_num_threads() + 1) as f64;
-    (limit(rlimit::Resource::AS) - reserved).min(limit(rlimit::Resource::DATA)).max(0.0)
+    // The allocator reserves addresses for each thread, as long as there are any to spare.
+    let (addresses, reserved) =
+        (limit(rlimit::Resource::AS), 7e7 * (rayon::current_num_threads() + 1) as f64);
+    (addresses - reserved).max(addresses / 4.0).min(limit(rlimit::Resource::DATA))
 }
 
 #[cfg(not(unix))]
