@@ -1,9 +1,13 @@
 //! What the end-to-end tests share.
 
+use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 
 use soundwake::{Scene, Simulation, Summary};
 use tempfile::TempDir;
+
+/// The values of `time.scheme`.
+pub const SCHEMES: [&str; 2] = ["explicit", "implicit"];
 
 /// Whether to run the slow implicit cases too, as `docs/validation.md` does. A few of each kind always run.
 pub fn is_full() -> bool {
@@ -127,6 +131,20 @@ pub fn peak(values: &[f64]) -> f64 {
 pub fn late_over_early(values: &[f64]) -> f64 {
     let tenth = values.len() / 10;
     peak(&values[9 * tenth..]) / peak(&values[tenth..2 * tenth])
+}
+
+/// What a trace has above a frequency, given in cycles per row. The filter is a windowed sinc, 8 periods long to each side.
+pub fn high_pass(trace: &[f64], cut: f64) -> Vec<f64> {
+    let half = (8.0 / cut) as i32;
+    let weight = |row: i32| {
+        let (row, half) = (f64::from(row), f64::from(half));
+        (-(4.0 * row / half).powi(2)).exp()
+            * if row == 0.0 { TAU * cut } else { (TAU * cut * row).sin() / row }
+    };
+    let weights: Vec<f64> = (-half..=half).map(weight).collect();
+    let low = |rows: &[f64]| rows.iter().zip(&weights).map(|(value, weight)| value * weight).sum::<f64>();
+    let sum: f64 = weights.iter().sum();
+    trace.windows(weights.len()).map(|rows| rows[half as usize] - low(rows) / sum).collect()
 }
 
 /// The mean.

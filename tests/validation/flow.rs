@@ -7,7 +7,7 @@ use ndarray_npy::read_npy;
 use num_complex::Complex64;
 use soundwake_tests::*;
 
-use crate::{SCHEMES, hankel};
+use crate::hankel;
 
 const DENSITY: f64 = 3.0;
 const SPEED: f64 = 2.0;

@@ -2,8 +2,6 @@
 
 use soundwake_tests::*;
 
-use crate::SCHEMES;
-
 /// One scene with lengths times `length`, and c = 10 times `speed`.
 fn scaled(length: f64, speed: f64) -> String {
     let (l, time) = (|value: f64| value * length, length / speed);

@@ -2,8 +2,6 @@
 
 use soundwake_tests::*;
 
-use crate::SCHEMES;
-
 #[test]
 fn the_ledger_closes_with_the_square_of_the_tolerance() {
     let scene = "

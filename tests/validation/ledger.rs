@@ -2,7 +2,7 @@
 
 use soundwake_tests::*;
 
-use crate::{SCHEMES, SHARP};
+use crate::SHARP;
 
 const BUSY: &str = "
     medium: {speed: 10}

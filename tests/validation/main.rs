@@ -1,7 +1,6 @@
 //! The numerics against independent truth. Each figure is printed as a row of `docs/validation.md`.
 
 mod arrays;
-mod boundedness;
 mod flow;
 mod invariance;
 mod layer;
@@ -11,7 +10,6 @@ mod moving;
 mod potential;
 mod references;
 mod refinement;
-mod regrids;
 mod rigid;
 mod scattering;
 mod tones;
@@ -20,8 +18,6 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 use soundwake_tests::Columns;
-
-const SCHEMES: [&str; 2] = ["explicit", "implicit"];
 
 const SHARP: &str = "obstacles.0.boundary={type: sound_soft_sharp}";
 
@@ -40,20 +36,6 @@ fn amplitude(table: &Columns, title: &str, frequency: f64) -> Complex64 {
     let turned =
         times.iter().zip(values).skip(1).map(|(time, value)| value * Complex64::cis(TAU * frequency * time));
     2.0 * turned.sum::<Complex64>() / (times.len() - 1) as f64
-}
-
-/// What a trace has above a frequency, given in cycles per row. The filter is a windowed sinc, 8 periods long to each side.
-fn high_pass(trace: &[f64], cut: f64) -> Vec<f64> {
-    let half = (8.0 / cut) as i32;
-    let weight = |row: i32| {
-        let (row, half) = (f64::from(row), f64::from(half));
-        (-(4.0 * row / half).powi(2)).exp()
-            * if row == 0.0 { TAU * cut } else { (TAU * cut * row).sin() / row }
-    };
-    let weights: Vec<f64> = (-half..=half).map(weight).collect();
-    let low = |rows: &[f64]| rows.iter().zip(&weights).map(|(value, weight)| value * weight).sum::<f64>();
-    let sum: f64 = weights.iter().sum();
-    trace.windows(weights.len()).map(|rows| rows[half as usize] - low(rows) / sum).collect()
 }
 
 /// The exact pressure at distance `range` from a point source of unit amplitude and a Ricker signal

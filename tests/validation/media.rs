@@ -2,7 +2,7 @@
 
 use soundwake_tests::*;
 
-use crate::{SCHEMES, point_source};
+use crate::point_source;
 
 /// Between hard sides a plane pulse stays plane. Half of it goes right, with height 1.
 const CHANNEL: &str = "

@@ -3,8 +3,6 @@
 use ndarray::{Array2, Axis};
 use soundwake_tests::*;
 
-use crate::high_pass;
-
 const AT_REST: &str = "
     medium: {speed: 2, density: 3}
     domain: {x: [-2, 2], y: [-2, 2], pml: {thickness: 0.8}}

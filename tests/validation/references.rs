@@ -2,7 +2,7 @@
 
 use soundwake_tests::*;
 
-use crate::{REFINED, SCHEMES, SHARP};
+use crate::{REFINED, SHARP};
 
 /// Checks a scene's error at its own spacing, and the order at which that falls from twice the spacing.
 fn check(name: &str, limit: f64, order: f64) {

@@ -2,8 +2,6 @@
 
 use soundwake_tests::*;
 
-use crate::SCHEMES;
-
 #[test]
 fn a_pulse_crosses_a_coarse_fine_boundary_at_second_order() {
     // The box's sides are multiples of 8 cells on both grids, so the coarse-fine boundary stays where it is.

@@ -2,7 +2,7 @@
 
 use soundwake_tests::*;
 
-use crate::{REFINED, amplitude, high_pass};
+use crate::{REFINED, amplitude};
 
 fn error_with(name: &str, assignments: &[&str]) -> f64 {
     Run::new(&reference_scene(name), assignments).error_against(name)

@@ -2,8 +2,6 @@
 
 use soundwake_tests::*;
 
-use crate::SCHEMES;
-
 const PULSE: &str = "
     medium: {speed: 1}
     domain: {x: [-1, 1], y: [-1, 1], pml: {thickness: 0.6}}

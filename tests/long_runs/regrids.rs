@@ -2,8 +2,6 @@
 
 use soundwake_tests::*;
 
-use crate::{SCHEMES, high_pass};
-
 const SCENE: &str = "
     formulation: potential
     medium: {speed: 2, density: 3}
