@@ -53,7 +53,7 @@ impl Quantity {
         }
     }
 
-    /// Whether it is made from the velocity. An output that reads it must say [`Output::needs_velocity`].
+    /// Whether it is made from the velocity. An output that reads it must say [`crate::Output::needs_velocity`].
     pub fn needs_velocity(self) -> bool {
         matches!(self, Self::Velocity | Self::Intensity)
     }

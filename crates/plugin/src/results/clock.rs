@@ -25,7 +25,7 @@ impl Clock {
         self.step as f64 * self.time_step
     }
 
-    /// The time that [`Snapshot::ledger`] holds at: midway between the two levels of the stepped field.
+    /// The time that [`crate::Snapshot::ledger`] holds at: midway between the two levels of the stepped field.
     pub fn ledger_time(&self) -> f64 {
         self.time() - (0.5 - self.formulation.lead()) * self.time_step
     }
