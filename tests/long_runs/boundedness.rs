@@ -191,3 +191,40 @@ fn hard_bodies_in_periodic_motion_stay_bounded_for_50_000_steps() {
         }
     }
 }
+
+#[test]
+fn walls_and_media_through_the_layer_are_stable() {
+    let noise = "initial=[{type: formula, pressure: sin(12345 * x * y + x) * exp(-(x^2 + y^2)^3)}]";
+    let slope = |wall: &str| {
+        format!(
+            "obstacles=[{{shape: {{type: box, size: [9, 4]}}, position: [0, -2.6], angle_degrees: 17, boundary: {wall}}}]"
+        )
+    };
+    let pipe = "obstacles=[{shape: {type: box, size: [9, 0.01]}, position: [0, 0.33], angle_degrees: 30, boundary: rigid}, \
+                           {shape: {type: box, size: [9, 0.01]}, position: [0, -0.41], angle_degrees: 30, boundary: rigid}]";
+    let air = "media=[{type: slab, y: [0.23, 9], speed: 0.23, density: 0.0012}]";
+    let cases: [(&str, &[&str]); 6] = [
+        ("A rigid slope", &[&slope("rigid")]),
+        (
+            "A lined slope, implicit,",
+            &[&slope("{type: impedance, impedance: 2, sharp: true}"), "time.scheme=implicit"],
+        ),
+        ("A slanting pipe", &[pipe, "grid.order=4"]),
+        ("A lined side", &["domain.sides.bottom={type: impedance, impedance: 0.3}"]),
+        ("Air over water at order 4", &[air, "grid.order=4"]),
+        (
+            "Air over water across levels",
+            &[air, "grid.refinement={levels: 1, sensors: [], boxes: [{x: [0.9, 2], y: [-2, 2]}]}"],
+        ),
+    ];
+    for (label, assignments) in cases {
+        let run =
+            Run::new(PULSE, &[&[noise, "time={end: 1500}", "domain.pml.thickness=1"], assignments].concat());
+        let growth = growth_of("physical_energy", &run, 20_000);
+        at_most(
+            &format!("{label} through the PML, in noise, 20,000 steps: late over early energy"),
+            growth,
+            1.0,
+        );
+    }
+}

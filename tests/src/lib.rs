@@ -24,6 +24,11 @@ pub fn reference_scene(name: &str) -> String {
     std::fs::read_to_string(in_repository(&format!("tests/reference/{name}.yaml"))).unwrap()
 }
 
+/// The text of a scene in `tests/cases`.
+pub fn case_scene(name: &str) -> String {
+    std::fs::read_to_string(in_repository(&format!("tests/cases/{name}/scene.yaml"))).unwrap()
+}
+
 /// The exact traces of a scene in `tests/reference`.
 pub fn reference_traces(name: &str) -> Columns {
     Columns::read(&in_repository(&format!("tests/reference/{name}.csv")))

@@ -17,6 +17,7 @@ mod results;
 mod resuming;
 mod shipped;
 mod systems;
+mod walls;
 mod warnings;
 
 use std::path::PathBuf;

@@ -47,8 +47,14 @@ fn assert_same(broken: &Path, whole: &Path) {
 
 #[test]
 fn interrupted_and_extended_runs_equal_an_unbroken_one() {
-    let variants: [&[&str]; 7] = [
+    let variants: [&[&str]; 8] = [
         &[],
+        &[
+            "domain.sides={left: periodic, right: periodic, bottom: {type: impedance, impedance: 2}}",
+            "obstacles.1={shape: {type: box, size: [2, 0.01]}, position: [-2.5, 0.5], boundary: rigid}",
+            "sources.1={type: point, position: [1, 1.2], signal: {type: ricker, frequency: 6}}",
+            "grid.order=4",
+        ],
         &[
             "obstacles.0.boundary=rigid",
             "time.scheme=implicit",
@@ -146,6 +152,21 @@ fn a_version_1_checkpoint_still_resumes() {
         let [old, new] = ["old", "new"].map(|folder| Columns::read(&desk.path(folder).join(name)).values());
         assert!(error(&old, &new) < 1e-9, "{name}");
     }
+}
+
+#[test]
+fn a_checkpoint_keeps_the_wall_and_the_layer_that_it_began_with() {
+    let fixture = in_repository("tests/fixtures/checkpoint_diffuse_rigid");
+    let desk = Desk::new(std::fs::read(fixture.join("input.yaml")).unwrap());
+    for name in [".soundwake", "checkpoint.bin", "probes.csv", "energy.csv"] {
+        desk.put(&format!("old/{name}"), std::fs::read(fixture.join(name)).unwrap());
+    }
+    desk.run(&["--out", "old", "--resume", "--set", "time.end=3"]).expect(0, &[]);
+    desk.run(&["--out", "new", "--set", "time.end=3"]).expect(0, &[]);
+    let unbroken = Columns::read(&fixture.join("unbroken.csv")).values();
+    let [old, new] = ["old", "new"]
+        .map(|folder| error(&Columns::read(&desk.path(folder).join("probes.csv")).values(), &unbroken));
+    assert!(old < 1e-9 && new > 1e-3, "{old} {new}");
 }
 
 /// Long enough to be caught in the act.

@@ -1,6 +1,7 @@
 //! The numerics against independent truth. Each figure is printed as a row of `docs/validation.md`.
 
 mod arrays;
+mod classic;
 mod flow;
 mod invariance;
 mod layer;
@@ -12,17 +13,37 @@ mod references;
 mod refinement;
 mod rigid;
 mod scattering;
+mod sharp;
+mod sides;
+mod strength;
+mod thin_media;
 mod tones;
 
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
-use soundwake_tests::Columns;
+use proptest::test_runner::{Config as ProptestConfig, RngSeed};
+use soundwake_tests::{Columns, Run, at_most, peak};
+
+const RIGID: &str = "obstacles.0.boundary=rigid";
 
 const SHARP: &str = "obstacles.0.boundary={type: sound_soft_sharp}";
 
 /// Two levels that reach the reference scenes' own spacing.
 const REFINED: [&str; 2] = ["grid.spacing=0.1", "grid.refinement={levels: 2}"];
+
+/// The seeded settings of a property test.
+fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() }
+}
+
+/// Checks the peak of a scene's only or last probe against the right one.
+#[track_caller]
+fn check_peak(label: &str, run: &Run, right: f64) {
+    let probes = run.probes();
+    let own = peak(&probes.get(probes.titles.last().unwrap()));
+    at_most(&format!("{label}: error of the peak"), (own / right - 1.0).abs(), 3e-2);
+}
 
 /// The Hankel function Hₙ of the first kind, and its derivative.
 fn hankel(n: i32, x: f64) -> [Complex64; 2] {

@@ -32,6 +32,19 @@ impl Bounds {
         Self { low: self.low.map(|x| x - margin), high: self.high.map(|x| x + margin) }
     }
 
+    /// The part that lies in both rectangles. If there is none, a side has no positive length.
+    pub fn intersect(&self, other: &Self) -> Self {
+        Self {
+            low: from_fn(|a| self.low[a].max(other.low[a])),
+            high: from_fn(|a| self.high[a].min(other.high[a])),
+        }
+    }
+
+    /// Whether the rectangles share any area.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.intersect(other).size().iter().all(|&side| side > 0.0)
+    }
+
     /// The middle.
     pub fn centre(&self) -> Point {
         from_fn(|a| (self.low[a] + self.high[a]) / 2.0)
@@ -69,6 +82,10 @@ pub enum Side {
     Soft,
     /// Zero normal gradient.
     Hard,
+    /// The opposite side, which is periodic too.
+    Periodic,
+    /// A locally reacting wall. One more row of cells lies behind it, as behind the wall of a body.
+    Impedance,
 }
 
 /// Where the cells of every level lie. Index 0 is at the low corner of the physical region, so the
@@ -122,7 +139,56 @@ impl Geometry {
 
     /// The factor between a field's value beyond a side and that of its mirror image inside.
     pub fn mirror_sign(&self, axis: usize, upper: bool) -> f64 {
-        if self.sides[axis][usize::from(upper)] == Side::Hard { 1.0 } else { -1.0 }
+        if matches!(self.sides[axis][usize::from(upper)], Side::Pml | Side::Soft) { -1.0 } else { 1.0 }
+    }
+
+    /// Whether the PML lies beyond a side.
+    pub fn is_open(&self, axis: usize, upper: bool) -> bool {
+        self.sides[axis][usize::from(upper)] == Side::Pml && self.layer_cells[axis] > 0
+    }
+
+    /// Whether any of these cells lies in the PML.
+    pub fn reaches_layer(&self, level: usize, cells: &IndexBox) -> bool {
+        let physical = self.physical(level);
+        (0..DIM).any(|axis| {
+            (self.is_open(axis, false) && cells.low[axis] < physical.low[axis])
+                || (self.is_open(axis, true) && cells.high[axis] > physical.high[axis])
+        })
+    }
+
+    /// After how many cells an axis repeats, if it is periodic.
+    #[inline]
+    pub fn period(&self, level: usize, axis: usize) -> Option<i64> {
+        (self.sides[axis][0] == Side::Periodic).then(|| self.cells[axis] * self.factor(level))
+    }
+
+    /// The cell of the domain that a cell beyond a periodic side stands for.
+    #[inline]
+    pub fn wrap(&self, level: usize, index: Index) -> Index {
+        from_fn(|axis| self.period(level, axis).map_or(index[axis], |period| index[axis].rem_euclid(period)))
+    }
+
+    /// The parts of the domain that a box covers, counting what it reaches across periodic sides.
+    pub fn wrapped(&self, level: usize, cells: IndexBox) -> impl Iterator<Item = IndexBox> + use<> {
+        let (domain, periods): (_, Index) =
+            (self.domain(level), from_fn(|axis| self.period(level, axis).unwrap_or(0)));
+        let copies = IndexBox::new(periods.map(|n| -n.signum()), periods.map(|n| n.signum() + 1));
+        copies
+            .indices()
+            .map(move |copy| cells.shift(from_fn(|axis| copy[axis] * periods[axis])).intersect(&domain))
+            .filter(|part| !part.is_empty())
+    }
+
+    /// The point of the domain whose image a point beyond it is: across a periodic side, or else in a mirror.
+    pub fn fold(&self, point: Point) -> Point {
+        let Bounds { low, high } = self.bounds(0, &self.domain(0));
+        from_fn(|axis| match point[axis] {
+            x if (low[axis]..=high[axis]).contains(&x) => x,
+            x if self.sides[axis][0] == Side::Periodic => {
+                low[axis] + (x - low[axis]).rem_euclid(high[axis] - low[axis])
+            }
+            x => 2.0 * x.clamp(low[axis], high[axis]) - x,
+        })
     }
 
     /// The highest level allowed.
@@ -157,8 +223,10 @@ impl Geometry {
 
     /// All cells, the PML's included.
     pub fn domain(&self, level: usize) -> IndexBox {
-        let layer = |axis: usize, side: usize| {
-            if self.sides[axis][side] == Side::Pml { self.layer_cells[axis] } else { 0 }
+        let layer = |axis: usize, side: usize| match self.sides[axis][side] {
+            Side::Pml => self.layer_cells[axis],
+            Side::Impedance => 1,
+            _ => 0,
         };
         IndexBox::new(from_fn(|a| -layer(a, 0)), from_fn(|a| self.cells[a] + layer(a, 1)))
             .refine(self.factor(level))

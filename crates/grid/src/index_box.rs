@@ -81,6 +81,12 @@ impl IndexBox {
         Self::new(self.low.map(|i| i - cells), self.high.map(|i| i + cells))
     }
 
+    /// The same box, moved.
+    #[inline]
+    pub fn shift(&self, by: Index) -> Self {
+        Self::new(from_fn(|a| self.low[a] + by[a]), from_fn(|a| self.high[a] + by[a]))
+    }
+
     /// The same area in cells `factor` times smaller.
     #[inline]
     pub fn refine(&self, factor: i64) -> Self {

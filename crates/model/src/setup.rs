@@ -5,7 +5,8 @@ use soundwake_plugin::Formulation;
 use soundwake_scheme::Method;
 
 use crate::body::obstacle::Body;
-use crate::media::Media;
+use crate::cut::table::CutCells;
+use crate::media::lookup::Media;
 use crate::sources::plane_wave::Incident;
 use crate::sources::term::SourceTerm;
 
@@ -23,6 +24,10 @@ pub struct Setup {
     pub regrid_interval: u64,
     /// What the fluid is made of.
     pub media: Media,
+    /// The sharp rigid and impedance walls.
+    pub cut: CutCells,
+    /// Whether a medium or a wall runs through the PML.
+    pub layer_varies: bool,
     /// The waves that come from outside.
     pub incident: Vec<Incident>,
 }

@@ -67,7 +67,7 @@ pub mod engine {
     pub use soundwake_config::{choose_from, normalise, read, read_text};
 
     pub use crate::geometry::contour::contour;
-    pub use crate::kinds::boundary::radiates;
+    pub use crate::kinds::boundary::{radiates, terms_at_rest};
     pub use crate::kinds::wall_fields::{WallFields, surface_delta};
     pub use crate::registry::{Registration, registrations};
     pub use crate::results::folder::FolderError;

@@ -4,17 +4,17 @@ use std::rc::Rc;
 
 use soundwake_config::{choose_from, read};
 use soundwake_grid::{Bounds, Geometry, Side};
-use soundwake_model::{Body, Memory, Refinement, Setup};
+use soundwake_model::{Body, CutCells, Memory, Refinement, Setup};
 use soundwake_plugin::{
-    Area, Boundary, Context, Formulation, Invalid, NonNegative, Output, Positive, SceneObject, Track, Zone,
-    rectangle, short,
+    Area, Boundary, Context, Formulation, Invalid, Output, Positive, SceneObject, Track, Zone, rectangle,
+    short,
 };
 
 use crate::checked::Scene;
 use crate::document::Document;
 use crate::error::Diagnostic;
-use crate::keys::{self, Obstacle, SceneKeys, SchemeName, SideName, Spacing};
-use crate::{formulation, media, placement, resolution, sources, timing};
+use crate::keys::{self, Obstacle, SceneKeys, SchemeName, Spacing};
+use crate::{formulation, layer, media, placement, resolution, sources, timing};
 
 /// The finest level is at most this many times finer than level 0.
 const MOST_REFINEMENT: f64 = 4096.0;
@@ -48,7 +48,8 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
     }
     let mut keys: SceneKeys = read(&document.tree)?;
     let physical = rectangle(keys.domain.x, keys.domain.y).map_err(|invalid| invalid.at("domain"))?;
-    let geometry = geometry(&keys, physical)?;
+    let sides = keys.domain.sides.settle().map_err(|invalid| invalid.under("domain.sides"))?;
+    let geometry = geometry(&keys, physical, sides.kinds)?;
     let speed = keys.medium.speed.0;
     if !matches!((keys.grid.order, keys.time.scheme), (2, _) | (4, SchemeName::Explicit)) {
         let cause = format!("this scheme has no order {}", keys.grid.order);
@@ -62,19 +63,27 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
 
     let media = media::build(&mut keys, &context)?;
     let fastest = media.speeds[1];
-    let pml_strength = pml_strength(&mut keys.domain.pml, fastest, &context);
+    let bodies = context.within("obstacles", |context| bodies(&mut keys.obstacles, context))?;
+    let is_lined = |axis: usize| sides.impedances[axis].iter().any(Option::is_some);
+    let lining_reaches_pml = (0..2).any(|axis| {
+        is_lined(axis) && (geometry.is_open(1 - axis, false) || geometry.is_open(1 - axis, true))
+    });
     let mut setup = Setup {
-        geometry,
         method,
         formulation: Formulation::default(),
-        pml_strength,
+        pml_strength: 0.0,
         regrid_interval: 1,
+        cut: CutCells::new(&bodies, sides.impedances, &geometry),
+        layer_varies: lining_reaches_pml
+            || media.reach_pml(&geometry)
+            || bodies.iter().any(|body| body.reaches_pml(&geometry)),
         media,
+        geometry,
         incident: Vec::new(),
     };
-    let bodies = context.within("obstacles", |context| bodies(&mut keys.obstacles, context))?;
+    setup.pml_strength = layer::strength(&mut keys.domain.pml, &setup, &bodies, &context);
     context.bodies = Rc::new(bodies.iter().map(|body| (body.name.clone(), body.track.clone())).collect());
-    let source_terms = sources::build(&mut keys, &bodies, &mut setup, &mut context)?;
+    let source_terms = sources::build(&mut keys, (&bodies, &sides), &mut setup, &mut context)?;
     let initial = context.build_all("initial", &mut keys.initial)?;
     context.has_initial_pressure = !initial.is_empty();
     let present =
@@ -139,6 +148,8 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
         warnings: Vec::new(),
     };
     scene.resolution = resolution::assess(&scene, &context);
+    resolution::warn_of_leaks(&scene, &context);
+    layer::warn_of_glancing_echo(&scene, &context);
     formulation::warn_of_noise(&scene, &context);
     placement::warn_of_probes(&scene, &context);
     let cells = scene.setup.geometry.domain(0).count() as f64;
@@ -152,7 +163,7 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
     Ok(scene)
 }
 
-fn geometry(keys: &SceneKeys, physical: Bounds) -> Result<Geometry, Invalid> {
+fn geometry(keys: &SceneKeys, physical: Bounds, sides: [[Side; 2]; 2]) -> Result<Geometry, Invalid> {
     let spacing = match keys.grid.spacing {
         Spacing::Square(spacing) => [spacing.0; 2],
         Spacing::PerAxis(spacing) => spacing.map(|spacing| spacing.0),
@@ -189,29 +200,9 @@ fn geometry(keys: &SceneKeys, physical: Bounds) -> Result<Geometry, Invalid> {
             "move the domain nearer to the origin, or change units",
         )));
     }
-    let keys::Sides { left, right, bottom, top } = keys.domain.sides;
-    let side = |name| match name {
-        SideName::Pml => Side::Pml,
-        SideName::Soft => Side::Soft,
-        SideName::Hard => Side::Hard,
-    };
     Ok(Geometry::new(physical, spacing, thickness)
-        .with_sides([[left, right].map(side), [bottom, top].map(side)])
+        .with_sides(sides)
         .with_levels(levels as usize, i64::from(ratio)))
-}
-
-fn pml_strength(pml: &mut keys::Pml, speed: f64, context: &Context) -> f64 {
-    let geometry = &context.geometry;
-    let thickness = geometry.layer_thickness().into_iter().fold(f64::INFINITY, f64::min);
-    if geometry.domain(0) == geometry.physical(0) {
-        return 0.0;
-    }
-    let cells = (thickness / geometry.widest_spacing(0)).round();
-    if cells < 6.0 {
-        let cause = format!("the PML is only {cells} cells thick, so it will echo");
-        context.warn(Invalid::new(cause, "make it 10 cells or more").under("domain.pml.thickness"));
-    }
-    pml.strength.get_or_insert(NonNegative(speed / thickness * 1e6_f64.ln())).0
 }
 
 fn bodies(obstacles: &mut [Obstacle], context: &Context) -> Result<Vec<Body>, Invalid> {

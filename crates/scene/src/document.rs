@@ -46,9 +46,14 @@ impl Document {
 
     /// Whether the user gave a value at a dotted path.
     pub fn has(&self, path: &str) -> bool {
-        let child = |value, step: &str| {
-            Value::as_object(value)?.iter().find(|(key, _)| normalise(key) == step).map(|(_, child)| child)
-        };
+        fn child<'a>(value: &'a Value, step: &str) -> Option<&'a Value> {
+            match value {
+                Value::Array(items) => items.get(step.parse::<usize>().ok()?),
+                _ => {
+                    value.as_object()?.iter().find(|(key, _)| normalise(key) == step).map(|(_, child)| child)
+                }
+            }
+        }
         path.split('.').try_fold(&self.tree, child).is_some_and(|value| !value.is_null())
     }
 

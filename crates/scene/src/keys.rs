@@ -9,6 +9,8 @@ use soundwake_plugin::{
 };
 use soundwake_scheme::Scheme;
 
+use crate::sides::Sides;
+
 /// A soundwake scene. Any consistent units will do.
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[schemars(title = "Scene", deny_unknown_fields)]
@@ -76,40 +78,13 @@ pub struct Domain {
     pub sides: Sides,
 }
 
-/// What bounds the physical region on each side.
-#[derive(Default, Deserialize, Serialize, JsonSchema)]
-#[serde(default)]
-#[schemars(deny_unknown_fields)]
-pub struct Sides {
-    /// At the lowest x.
-    pub left: SideName,
-    /// At the highest x.
-    pub right: SideName,
-    /// At the lowest y.
-    pub bottom: SideName,
-    /// At the highest y.
-    pub top: SideName,
-}
-
-#[derive(Clone, Copy, Default, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum SideName {
-    /// Open fluid.
-    #[default]
-    Pml,
-    /// Zero pressure, as at the sea surface.
-    Soft,
-    /// A rigid wall, as of a tank.
-    Hard,
-}
-
 /// The perfectly matched layer.
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub struct Pml {
     /// Rounded up to whole cells. 0 gives a closed box with zero pressure on its sides.
     pub thickness: NonNegative,
-    /// The peak damping rate. Default: ln(1e6) times the highest speed of sound, over the thickness.
+    /// The peak damping rate. Default: enough for the most glancing sound that the region allows, as far as the cells can take it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub strength: Option<NonNegative>,
 }

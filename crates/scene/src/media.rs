@@ -7,10 +7,6 @@ use crate::keys::SceneKeys;
 
 pub fn build(keys: &mut SceneKeys, context: &Context) -> Result<Media, Invalid> {
     let parts = context.build_all("media", &mut keys.media)?;
-    if !parts.is_empty() && keys.grid.order == 4 {
-        return Err(Invalid::new("order 4 holds for a uniform fluid only", "use order 2 with `media`")
-            .under("grid.order"));
-    }
     Media::new(Material::new(context.speed, context.density), parts, &context.geometry).map_err(|point| {
         let cause = format!("the material at ({}, {}) is unfit for sound", short(point[0]), short(point[1]));
         Invalid::new(

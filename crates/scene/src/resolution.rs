@@ -1,6 +1,6 @@
 //! Whether the grid can carry the scene's shortest waves.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
 use soundwake_model::Body;
 use soundwake_plugin::{Context, Invalid, Point, Track, short};
@@ -37,6 +37,17 @@ fn top_wall_speed(body: &Body, end: f64) -> f64 {
             .fold(0.0, f64::max)
     };
     if body.track.moves() { times(end).map(at).fold(0.0, f64::max) } else { 0.0 }
+}
+
+/// Warns of diffuse walls that let the scene's sound through. They pass more of a lower pitch.
+pub fn warn_of_leaks(scene: &Scene, context: &Context) {
+    let emitted = scene.source_terms.iter().map(|term| term.mean_frequency);
+    let frequencies = emitted.chain(scene.setup.incident.iter().map(|wave| wave.mean_frequency));
+    let present = scene.initial.iter().filter_map(|profile| Some(1.0 / profile.feature()?.length));
+    let wavenumbers = frequencies.map(|frequency| TAU * frequency / context.speed).chain(present);
+    if let Some(lowest) = wavenumbers.filter(|wavenumber| wavenumber.is_normal()).reduce(f64::min) {
+        soundwake_model::warn_of_leaks(&scene.bodies, lowest, context);
+    }
 }
 
 /// Finds the resolution, and warns if it is too low. A silent scene has none.

@@ -3,17 +3,17 @@
 use std::rc::Rc;
 
 use soundwake_model::{Body, Incident, MOVING_RADIUS, Setup, SourceTerm};
-use soundwake_plugin::{
-    Context, Emitter, Footprint, Invalid, PlaneWave, Point, SceneObject, Side, Signal, Track, short,
-};
+use soundwake_plugin::{Context, Emitter, Footprint, Invalid, SceneObject, Side, Signal, Track, short};
 
 use crate::keys::SceneKeys;
 use crate::placement::silence;
+use crate::plane_waves::{check_scatterers, with_reflections};
+use crate::sides::Settled;
 
 /// Makes the sources. Plane waves go into `setup`, and all that is in the scene into `context`.
 pub fn build(
     keys: &mut SceneKeys,
-    bodies: &[Body],
+    (bodies, sides): (&[Body], &Settled),
     setup: &mut Setup,
     context: &mut Context,
 ) -> Result<Vec<SourceTerm>, Invalid> {
@@ -34,14 +34,16 @@ pub fn build(
             source_terms.push(term(emitter)?);
         }
         for wave in source.plane_waves() {
-            check_plane_wave(&wave, &occupants, setup).map_err(at_source)?;
+            let all = with_reflections(&wave, sides, context).map_err(at_source)?;
+            check_scatterers(&wave, &occupants, bodies, setup, context).map_err(at_source)?;
             let as_emitter = Emitter::sharing(
                 Track::new(wave.origin, 0.0, None),
                 Footprint::Point,
                 wave.amplitude,
                 wave.signal.clone(),
             );
-            setup.incident.push(Incident::new(&wave, term(as_emitter)?.frequency, context));
+            let term = term(as_emitter)?;
+            setup.incident.extend(all.iter().map(|wave| Incident::new(wave, &term, context)));
             waves.push(wave);
         }
     }
@@ -86,39 +88,15 @@ fn scatterers(bodies: &[Body], setup: &Setup, context: &Context) -> Vec<SceneObj
         .collect()
 }
 
-fn check_plane_wave(wave: &PlaneWave, scatterers: &[SceneObject], setup: &Setup) -> Result<(), Invalid> {
-    let geometry = &setup.geometry;
-    if geometry.sides().iter().flatten().any(|side| *side != Side::Pml)
-        || geometry.layer_thickness()[0] == 0.0
-        || setup.media.reach_pml(geometry)
-    {
-        let cause =
-            "a plane wave needs open fluid all round, but a side is a wall or a medium reaches the PML";
-        return Err(Invalid::new(
-            cause,
-            "use an `array` source, or keep the PML on every side and the media clear of it",
-        ));
-    }
-    let depth = |point: &Point| {
-        (point[0] - wave.origin[0]) * wave.direction[0] + (point[1] - wave.origin[1]) * wave.direction[1]
-    };
-    if scatterers.iter().flat_map(|object| &object.points).any(|point| depth(point) < 0.0) {
-        return Err(Invalid::new(
-            "at time 0 the wave has already passed a body or a medium",
-            "move it upstream of them all",
-        )
-        .at("position"));
-    }
-    Ok(())
-}
-
 /// The time after which no source is louder than `share` of its own peak.
 pub fn silent_after(source_terms: &[SourceTerm], share: f64, context: &Context) -> f64 {
     let last = |signal: &dyn Signal| {
         let loud = share * context.path_times().map(|time| signal.value(time).abs()).fold(0.0, f64::max);
         context.path_times().filter(|&time| signal.value(time).abs() > loud).last().unwrap_or(0.0)
     };
-    let crossing = 2.0 * context.domain.half_diagonal() / context.speed;
+    // Over a ground, a plane wave crosses the domain again on its way out.
+    let has_wall = context.geometry.sides().iter().flatten().any(|side| *side != Side::Pml);
+    let crossing = if has_wall { 4.0 } else { 2.0 } * context.domain.half_diagonal() / context.speed;
     let waves = context.plane_waves.iter().map(|wave| last(&*wave.signal) + crossing);
     source_terms.iter().map(|term| last(&*term.emitter.signal)).chain(waves).fold(0.0, f64::max)
 }

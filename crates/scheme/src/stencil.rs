@@ -127,9 +127,14 @@ impl<'a> Stencil<'a> {
     /// The divergence of the gradient times a weight per face.
     #[inline(always)]
     pub fn divergence<A: At>(&self, at: A, faces: &Faces) -> A::Values {
+        self.divergence_along(at, faces, 0) + self.divergence_along(at, faces, 1)
+    }
+
+    /// One axis's part of [`Self::divergence`].
+    #[inline(always)]
+    pub fn divergence_along<A: At>(&self, at: A, faces: &Faces, axis: usize) -> A::Values {
         let [back, ahead] = self.gradients(at);
-        (at.get(faces.high[0]) * ahead[0] - at.get(faces.low[0]) * back[0])
-            + (at.get(faces.high[1]) * ahead[1] - at.get(faces.low[1]) * back[1])
+        at.get(faces.high[axis]) * ahead[axis] - at.get(faces.low[axis]) * back[axis]
     }
 }
 

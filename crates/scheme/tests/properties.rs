@@ -53,7 +53,12 @@ impl Case {
                 band.clear(&Scales::new(geometry.spacing(block.level), method));
                 band.mass.fill(1.5);
                 band.damping.fill(0.01);
-                band.seal(&frame, RareTerms::default());
+                band.seal(
+                    &frame,
+                    RareTerms::default(),
+                    None,
+                    &Scales::new(geometry.spacing(block.level), method),
+                );
             }
             for cell in block.cells.indices() {
                 patch.now[frame.offset(cell)] = pressure(geometry.centre(block.level, cell));

@@ -169,9 +169,30 @@ impl Checkpoint {
         Ok(Self { header, fields, folder })
     }
 
-    /// The time step of its run.
-    pub fn time_step(&self) -> Option<f64> {
-        self.header.scene["time"]["step"].as_f64()
+    /// The defaults that its run began with, where `filled` now has others, each as a path and a value. The step can depend
+    /// on where bodies go later, and earlier releases had a weaker PML and no sharp `rigid` wall.
+    pub fn earlier_defaults(&self, filled: &Value) -> Vec<(String, &Value)> {
+        let old = &self.header.scene;
+        let bodies = 0..old["obstacles"].as_array().map_or(0, Vec::len);
+        let was_diffuse = |number: &usize| {
+            old["obstacles"][number]["boundary"]["sharp"] == false
+                && filled["obstacles"][number]["boundary"]["sharp"] == true
+        };
+        let walls = bodies.filter(was_diffuse).flat_map(|number| {
+            ["boundary.sharp", "interface_width"].map(|key| format!("obstacles.{number}.{key}"))
+        });
+        let changed = |path: String| {
+            let pointer = format!("/{}", path.replace('.', "/"));
+            old.pointer(&pointer)
+                .filter(|&value| Some(value) != filled.pointer(&pointer))
+                .map(|value| (path, value))
+        };
+        ["time.step", "domain.pml.strength"]
+            .map(String::from)
+            .into_iter()
+            .chain(walls)
+            .filter_map(changed)
+            .collect()
     }
 
     /// A stepper in its state, and the seconds that the run had taken.

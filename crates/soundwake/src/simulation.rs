@@ -102,12 +102,14 @@ impl<'a> Simulation<'a> {
         let refused = |error| Error::of_folder(error, path);
         let checkpoint =
             self.resume.then(|| Checkpoint::open(Folder::reopen(path).map_err(refused)?)).transpose()?;
-        // The default step can depend on where bodies go later, and an extended run must keep the one it had.
-        let earlier_step =
-            checkpoint.as_ref().filter(|_| !document.has("time.step")).and_then(Checkpoint::time_step);
-        if let Some(step) = earlier_step.filter(|&step| step != checked.setup.method.step) {
-            document.set(&format!("time.step={step:e}"))?;
-            checked = soundwake_scene::Scene::check(&document).unwrap_or(checked);
+        // One default can follow from another, as the step does from the walls, so they are compared twice.
+        for checkpoint in [&checkpoint; 2].into_iter().flatten() {
+            let mut earlier = checkpoint.earlier_defaults(&checked.filled);
+            earlier.retain(|(path, _)| !document.has(path));
+            earlier.iter().try_for_each(|(path, value)| document.set(&format!("{path}={value}")))?;
+            if !earlier.is_empty() {
+                checked = soundwake_scene::Scene::check(&document).unwrap_or(checked);
+            }
         }
         let soundwake_scene::Scene {
             setup, steps, bodies, source_terms, initial, refinement, outputs, ..

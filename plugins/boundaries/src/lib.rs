@@ -4,6 +4,7 @@ mod hard_wall;
 mod impedance;
 mod interior;
 mod rigid;
+mod sharp;
 mod sound_hard;
 mod sound_soft;
 mod sound_soft_sharp;

@@ -2,7 +2,7 @@ use soundwake_plugin::prelude::*;
 
 use crate::hard_wall::radiation;
 use crate::interior::Interior;
-use crate::zero_flux;
+use crate::{sharp, zero_flux};
 
 /// The wall of a solid body, at rest or in motion. The fluid flows round it without lift, wake or shock.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -13,7 +13,7 @@ struct Rigid {
     /// The time over which that push fades in. Default: five crossings of the body by sound, or 0 if it
     /// starts from rest.
     onset: Option<NonNegative>,
-    /// Whether the wall is sharp. Only false, the diffuse wall, is available.
+    /// Whether the wall is sharp, and so seals at any thickness. Default: true at rest. A wall that moves is diffuse.
     sharp: Option<bool>,
 }
 
@@ -50,14 +50,14 @@ impl Plugin for Rigid {
     const NAME: &'static str = "rigid";
 
     fn build(&mut self, context: &Context) -> Result<Box<dyn Boundary>, Invalid> {
-        if *self.sharp.get_or_insert(false) {
-            let cure = "remove `sharp`; refinement levels make the diffuse wall thinner";
-            return Err(Invalid::new("`rigid` has no sharp form", cure).at("sharp"));
+        let radiation = radiation(&mut self.radiates, context);
+        if *self.sharp.get_or_insert(!context.body_moves) {
+            return sharp::wall(0.0, context);
         }
         let interior = Interior::new(&mut None, &mut None, context);
         Ok(Box::new(Wall {
             reflecting: zero_flux::Wall::new(interior, &mut None, &mut None, context)?,
-            radiation: radiation(&mut self.radiates, context),
+            radiation,
             onset: self.onset.map(|onset| onset.0),
         }))
     }

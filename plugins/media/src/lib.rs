@@ -1,12 +1,18 @@
 //! Built-in media. Each sets some of speed, density and absorption, and leaves the rest as it finds them.
 
 mod map;
+mod map_detail;
 mod profile;
 mod region;
 mod slab;
 
 use soundwake_plugin::Material;
 use soundwake_plugin::prelude::*;
+
+/// A change by more than this share, from one row or pixel to the next, may be the side of a thin layer.
+fn is_steep(a: f64, b: f64) -> bool {
+    (a - b).abs() > 0.02 * a.min(b)
+}
 
 /// The keys `speed`, `density` and `absorption`.
 #[derive(Clone, Copy)]

@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use soundwake_plugin::prelude::*;
 use soundwake_plugin::{Material, Medium, Raster, Transparent};
 
+use crate::map_detail::Detail;
 use crate::rectangle;
 
 /// One property from a two-dimensional `.npy` array or a PNG image. Each value fills one pixel of a rectangle.
@@ -34,6 +35,8 @@ struct Pixels {
     raster: Raster,
     property: Property,
     bounds: Bounds,
+    /// Where a line of pixels could hide between a cell's corners.
+    detail: Detail,
 }
 
 impl Medium for Pixels {
@@ -57,6 +60,10 @@ impl Medium for Pixels {
 
     fn bounds(&self) -> Bounds {
         self.bounds
+    }
+
+    fn distance_to_interface(&self, point: Point) -> f64 {
+        self.detail.distance(point)
     }
 }
 
@@ -84,7 +91,12 @@ impl Plugin for Map {
             Some(*self.x.get_or_insert([low[0], high[0]])),
             Some(*self.y.get_or_insert([low[1], high[1]])),
         )?;
-        Ok(Box::new(Pixels { raster, property: self.property, bounds }))
+        Ok(Box::new(Pixels {
+            detail: Detail::new(&raster, bounds, context),
+            raster,
+            property: self.property,
+            bounds,
+        }))
     }
 }
 

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use soundwake_plugin::prelude::*;
 use soundwake_plugin::{Material, Medium, Table};
 
-use crate::{Filling, rectangle};
+use crate::{Filling, is_steep, rectangle};
 
 /// A fluid that changes with y: linear between the rows of a table, and constant beyond them. Depth is −y. Give `points` or `file`.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -15,15 +15,31 @@ struct Profile {
 }
 
 /// The rows, with y rising.
-struct Rows(Vec<Row>, Bounds);
+struct Rows {
+    rows: Vec<Row>,
+    bounds: Bounds,
+    /// The middle and the height of each stretch between two rows that differ steeply.
+    steep: Vec<[f64; 2]>,
+}
+
+fn steep_stretches(rows: &[Row]) -> Vec<[f64; 2]> {
+    let differ = |pair: &&[Row]| {
+        let mut values = pair[0].1.iter().flatten().zip(pair[1].1.iter().flatten());
+        values.any(|(a, b)| is_steep(*a, *b))
+    };
+    rows.windows(2)
+        .filter(differ)
+        .map(|pair| [(pair[0].0 + pair[1].0) / 2.0, pair[1].0 - pair[0].0])
+        .collect()
+}
 
 /// A y, and the speed, density and absorption there.
 type Row = (f64, [Option<f64>; 3]);
 
 impl Medium for Rows {
     fn apply(&self, [_, y]: Point, material: &mut Material) {
-        let upper = self.0.partition_point(|row| row.0 < y).clamp(1, self.0.len() - 1);
-        let (below, above) = (&self.0[upper - 1], &self.0[upper]);
+        let upper = self.rows.partition_point(|row| row.0 < y).clamp(1, self.rows.len() - 1);
+        let (below, above) = (&self.rows[upper - 1], &self.rows[upper]);
         let share = ((y - below.0) / (above.0 - below.0)).clamp(0.0, 1.0);
         Filling(
             [0, 1, 2].map(|column| Some(below.1[column]? + share * (above.1[column]? - below.1[column]?))),
@@ -32,7 +48,14 @@ impl Medium for Rows {
     }
 
     fn bounds(&self) -> Bounds {
-        self.1
+        self.bounds
+    }
+
+    fn distance_to_interface(&self, [_, y]: Point) -> f64 {
+        let next = self.steep.partition_point(|[middle, _]| *middle < y);
+        let near = self.steep.iter().take(next + 1).skip(next.saturating_sub(1));
+        near.map(|[middle, height]| ((y - middle).abs() - height / 2.0).max(height / 8.0))
+            .fold(f64::INFINITY, f64::min)
     }
 }
 
@@ -89,7 +112,7 @@ impl Plugin for Profile {
                 "if these are depths, negate them, or title their column `depth`",
             ));
         }
-        Ok(Box::new(Rows(rows, rectangle(None, None)?)))
+        Ok(Box::new(Rows { steep: steep_stretches(&rows), rows, bounds: rectangle(None, None)? }))
     }
 }
 

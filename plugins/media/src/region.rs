@@ -26,18 +26,30 @@ struct Filled {
     shape: Box<dyn Shape>,
     pose: Pose,
     bounds: Bounds,
+    /// The bounds of a traced shape may fall this far short of a very thin part.
+    margin: f64,
     filling: Filling,
+}
+
+impl Filled {
+    fn distance(&self, point: Point) -> f64 {
+        self.shape.untraced().unwrap_or(&*self.shape).distance(self.pose.to_body(point))
+    }
 }
 
 impl Medium for Filled {
     fn apply(&self, point: Point, material: &mut Material) {
-        if self.bounds.clearance(point) >= 0.0 && self.shape.distance(self.pose.to_body(point)) >= 0.0 {
+        if self.bounds.clearance(point) >= -self.margin && self.distance(point) >= 0.0 {
             self.filling.apply(material);
         }
     }
 
     fn bounds(&self) -> Bounds {
         self.bounds
+    }
+
+    fn distance_to_interface(&self, point: Point) -> f64 {
+        self.distance(point).abs()
     }
 }
 
@@ -55,6 +67,7 @@ impl Plugin for Region {
             shape,
             pose,
             bounds,
+            margin: context.spacing / 4.0,
             filling: Filling::new(self.speed, self.density, self.absorption)?,
         }))
     }

@@ -18,11 +18,50 @@ struct Part {
     angle_degrees: f64,
 }
 
-fn combine(
-    parts: &mut [Part],
-    join: fn(f64, f64) -> f64,
-    context: &Context,
-) -> Result<Box<dyn Shape>, Invalid> {
+/// A part that is cut away counts as this many cells larger, so that no skin is left where it ends flush.
+const OVERCUT: f64 = 2e-3;
+
+/// How the distance so far and that of the next part make one. The last argument is the overcut.
+type Join = fn(f64, f64, f64) -> f64;
+
+/// The parts, with their distances joined.
+struct Joined {
+    parts: Vec<(Box<dyn Shape>, Pose)>,
+    join: Join,
+    overcut: f64,
+    bounds: Bounds,
+}
+
+impl Shape for Joined {
+    fn distance(&self, point: Point) -> f64 {
+        let of_part = |(shape, pose): &(Box<dyn Shape>, Pose)| {
+            shape.untraced().unwrap_or(&**shape).distance(pose.to_body(point))
+        };
+        self.parts.iter().map(of_part).reduce(|a, b| (self.join)(a, b, self.overcut)).unwrap_or(0.0)
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.bounds
+    }
+}
+
+struct Traced(Outline, Joined);
+
+impl Shape for Traced {
+    fn distance(&self, point: Point) -> f64 {
+        self.0.distance(point)
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.0.bounds()
+    }
+
+    fn untraced(&self) -> Option<&dyn Shape> {
+        Some(&self.1)
+    }
+}
+
+fn combine(parts: &mut [Part], join: Join, context: &Context) -> Result<Box<dyn Shape>, Invalid> {
     context.within("parts", |context| {
         if parts.len() < 2 {
             return Err(Invalid::new("there is nothing to combine", "give two parts or more"));
@@ -37,10 +76,16 @@ fn combine(
                 .iter()
                 .flat_map(|(shape, pose)| shape.bounds().corners().map(|corner| pose.to_scene(corner))),
         );
+        let overcut = OVERCUT * context.spacing;
+        // The tracing takes eight samples to this length, and must find the thinnest plate.
+        let sides = placed.iter().flat_map(|(shape, _)| shape.bounds().size());
+        context.spacing = sides.fold(context.spacing, |least, side| least.min(4.0 * side));
         let distance = |point| {
-            placed.iter().map(|(shape, pose)| shape.distance(pose.to_body(point))).reduce(join).unwrap_or(0.0)
+            let distances = placed.iter().map(|(shape, pose)| shape.distance(pose.to_body(point)));
+            distances.reduce(|a, b| join(a, b, 0.0)).unwrap_or(0.0)
         };
-        Ok(Box::new(Outline::from_distance_bound(distance, bounds, context)?) as Box<dyn Shape>)
+        let outline = Outline::from_distance_bound(distance, bounds, context)?;
+        Ok(Box::new(Traced(outline, Joined { parts: placed, join, overcut, bounds })) as Box<dyn Shape>)
     })
 }
 
@@ -68,13 +113,13 @@ macro_rules! combination {
 
 combination!(
     /// What lies in any of the parts.
-    Union, "union", f64::max
+    Union, "union", |a, b, _| a.max(b)
 );
 combination!(
     /// What lies in all of the parts.
-    Intersection, "intersection", f64::min
+    Intersection, "intersection", |a, b, _| a.min(b)
 );
 combination!(
     /// The first part, less all the others.
-    Difference, "difference", |kept, cut| kept.min(-cut)
+    Difference, "difference", |kept, cut, overcut| kept.min(-cut - overcut)
 );

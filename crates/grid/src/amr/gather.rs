@@ -69,6 +69,7 @@ impl Gather<'_> {
     pub fn fill(&self, level: usize, wanted: IndexBox, shape: IndexBox, out: &mut [f64]) {
         let geometry = self.layout.geometry();
         let whole = self.owned(level, geometry.domain(level));
+        let wanted = self.fill_periodic(level, wanted, whole, shape, out);
         let inside = wanted.intersect(&whole);
         for other in 0..=geometry.finest() {
             // The last face of the domain belongs to the cell below it.
@@ -97,6 +98,31 @@ impl Gather<'_> {
         if inside != wanted {
             self.mirror(wanted, whole, shape, out);
         }
+    }
+
+    /// Fills what lies beyond periodic sides, and returns the rest of `wanted`.
+    fn fill_periodic(
+        &self,
+        level: usize,
+        mut wanted: IndexBox,
+        whole: IndexBox,
+        shape: IndexBox,
+        out: &mut [f64],
+    ) -> IndexBox {
+        for axis in 0..DIM {
+            let Some(period) = self.layout.geometry().period(level, axis) else { continue };
+            let (low, high) = (wanted.low[axis], wanted.high[axis]);
+            let [first, last] = [whole.low[axis], whole.high[axis]].map(|end| end.max(low).min(high));
+            for (range, by) in [(low..first, period), (last..high, -period)] {
+                let (part, by) =
+                    (wanted.with_range(axis, range), from_fn(|a| if a == axis { by } else { 0 }));
+                if !part.is_empty() {
+                    self.fill(level, part.shift(by), shape.shift(by), out);
+                }
+            }
+            wanted = wanted.with_range(axis, first..last);
+        }
+        wanted
     }
 
     /// The values that a box of cells answers for: each cell has the face below it.

@@ -17,8 +17,8 @@ impl Hierarchy {
         for level in (0..geometry.finest()).rev() {
             let nested = refined[level + 1].strips().map(|strip| strip.grow(TILE).coarsen(geometry.ratio()));
             let tagged = tags.get(level).into_iter().flatten().copied();
-            let domain = geometry.domain(level);
-            refined[level] = Region::covering(tagged.chain(nested).map(|cells| cells.intersect(&domain)));
+            refined[level] =
+                Region::covering(tagged.chain(nested).flat_map(|cells| geometry.wrapped(level, cells)));
         }
         Self { geometry: geometry.clone(), refined }
     }

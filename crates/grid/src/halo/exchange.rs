@@ -28,6 +28,8 @@ struct Link {
     start: usize,
     length: usize,
     neighbour: usize,
+    /// The row of cells that the ghosts stand for, on the block's own level.
+    row: i64,
     /// Where the neighbour's matching values start in its [`Edges`].
     source: usize,
 }
@@ -74,6 +76,7 @@ impl Exchange {
     fn link_side(links: &mut Vec<Link>, layout: &Layout, number: usize, axis: usize, upper: bool) {
         let (geometry, block, along) = (layout.geometry(), layout.blocks()[number], 1 - axis);
         let row = if upper { block.cells.high[axis] } else { block.cells.low[axis] - 1 };
+        let row = geometry.period(block.level, axis).map_or(row, |period| row.rem_euclid(period));
         let ghosts = block.cells.with_range(axis, row..row + 1);
         let mut unlinked = ghosts.count();
         let outside = Link {
@@ -83,6 +86,7 @@ impl Exchange {
             start: 0,
             length: unlinked,
             neighbour: number,
+            row,
             source: 0,
         };
         if !ghosts.overlaps(&geometry.domain(block.level)) {
@@ -201,13 +205,14 @@ impl Exchange {
                 cell[1 - axis] += along as i64;
                 cell[axis] = if link.upper { cells.high[axis] - 1 } else { cells.low[axis] };
                 let mut ghost = cell;
-                ghost[axis] += if link.upper { 1 } else { -1 };
+                ghost[axis] = link.row;
                 let (beyond, factor) = match link.beyond {
                     Beyond::Outside(sign) => (None, 1.0 - sign),
                     Beyond::Coarser => (Some(ghost.map(|i| i.div_euclid(ratio))), 2.0 / (ratio + 1) as f64),
                     _ => (Some(ghost), 1.0),
                 };
-                let face = if link.upper { ghost } else { cell };
+                let mut face = cell;
+                face[axis] += i64::from(link.upper);
                 Contact { axis, cell, face, beyond: beyond.map(|cell| (link.neighbour, cell)), factor }
             })
         })

@@ -33,7 +33,7 @@ impl Mesh {
 
 impl Setup {
     fn is_in_pml(&self, block: &Block) -> bool {
-        !self.geometry.physical(block.level).overlaps(&block.cells)
+        self.geometry.reaches_layer(block.level, &block.cells)
     }
 
     /// Makes a patch part of the perfectly matched layer, if that is where it lies.
@@ -42,7 +42,7 @@ impl Setup {
             let layer =
                 PmlPatch::new(&self.geometry, &patch.block, [self.pml_strength; DIM], self.method.step);
             // The two kinds keep their ledgers differently, so a run has only one.
-            if self.media.reach_pml(&self.geometry) {
+            if self.layer_varies {
                 let frame = patch.frame();
                 patch.band_mut().pml = Some(VariablePml::new(layer, &frame));
             } else {
@@ -101,6 +101,8 @@ impl Model<'_> {
             self.setup.set_pml(patch);
             if let Some((pml, memory)) = patch.kind.pml_mut().zip(memory) {
                 pml.memory = memory;
+            }
+            if self.setup.is_in_pml(&patch.block) {
                 self.set_band(patch, &poses);
             }
         });

@@ -64,7 +64,7 @@ impl Model<'_> {
             .map(|(number, block)| self.silent_patch(number, block, &poses))
             .collect();
         for patch in &mut patches {
-            sources.load(patch, layout.geometry());
+            sources.load(patch, self.setup);
             patch.stored_rows().try_for_each(|(field, row)| read(&mut patch.stored_mut(field)[row]))?;
         }
         for patch in patches.iter_mut().filter(|patch| with_defect.binary_search(&patch.number).is_ok()) {
@@ -77,8 +77,8 @@ impl Model<'_> {
 
     fn silent_patch(&self, number: usize, block: &Block, poses: &Poses) -> Patch {
         let mut patch = Patch::new(number, *block, &self.setup.geometry, &self.setup.method);
-        self.set_band(&mut patch, poses);
         self.setup.set_pml(&mut patch);
+        self.set_band(&mut patch, poses);
         patch
     }
 
@@ -107,8 +107,8 @@ impl Model<'_> {
         let (all, points) =
             (self.place(&layout, time, |_| true), self.place(&layout, time, SourceTerm::is_point));
         old.retain_mut(|patch| layout.find(&patch.block).map(|number| patch.number = number).is_some());
-        old.iter_mut().for_each(|patch| points.load(patch, layout.geometry()));
-        threads::for_each(&mut fresh, |patch| all.load(patch, layout.geometry()));
+        old.iter_mut().for_each(|patch| points.load(patch, self.setup));
+        threads::for_each(&mut fresh, |patch| all.load(patch, self.setup));
         let mut patches: Vec<&mut Patch> = old.into_iter().chain(&mut fresh).collect();
         let Mesh { layout: old_layout, solver, .. } =
             std::mem::replace(mesh, self.join(layout, &mut patches, time));

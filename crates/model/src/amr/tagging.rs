@@ -3,13 +3,14 @@
 use std::iter::repeat;
 
 use rayon::prelude::*;
-use soundwake_grid::{Block, Field, Geometry, Hierarchy, IndexBox, Layout, Region, TILE, threads};
+use soundwake_grid::{Block, Field, Geometry, Hierarchy, IndexBox, Layout, Region, Side, TILE, threads};
 use soundwake_plugin::{Area, Feature, RegridContext, Sensor, Zone};
 use soundwake_scheme::{Ghosts, Patch};
 
 use crate::amr::readings::Readings;
 use crate::body::phase::REACH;
 use crate::body::sweep::Sweep;
+use crate::cut::table::CUT_REACH;
 use crate::limits::memory::{Memory, TooLarge};
 use crate::setup::Model;
 
@@ -81,9 +82,11 @@ impl Tags<'_> {
         let Some(parent) = wanted.min(self.geometry.finest()).checked_sub(1) else { return };
         let (cells, spacing) = (self.geometry.convert(&cells, level, parent), self.geometry.spacing(parent));
         let more = spacing.map(|h| (margin / h - 1e-9).ceil().min(1e15) as i64);
+        // A wider margin would cover a periodic domain more than once.
+        let more = [0, 1].map(|axis| more[axis].min(self.geometry.period(parent, axis).unwrap_or(i64::MAX)));
         let grown =
             IndexBox::new([0, 1].map(|a| cells.low[a] - more[a]), [0, 1].map(|a| cells.high[a] + more[a]));
-        self.boxes[parent].push(grown.intersect(&self.geometry.domain(parent)));
+        self.boxes[parent].extend(self.geometry.wrapped(parent, grown));
     }
 }
 
@@ -146,6 +149,9 @@ impl Tagger {
         if !zones.iter().any(|zone| covers_walls(zone) && zone.level >= geometry.finest()) {
             zones.push(Zone::new(Area::Walls(REACH), geometry.finest()));
         }
+        for cells in impedance_sides(geometry, geometry.finest()) {
+            tags.demand(cells, geometry.finest(), geometry.finest(), 0.0);
+        }
         let sweeps: Vec<Sweep> =
             model.bodies.iter().map(|body| Sweep::new(body, model.times_served(time))).collect();
         for zone in zones {
@@ -160,7 +166,11 @@ impl Tagger {
                 }
                 Area::Walls(widths) => {
                     for (sweep, body) in sweeps.iter().zip(&model.bodies) {
-                        tags.boxes[parent].extend(sweep.near_wall(geometry, parent, widths * body.width));
+                        tags.boxes[parent].extend(sweep.near_wall(
+                            geometry,
+                            parent,
+                            (widths * body.width).max(body.reach()),
+                        ));
                     }
                 }
                 _ => {}
@@ -244,6 +254,16 @@ impl Tagger {
     }
 }
 
+/// The cells whose coefficients a side with an impedance changes.
+fn impedance_sides(geometry: &Geometry, level: usize) -> impl Iterator<Item = IndexBox> {
+    let (domain, open) = (geometry.domain(level), geometry.physical(level).grow(-(CUT_REACH as i64)));
+    (0..2).flat_map(move |axis| {
+        let strips = [domain.low[axis]..open.low[axis], open.high[axis]..domain.high[axis]].into_iter();
+        let lined = strips.zip(geometry.sides()[axis]).filter(|(_, side)| *side == Side::Impedance);
+        lined.map(move |(rows, _)| domain.with_range(axis, rows))
+    })
+}
+
 /// Cuts a hierarchy into blocks that are open fluid, moving band or resting band throughout.
 pub(crate) fn lay_out(hierarchy: &Hierarchy, model: &Model, sweeps: &[Sweep]) -> Layout {
     let geometry = hierarchy.geometry();
@@ -252,7 +272,9 @@ pub(crate) fn lay_out(hierarchy: &Hierarchy, model: &Model, sweeps: &[Sweep]) ->
         let wake = Region::covering(moving.clone().flat_map(|sweep| sweep.wake(geometry, level)));
         let moving = Region::covering(moving.flat_map(|sweep| sweep.interface(geometry, level)));
         let bodies = sweeps.iter().flat_map(|sweep| sweep.footprint(geometry, level));
-        let resting = Region::covering(bodies.chain(model.setup.media.footprint(geometry, level)));
+        let others =
+            model.setup.media.footprint(geometry, level).into_iter().chain(impedance_sides(geometry, level));
+        let resting = Region::covering(bodies.chain(others));
         vec![moving.subtract(&wake), resting.subtract(&wake), wake]
     };
     Layout::new(hierarchy, &(0..=geometry.finest()).into_par_iter().map(marks).collect::<Vec<_>>())

@@ -1,7 +1,9 @@
+use std::sync::Arc;
+
 use soundwake_grid::{Bounds, Point};
 use soundwake_plugin::{BodyOutline, Boundary, Pose, Shape, Track};
 
-use crate::body::phase::REACH;
+use crate::body::tracing::perimeter;
 
 /// A corner is sharp if rounding it off moves the wall by this many interface widths.
 const SHARP_CORNER: f64 = 0.04;
@@ -29,14 +31,20 @@ pub struct Body {
     pub onset: f64,
     pub(crate) boundary: Box<dyn Boundary>,
     /// Exact near the wall. Farther off it may understate the distance.
-    pub(crate) shape: Box<dyn Shape>,
+    pub(crate) shape: Arc<dyn Shape>,
+    /// The same wall with all its thin parts, which a table may blur.
+    pub(crate) exact: Arc<dyn Shape>,
+    /// Whether its sharp wall is looked for between the cell centres too.
+    pub(crate) finds_thin_parts: bool,
+    /// How far to each side of the wall the coefficients vary.
+    pub(crate) reach: f64,
 }
 
 impl Body {
     /// How deep a point of the scene lies inside it at a time, if it does.
     pub fn depth(&self, point: Point, time: f64) -> Option<f64> {
         let own = self.track.pose(time).to_body(point);
-        (own[0].hypot(own[1]) < self.radius).then(|| self.shape.distance(own)).filter(|&depth| depth > 0.0)
+        (own[0].hypot(own[1]) < self.radius).then(|| self.exact.distance(own)).filter(|&depth| depth > 0.0)
     }
 
     /// A speed that no point of its wall exceeds at a time.
@@ -73,13 +81,17 @@ impl Body {
 
     /// How far to each side of the wall the coefficients vary.
     pub fn reach(&self) -> f64 {
-        REACH * self.width
+        self.reach
+    }
+
+    /// Whether its wall is the sharp one that cuts cells.
+    pub(crate) fn cuts_cells(&self) -> bool {
+        self.boundary.sharp_admittance().is_some()
     }
 
     /// The length of its wall.
     pub(crate) fn perimeter(&self) -> f64 {
-        let sides = self.outline.iter().flat_map(|points| points.iter().zip(points.iter().cycle().skip(1)));
-        sides.map(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1])).sum()
+        perimeter(&self.outline)
     }
 
     /// Its wall in the scene at a time.

@@ -3,15 +3,17 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
-use soundwake_grid::{Block, Centring, DIM, Frame, Geometry, Point};
+use soundwake_grid::{Block, Centring, DIM, Frame, Geometry, IndexBox, Point};
 use soundwake_plugin::engine::WallFields;
 use soundwake_plugin::{Kinematics, Pose};
 use soundwake_scheme::{Background, Band, RareTerms, Scales};
 
 use crate::body::obstacle::Body;
 use crate::body::phase;
+use crate::coefficients::cutting::cut;
 use crate::coefficients::displacement::Displacement;
 use crate::coefficients::gradient::{CELLS, Flow, Gradient};
+use crate::coefficients::thin_parts::Neighbours;
 use crate::coefficients::turning::Turning;
 use crate::setup::Model;
 
@@ -27,8 +29,7 @@ struct Scratch {
     recession: Vec<f64>,
     acceleration: Vec<f64>,
     zeros: Vec<f64>,
-    /// The distance at the cells with a row more at each end, so that every cell has neighbours.
-    extended: Vec<f64>,
+    neighbours: Neighbours,
 }
 
 thread_local! {
@@ -39,7 +40,7 @@ thread_local! {
 pub struct Poses {
     time: f64,
     any_moves: bool,
-    bodies: Vec<(Pose, Kinematics)>,
+    pub(crate) bodies: Vec<(Pose, Kinematics)>,
 }
 
 impl Model<'_> {
@@ -47,6 +48,13 @@ impl Model<'_> {
     pub fn poses(&self, time: f64) -> Poses {
         let bodies = self.bodies.iter().map(|body| (body.track.pose(time), body.track.kinematics(time)));
         Poses { time, any_moves: self.bodies.iter().any(|body| body.track.moves()), bodies: bodies.collect() }
+    }
+
+    /// The coefficients of the bodies alone on some cells of the finest level.
+    pub(crate) fn walls_on(&self, cells: IndexBox, poses: &Poses) -> Band {
+        let mut band = Band::new(&Frame { cells });
+        self.embed(&mut band, &Block { level: self.setup.geometry.finest(), cells, mark: None }, poses, None);
+        band
     }
 
     /// Fills a band with the coefficients of all bodies that reach its block.
@@ -59,7 +67,7 @@ impl Model<'_> {
             .bodies
             .iter()
             .zip(&poses.bodies)
-            .filter(|(body, (pose, _))| body.touches(pose, &area))
+            .filter(|(body, (pose, _))| !body.cuts_cells() && body.touches(pose, &area))
             .peekable();
         if near.peek().is_none() {
             band.clear(&scales);
@@ -76,10 +84,12 @@ impl Model<'_> {
                 scratch.add_body(band, &mut rare, body, &lattice, pose, moving);
             }
         });
-        if let Some(background) = background {
-            band.immerse(background, &frame, &scales);
-        }
-        band.seal(&frame, rare);
+        let cut_cells = self.setup.cut.on(block.level, frame.padded(), geometry);
+        band.is_cut = cut_cells
+            .as_ref()
+            .inspect(|cells| cut(band, cells, &frame, &scales, self.setup.method.speed))
+            .is_some();
+        band.seal(&frame, rare, background, &scales);
         band.has_smooth_mask = poses.any_moves && self.setup.steps_potential();
     }
 }
@@ -144,6 +154,12 @@ impl Scratch {
                 line.extend(
                     (0..padded.size()[axis] as i32).map(|i| origin + (first + f64::from(i)) * spacing),
                 );
+                // Both copies of a face on a periodic side must get the very same coefficients.
+                if let Some(period) = geometry.period(block.level, axis) {
+                    let wrapped =
+                        padded.range(axis).map(|i| origin + (i.rem_euclid(period) as f64 + shift) * spacing);
+                    line.iter_mut().zip(wrapped).for_each(|(place, wrapped)| *place = wrapped);
+                }
             }
         }
         let others = [&mut self.recession, &mut self.acceleration, &mut self.zeros];
@@ -185,8 +201,8 @@ impl Scratch {
         let velocity =
             Flow { linear: moving.velocity, angular: moving.angular_velocity, centre: pose.origin() };
         if is_sharp {
-            self.extended.resize(count + 2 * stride, 0.0);
-            self.extended[stride..][..count].copy_from_slice(&self.distance[CELLS][..count]);
+            let lines = coordinates(&self.lines, CELLS);
+            self.neighbours.find(&self.distance[CELLS][..count], lines, lattice.spacing, (body, pose));
         }
         for points in 0..=CELLS {
             let (rows, feels_motion) =
@@ -242,8 +258,11 @@ impl Scratch {
                 psi,
                 recession: if feels_motion { &self.recession[rows.start..] } else { &self.zeros },
                 acceleration: if accelerates { &self.acceleration[rows.start..] } else { &self.zeros },
-                neighbours: starts.map(|start| {
-                    if is_sharp { &self.extended[rows.start + start..] } else { &self.zeros[..] }
+                neighbours: [0, 1, 2, 3].map(|side| {
+                    let seen = self
+                        .neighbours
+                        .seen(if points == CELLS { side } else { 2 * points + side % 2 }, body);
+                    if is_sharp { &seen[rows.start + starts[side]..] } else { &self.zeros[..] }
                 }),
             };
             if points < CELLS {

@@ -1,18 +1,25 @@
 //! Turns emitters and initial fields into values on patches.
 
-use soundwake_grid::{Bounds, Field, Geometry, Layout, Point};
-use soundwake_plugin::{Clock, Footprint, Initial, Profile};
+use soundwake_grid::{Bounds, Field, Geometry, IndexBox, Layout, Point};
+use soundwake_plugin::{Clock, Footprint, Initial};
 use soundwake_scheme::Patch;
 
-use crate::body::obstacle::smooth_step;
+use crate::body::obstacle::{Body, smooth_step};
+use crate::coefficients::embedding::Poses;
+use crate::coefficients::spread::{Confinement, LEAST_SHARE, Spread};
 use crate::setup::{Model, Setup};
-use crate::sources::delta::Delta;
-use crate::sources::term::{SourceTerm, sum};
+use crate::sources::delta::{Delta, MOVING_RADIUS};
+use crate::sources::term::SourceTerm;
+
+/// In cells: how near a sharp wall a point source is fitted to its own side, and the width of that fit. The
+/// first is for a source at rest, and the second for one that moves.
+const FITS: [[f64; 2]; 2] = [[5.0, 0.8], [MOVING_RADIUS as f64 + 1.0, 1.3]];
 
 /// An emitter's footprint at one time.
 enum Located<'a> {
-    Point(Delta),
-    Spread(&'a dyn Profile, Point),
+    /// With ρ₀/ρ at its place.
+    Point(Delta, f64),
+    Spread(Spread<'a>, Option<Confinement>),
 }
 
 /// The emitters whose profiles are to be remade, each with its number.
@@ -25,34 +32,106 @@ impl Placed<'_> {
     }
 
     /// Replaces these emitters' profiles on a patch.
-    pub fn load(&self, patch: &mut Patch, geometry: &Geometry) {
+    pub fn load(&self, patch: &mut Patch, setup: &Setup) {
+        let (geometry, media, level) = (&setup.geometry, &setup.media, patch.block.level);
         for (emitter, footprint) in &self.0 {
             let profile = match footprint {
-                Located::Spread(profile, position) => spread(*profile, *position, patch, geometry),
-                Located::Point(delta) => delta.on(patch, geometry),
+                Located::Spread(spread, confinement) => spread
+                    .on(patch, geometry)
+                    .map(|values| spread_profile(values, spread, confinement, patch, setup)),
+                Located::Point(delta, _) if media.is_empty() => delta.on(patch, geometry, |_| 1.0),
+                // The scheme multiplies by the cell's m, and the source's pressure asks for its own w.
+                Located::Point(delta, weight) => {
+                    delta.on(patch, geometry, |cell| weight / media.lumped(geometry, level, cell)[0])
+                }
             };
-            patch.forcing.set(*emitter, profile.map(|profile| patch.as_profile(profile)));
+            patch.forcing.set(*emitter, profile);
         }
     }
+}
+
+fn spread_profile(
+    values: Field,
+    spread: &Spread,
+    confinement: &Option<Confinement>,
+    patch: &Patch,
+    setup: &Setup,
+) -> Field {
+    let (geometry, media, level) = (&setup.geometry, &setup.media, patch.block.level);
+    let mut profile = patch.as_profile(values, media.relative_speed(spread.position));
+    if !media.is_empty() || confinement.is_some() {
+        for (value, cell) in
+            profile.iter_mut().zip(patch.frame().padded().indices()).filter(|(value, _)| **value != 0.0)
+        {
+            *value *= media.relative_speed(geometry.centre(level, cell)).powi(2);
+            let Some(Confinement { gain, side }) = confinement else { continue };
+            let fine = geometry.convert(&IndexBox::cell(cell), level, geometry.finest()).low;
+            let is_cut_off = side.as_ref().is_some_and(|side| {
+                let nearest = [0, 1].map(|a| fine[a].clamp(side.cells.low[a], side.cells.high[a] - 1));
+                side.mass[side.cells.offset(nearest)] == 0.0
+            });
+            *value *= if is_cut_off { 0.0 } else { *gain };
+        }
+    }
+    profile
 }
 
 impl<'a> Model<'a> {
     /// Places the emitters that `wanted` picks.
     pub fn place(&self, layout: &Layout, time: f64, wanted: impl Fn(&SourceTerm) -> bool) -> Placed<'a> {
-        let locate = |term: &'a SourceTerm| {
+        let (media, mut poses) = (&self.setup.media, None);
+        let mut locate = |term: &'a SourceTerm| {
             let position = term.emitter.track.position(time);
             match &term.emitter.footprint {
-                Footprint::Spread(profile) => Located::Spread(&**profile, position),
-                _ => Located::Point(Delta::new(
-                    position,
-                    layout.level_at(position),
-                    term.moves(),
-                    layout.geometry(),
-                )),
+                Footprint::Spread(profile) => {
+                    let spread = Spread { profile: &**profile, position, is_mirrored: true };
+                    let confinement = self.confine(&spread, term.moves(), time);
+                    Located::Spread(spread, confinement)
+                }
+                _ => Located::Point(
+                    self.delta(position, term.moves(), layout, poses.get_or_insert_with(|| self.poses(time))),
+                    media.ambient.density / media.material(position).density,
+                ),
             }
         };
         let source_terms = self.source_terms.iter().copied().enumerate().filter(|(_, term)| wanted(term));
         Placed(source_terms.map(|(number, term)| (number, locate(term))).collect())
+    }
+
+    /// Whether an emitter's profile may have changed since the step before the one centred on `time`.
+    pub fn is_stale(&self, term: &SourceTerm, time: f64) -> bool {
+        let area = || self.surroundings(term.emitter.track.position(time), FITS[0][0] + 2.0);
+        let is_near = |body: &&Body| body.track.moves() && body.touches(&body.track.pose(time), &area());
+        term.moves() || (term.is_point() && self.bodies.iter().any(is_near))
+    }
+
+    fn surroundings(&self, point: Point, cells: f64) -> Bounds {
+        let geometry = &self.setup.geometry;
+        Bounds::around(point, [cells * geometry.widest_spacing(geometry.finest()); 2])
+    }
+
+    /// A point source's weights, which give it its whole strength beside any wall.
+    fn delta(&self, position: Point, moves: bool, layout: &Layout, poses: &Poses) -> Delta {
+        let Setup { geometry, method, media, .. } = self.setup;
+        if let Some(fit) = self.fit(position, FITS[usize::from(moves)], poses) {
+            let weights = fit.weights.iter().map(|weights| weights[0]).collect();
+            return Delta { level: geometry.finest(), cells: fit.side.cells, weights };
+        }
+        let mut delta = Delta::new(position, layout.level_at(position), moves, geometry);
+        if method.fourth_order {
+            let reach = media.relative_speed(position) * method.speed * method.step;
+            delta = delta.at_fourth_order(geometry.spacing(delta.level).map(|h| (reach / h).powi(2)));
+        }
+        let area = self.surroundings(position, 1.0);
+        let is_on_wall =
+            self.bodies.iter().zip(&poses.bodies).any(|(body, (pose, _))| body.touches(pose, &area));
+        if is_on_wall && delta.level == geometry.finest() {
+            let (band, padded) = (self.walls_on(delta.cells, poses), delta.cells.grow(1));
+            let terms = delta.cells.indices().zip(&delta.weights);
+            let lost: f64 = terms.map(|(cell, weight)| weight * (1.0 - band.mass[padded.offset(cell)])).sum();
+            delta.weights.iter_mut().for_each(|weight| *weight /= (1.0 - lost).max(LEAST_SHARE));
+        }
+        delta
     }
 
     /// The place among the emitters of a regrid's defect.
@@ -94,25 +173,11 @@ impl<'a> Model<'a> {
 /// Sets both time levels of a silent patch to the initial pressure.
 pub(crate) fn set_initial(patch: &mut Patch, initial: &[Box<dyn Initial>], geometry: &Geometry) {
     for profile in initial {
-        if let Some(values) = spread(&**profile, [0.0; 2], patch, geometry) {
+        let spread = Spread { profile: &**profile, position: [0.0; 2], is_mirrored: false };
+        if let Some(values) = spread.on(patch, geometry) {
             patch.now.iter_mut().zip(&*values).for_each(|(sum, value)| *sum += value);
         }
     }
     patch.frame().clear_ghosts(&mut patch.now);
     patch.before.copy_from_slice(&patch.now);
-}
-
-fn spread(profile: &dyn Profile, position: Point, patch: &Patch, geometry: &Geometry) -> Option<Field> {
-    let (level, frame, own) = (patch.block.level, patch.frame(), profile.bounds());
-    let area = Bounds { low: sum(position, own.low), high: sum(position, own.high) };
-    let cells =
-        Some(geometry.covering(level, &area).intersect(&frame.padded())).filter(|cells| !cells.is_empty())?;
-    let [xs, ys]: [Vec<f64>; 2] = [0, 1].map(|axis| {
-        cells.range(axis).map(|i| geometry.coordinate(level, axis, i as f64 + 0.5) - position[axis]).collect()
-    });
-    let mut field = Field::zeros(&frame);
-    for (j, row) in cells.range(1).zip(profile.values(&xs, &ys).chunks(xs.len())) {
-        field[frame.offset([cells.low[0], j])..][..row.len()].copy_from_slice(row);
-    }
-    Some(field)
 }

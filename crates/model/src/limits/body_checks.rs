@@ -1,12 +1,20 @@
 //! Makes a body, and checks it before a run.
 
+use std::sync::Arc;
+
 use soundwake_grid::{Geometry, Point};
-use soundwake_plugin::engine::{contour, radiates};
+use soundwake_plugin::engine::radiates;
 use soundwake_plugin::{Boundary, Context, Invalid, Motion, Shape, Track, short};
 
+use crate::body::continuation::{joined_to_sides, repeated, untraced};
 use crate::body::distance_table::DistanceTable;
 use crate::body::obstacle::Body;
+use crate::body::phase::REACH;
+use crate::body::ray::gradient;
+use crate::body::tracing::trace_wall;
+use crate::cut::table::CUT_REACH;
 use crate::limits::memory::Memory;
+use crate::limits::sides::{check_clearance, check_place};
 use crate::setup::Setup;
 
 /// The default onset, in crossings of the body by sound.
@@ -24,22 +32,66 @@ impl Body {
         boundary: Box<dyn Boundary>,
         context: &Context,
     ) -> Result<Self, Invalid> {
-        let width = context.interface_width;
-        let outline = trace_wall(&*shape, context).map_err(|invalid| invalid.at("shape"))?;
-        let radius = outline.iter().flatten().map(|[x, y]| x.hypot(*y)).fold(0.0, f64::max);
-        let radiates = track.moves() && radiates(&*boundary);
-        let mut body = Self { name, track, width, outline, radius, radiates, onset: 0.0, boundary, shape };
+        let (width, shape): (_, Arc<dyn Shape>) = (context.interface_width, shape.into());
+        let outline =
+            trace_wall(&*shape, boundary.is_sharp(), context).map_err(|invalid| invalid.at("shape"))?;
+        let cuts_cells = boundary.sharp_admittance().is_some();
+        if cuts_cells && track.moves() {
+            return Err(
+                Invalid::new("this wall is only for a body at rest", "choose a diffuse wall").at("boundary")
+            );
+        }
+        let mut body = Self {
+            name,
+            width,
+            radius: outline.iter().flatten().map(|[x, y]| x.hypot(*y)).fold(0.0, f64::max),
+            outline,
+            radiates: track.moves() && radiates(&*boundary),
+            onset: 0.0,
+            exact: untraced(&shape),
+            finds_thin_parts: false,
+            reach: (REACH * width).max(if cuts_cells { CUT_REACH * context.spacing } else { 0.0 }),
+            track,
+            boundary,
+            shape,
+        };
         check_path(&body, context)?;
         body.onset = body.boundary.onset().unwrap_or_else(|| body.usual_onset(context.speed));
         check_size(&body, context)?;
+        body.finds_thin_parts = body.boundary.is_sharp()
+            && (!body.track.moves()
+                || body.thin_place(1.0, 0.75 * context.spacing, 3.0 * context.spacing, context).is_some());
+        if body.finds_thin_parts {
+            body.shape = body.exact.clone();
+        }
+        if !body.track.moves() {
+            check_place(&body, context)?;
+            body.continue_across_sides(context);
+        }
         let is_rounded = body.radiates && body.needs_potential();
         if is_rounded && (!body.shape.is_cheap() || has_creases(&body, context)) {
-            body.shape = Box::new(DistanceTable::rounded(&*body.shape, context.spacing, body.reach(), width));
+            body.shape = Arc::new(DistanceTable::rounded(&*body.shape, context.spacing, body.reach(), width));
         } else if !body.shape.is_cheap() {
-            body.shape = Box::new(DistanceTable::new(&*body.shape, context.spacing, body.reach()));
+            body.shape = Arc::new(DistanceTable::new(&*body.shape, context.spacing, body.reach()));
         }
-        warn_of_thin_features(&body, context);
+        body.warn_of_blur(context);
         Ok(body)
+    }
+
+    fn continue_across_sides(&mut self, context: &Context) {
+        let (pose, given) = (self.track.pose(0.0), self.shape.clone());
+        // Cut cells are worked out some way beyond the domain.
+        let reach = self.reach + 16.0 * context.spacing;
+        for shape in [&mut self.shape, &mut self.exact] {
+            *shape = repeated(shape, &pose, reach, context).unwrap_or(shape.clone());
+        }
+        if !self.boundary.is_sharp() {
+            self.shape =
+                joined_to_sides(&*self.shape, &pose, self.reach, context).unwrap_or(self.shape.clone());
+        }
+        if !Arc::ptr_eq(&given, &self.shape) {
+            self.radius = self.shape.bounds().corners().iter().map(|[x, y]| x.hypot(*y)).fold(0.0, f64::max);
+        }
     }
 
     /// Gives a steered body its accelerations for the step between two `times`, and checks where that takes it.
@@ -71,17 +123,11 @@ impl Body {
     }
 }
 
-/// The gradient of a shape's distance, from points `nudge` to each side.
-fn gradient(shape: &dyn Shape, [x, y]: Point, nudge: f64) -> Point {
-    [[nudge, 0.0], [0.0, nudge]]
-        .map(|[dx, dy]| (shape.distance([x + dx, y + dy]) - shape.distance([x - dx, y - dy])) / (2.0 * nudge))
-}
-
 /// Whether a body's distance has a crease within two interface widths of its wall. Without one, it grows
 /// evenly along each normal.
 fn has_creases(body: &Body, context: &Context) -> bool {
     let is_near_crease = |&point: &Point| {
-        let inward = gradient(&*body.shape, point, context.spacing / 100.0);
+        let inward = gradient(|point| body.shape.distance(point), point, context.spacing / 100.0);
         [-2.0 * body.width, 2.0 * body.width].into_iter().any(|depth| {
             let reached = body.shape.distance([0, 1].map(|axis| point[axis] + depth * inward[axis]));
             (reached - depth).abs() > 0.05 * context.spacing
@@ -90,47 +136,15 @@ fn has_creases(body: &Body, context: &Context) -> bool {
     body.outline.iter().flatten().any(is_near_crease)
 }
 
-/// Finds a shape's wall, and checks that the shape gives a true distance to it.
-fn trace_wall(shape: &dyn Shape, context: &Context) -> Result<Vec<Vec<Point>>, Invalid> {
-    let (bounds, size) = (shape.bounds(), shape.bounds().half_diagonal());
-    if !(size > 0.0 && size.is_finite()) {
-        return Err(Invalid::new("the shape has no finite, positive size", "check its parameters"));
-    }
-    let spacing = (context.spacing / 2.0).clamp(size / 4000.0, size / 100.0);
-    let outline = contour(&|point| shape.distance(point), bounds, spacing, Some(1.05));
-    let points: Vec<Point> = outline.iter().flatten().copied().collect();
-    let slope = |&point: &Point| {
-        let [x, y] = gradient(shape, point, spacing / 10.0);
-        x.hypot(y)
-    };
-    let slopes: Vec<f64> = points.iter().step_by(points.len() / 64 + 1).map(slope).collect();
-    if slopes.is_empty() {
-        return Err(Invalid::new(
-            "the shape has no inside, or is too thin to find",
-            "make it thicker; a plugin's distance must be positive inside",
-        ));
-    }
-    if 4 * slopes.iter().filter(|slope| (0.95..1.05).contains(*slope)).count() < 3 * slopes.len() {
-        return Err(Invalid::new(
-            "the shape does not give the true distance to its wall",
-            "in its plugin, pass the function through `Outline::from_level_set`",
-        ));
-    }
-    Ok(outline)
-}
-
 /// Checks the body at all times of the run.
 fn check_path(body: &Body, context: &Context) -> Result<(), Invalid> {
     let mut times = context.path_times().take(if body.track.moves() { usize::MAX } else { 1 });
     times.try_for_each(|time| check_pose(body, time, &context.geometry, context.speed))
 }
 
-/// Checks that at a time the wall is slower than sound, and its interface is in the physical region.
+/// Checks that at a time the wall is slower than sound, and clear of the sides that it may not cross.
 fn check_pose(body: &Body, time: f64, geometry: &Geometry, sound_speed: f64) -> Result<(), Invalid> {
-    let (wall, domain) =
-        (|| body.outline.iter().flatten().copied(), geometry.bounds(0, &geometry.physical(0)));
-    // Tracing finds the wall only this well, and a body that just fits must not be refused.
-    let least_clearance = body.reach() - 1e-3 * geometry.widest_spacing(geometry.finest());
+    let wall = || body.outline.iter().flatten().copied();
     let (moving, pose) = (body.track.kinematics(time), body.track.pose(time));
     let when = || if body.track.moves() { format!(" at t = {}", short(time)) } else { String::new() };
     let parts =
@@ -157,61 +171,14 @@ fn check_pose(body: &Body, time: f64, geometry: &Geometry, sound_speed: f64) -> 
             .at("motion"));
         }
     }
-    if domain.clearance(pose.origin()) - body.radius < least_clearance {
-        let clearance =
-            wall().map(|point| domain.clearance(pose.to_scene(point))).fold(f64::INFINITY, f64::min);
-        if clearance < least_clearance {
-            let cure = if time > 0.0 {
-                "enlarge `domain`, change the motion, or end the run earlier"
-            } else {
-                "move it, enlarge `domain`, or narrow `interface_width`"
-            };
-            let cause = format!(
-                "the body comes within 4 interface widths ({}) of the PML or a wall, at the edge of the domain{}",
-                short(body.reach()),
-                if time > 0.0 { format!(",{}", when()) } else { String::new() },
-            );
-            return Err(Invalid::new(cause, cure));
-        }
-    }
-    Ok(())
+    if body.track.moves() { check_clearance(body, time, geometry) } else { Ok(()) }
 }
 
 /// Refuses a body whose interface alone would not fit in memory, before anything of that size is made.
 fn check_size(body: &Body, context: &Context) -> Result<(), Invalid> {
     const BYTES_PER_CELL: f64 = 150.0;
     let cells = body.perimeter() * (2.0 * body.reach() / context.spacing + 16.0) / context.spacing;
-    Memory::new(BYTES_PER_CELL).check(cells).map_err(|too_large| too_large.into_invalid())
-}
-
-/// Warns of a part or a gap that is thinner than the interface. A corner is neither, so a place
-/// counts as thin only if nothing within three widths of it is thick.
-fn warn_of_thin_features(body: &Body, context: &Context) {
-    let (width, shape) = (body.width, &body.shape);
-    let spiral = || {
-        // Points of the golden-angle spiral cover a disc evenly, nearest first.
-        (1..1500).map(|turn| {
-            (3.0 * width * (f64::from(turn) / 1500.0).sqrt(), (2.399_963 * f64::from(turn)).sin_cos())
-        })
-    };
-    let count = body.outline.iter().map(Vec::len).sum::<usize>();
-    let stride = (count as f64 * width / body.perimeter().max(width)).max(count as f64 / 4000.0).max(1.0);
-    for (side, what) in [(1.0, "part"), (-1.0, "gap")] {
-        let is_thin = |&&[x, y]: &&Point| {
-            !spiral().any(|(radius, (sin, cos))| {
-                side * shape.distance([x + radius * cos, y + radius * sin]) > 0.42 * width
-            })
-        };
-        if let Some(&point) =
-            body.outline.iter().flat_map(|points| points.iter().step_by(stride as usize)).find(is_thin)
-        {
-            let [x, y] = body.track.pose(0.0).to_scene(point).map(short);
-            let cause = format!(
-                "the {what} near ({x}, {y}) is thinner than the interface width, {}, so it will be blurred",
-                short(width)
-            );
-            context
-                .warn(Invalid::new(cause, "add refinement levels or narrow `interface_width`").at("shape"));
-        }
-    }
+    // A ground may run far beyond the domain.
+    let all = context.geometry.domain(context.geometry.finest()).size().iter().map(|&n| n as f64).product();
+    Memory::new(BYTES_PER_CELL).check(cells.min(all)).map_err(|too_large| too_large.into_invalid())
 }

@@ -2,4 +2,6 @@
 
 pub mod body_checks;
 pub mod memory;
+pub mod sides;
 pub mod stability;
+pub mod thin_walls;

@@ -53,17 +53,20 @@ pub fn stable_step(model: &Model, end: f64) -> f64 {
         .min(media_factor(model) * method.step)
 }
 
-/// How many times longer than the method's step the media allow on the finest level. If that level
-/// is too large to survey, a coarser one stands in, with a margin.
+/// How many times longer than the method's step the media allow. An interface can cut the cells of a coarse level less
+/// kindly than those of a fine one, so all are surveyed. If the finest are too many, a coarser one stands in, with a margin.
 fn media_factor(model: &Model) -> f64 {
     let (geometry, media) = (&model.setup.geometry, &model.setup.media);
     let cells =
         |level: usize| media.footprint(geometry, level).iter().map(|cells| cells.count() as f64).sum::<f64>();
-    let level = (1..=geometry.finest()).rev().find(|&level| cells(level) < 2e6).unwrap_or(0);
+    let last = (1..=geometry.finest()).rev().find(|&level| cells(level) < 2e6).unwrap_or(0);
     let alone = Model { setup: model.setup, bodies: Vec::new(), source_terms: Vec::new() };
-    let margin = if level < geometry.finest() { 0.7 } else { 1.0 };
-    margin * step_factor(&alone, level, media.footprint(geometry, level), 0.0)
-        / geometry.factor(geometry.finest() - level) as f64
+    let of_level = |level: usize| {
+        let factor = step_factor(&alone, level, media.footprint(geometry, level), 0.0);
+        let stands_in = level == last && last < geometry.finest();
+        if stands_in { 0.7 * factor / geometry.factor(geometry.finest() - level) as f64 } else { factor }
+    };
+    (0..=last).map(of_level).fold(f64::INFINITY, f64::min)
 }
 
 /// How many times longer than the method's step the coefficients in some boxes allow.
@@ -77,10 +80,13 @@ fn step_factor(model: &Model, level: usize, boxes: Vec<IndexBox>, time: f64) -> 
             (!setup.media.is_empty()).then(|| setup.media.background(&setup.geometry, &block, Vec::new())),
         );
         model.embed(&mut band, &block, &poses, background.as_deref());
-        band.stable_step_factor(&frame)
+        let cut = setup.cut.on(level, frame.padded(), &setup.geometry);
+        band.stable_step_factor(&frame, |at| cut.as_ref().map_or(1.0, |cells| cells[at].least_mass()))
     };
     Region::covering(boxes)
         .strips()
+        .map(|strip| strip.intersect(&setup.geometry.domain(level)))
+        .filter(|strip| !strip.is_empty())
         .collect::<Vec<_>>()
         .into_par_iter()
         .map(of_strip)

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use soundwake_grid::{Field, Geometry, IndexBox, Point, cubic_weights};
+use soundwake_grid::{Field, Geometry, Index, IndexBox, Point, cubic_weights};
 use soundwake_scheme::Patch;
 
 /// A moving source spreads over this many cells to each side.
@@ -37,39 +37,60 @@ fn weights(place: f64, moves: bool) -> (i64, Vec<f64>) {
 
 /// A delta function as weights on the cells of one level.
 pub(crate) struct Delta {
-    level: usize,
-    cells: IndexBox,
-    weights: [Vec<f64>; 2],
+    pub level: usize,
+    pub cells: IndexBox,
+    pub weights: Vec<f64>,
 }
 
 impl Delta {
     pub fn new(position: Point, level: usize, moves: bool, geometry: &Geometry) -> Self {
         let [x, y] = geometry.locate(level, position).map(|place| weights(place - 0.5, moves));
         let cells = IndexBox::new([x.0, y.0], [x.0 + x.1.len() as i64, y.0 + y.1.len() as i64]);
-        Self { level, cells, weights: [x.1, y.1] }
+        Self { level, cells, weights: y.1.iter().flat_map(|y| x.1.iter().map(move |x| x * y)).collect() }
     }
 
-    /// Its values on a patch, if it reaches that. A patch on another level takes the same amounts, so
-    /// the total is 1 wherever the coarse-fine boundaries lie.
-    pub fn on(&self, patch: &Patch, geometry: &Geometry) -> Option<Field> {
+    /// The same with a twelfth of its Laplacian, scaled by these squares of the Courant numbers.
+    pub fn at_fourth_order(&self, courant_squared: Point) -> Self {
+        let at =
+            |cell: Index| if self.cells.contains(cell) { self.weights[self.cells.offset(cell)] } else { 0.0 };
+        let corrected = |[i, j]: Index| {
+            let bends = [at([i - 1, j]) + at([i + 1, j]), at([i, j - 1]) + at([i, j + 1])]
+                .map(|sum| sum - 2.0 * at([i, j]));
+            at([i, j]) + (courant_squared[0] * bends[0] + courant_squared[1] * bends[1]) / 12.0
+        };
+        Self {
+            level: self.level,
+            cells: self.cells.grow(1),
+            weights: self.cells.grow(1).indices().map(corrected).collect(),
+        }
+    }
+
+    /// Its values on a patch, each times a `factor` for its cell, if it reaches that. A patch on another level takes
+    /// the same amounts, so the total is 1 wherever the coarse-fine boundaries lie.
+    pub fn on(&self, patch: &Patch, geometry: &Geometry, factor: impl Fn(Index) -> f64) -> Option<Field> {
         let (level, own_level, frame) = (self.level, patch.block.level, patch.frame());
-        if !geometry.convert(&self.cells, level, own_level).overlaps(&frame.padded()) {
+        if !geometry
+            .wrapped(level, self.cells)
+            .any(|part| geometry.convert(&part, level, own_level).overlaps(&frame.padded()))
+        {
             return None;
         }
         let area: f64 = geometry.spacing(level.min(own_level)).iter().product();
         let (mut field, domain) = (Field::zeros(&frame), geometry.domain(level));
-        for cell in self.cells.indices() {
-            let along = |axis: usize| self.weights[axis][(cell[axis] - self.cells.low[axis]) as usize];
+        for (cell, &(mut weight)) in self.cells.indices().zip(&self.weights) {
             // What falls beyond a wall of the domain comes back as its mirror image.
-            let (mut image, mut weight) = (cell, along(0) * along(1));
-            for axis in (0..2).filter(|&axis| !domain.range(axis).contains(&cell[axis])) {
-                let upper = cell[axis] >= domain.high[axis];
-                image[axis] = 2 * if upper { domain.high[axis] } else { domain.low[axis] } - 1 - cell[axis];
-                weight *= geometry.mirror_sign(axis, upper);
+            let mut image = geometry.wrap(level, cell);
+            for axis in 0..2 {
+                if !domain.range(axis).contains(&image[axis]) {
+                    let upper = cell[axis] >= domain.high[axis];
+                    image[axis] =
+                        2 * if upper { domain.high[axis] } else { domain.low[axis] } - 1 - cell[axis];
+                    weight *= geometry.mirror_sign(axis, upper);
+                }
             }
             let covered = geometry.convert(&IndexBox::cell(image), level, own_level);
-            for own in covered.intersect(&frame.padded()).indices() {
-                field[frame.offset(own)] += weight / area;
+            for own in covered.intersect(&frame.cells).indices() {
+                field[frame.offset(own)] += weight / area * factor(own);
             }
         }
         Some(field)

@@ -3,6 +3,8 @@
 use soundwake_grid::Point;
 use soundwake_plugin::{Context, PlaneWave};
 
+use crate::sources::term::SourceTerm;
+
 /// Table entries in the time that sound takes to cross a cell.
 const PER_CELL: f64 = 32.0;
 const MOST_ENTRIES: f64 = 2e7;
@@ -18,11 +20,13 @@ pub struct Incident {
     potential: Vec<f64>,
     /// The highest frequency that matters in its signal.
     pub frequency: f64,
+    /// Its root mean square frequency.
+    pub mean_frequency: f64,
 }
 
 impl Incident {
-    /// Tabulates a wave whose signal is known to be finite.
-    pub fn new(wave: &PlaneWave, frequency: f64, context: &Context) -> Self {
+    /// Tabulates a wave whose signal `term` has sampled.
+    pub fn new(wave: &PlaneWave, term: &SourceTerm, context: &Context) -> Self {
         let slowness = wave.direction.map(|component| component / context.speed);
         let lead = |corner: Point| {
             (wave.origin[0] - corner[0]) * slowness[0] + (wave.origin[1] - corner[1]) * slowness[1]
@@ -41,7 +45,8 @@ impl Incident {
             per_entry,
             table: (0..(span * per_entry) as usize + 2).map(value).collect(),
             potential: Vec::new(),
-            frequency,
+            frequency: term.frequency,
+            mean_frequency: term.mean_frequency,
         }
     }
 

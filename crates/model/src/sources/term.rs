@@ -11,6 +11,8 @@ pub struct SourceTerm {
     pub emitter: Emitter,
     /// The highest frequency that matters in its signal; not a number if it is silent.
     pub frequency: f64,
+    /// Its root mean square frequency.
+    pub mean_frequency: f64,
     /// Its signal in the current step.
     pub(crate) signal: f64,
     /// The integral of that, which drives the potential.
@@ -34,6 +36,7 @@ impl SourceTerm {
         let measured = (rate_power / power).sqrt() / std::f64::consts::TAU;
         Ok(Self {
             frequency: emitter.signal.frequency().unwrap_or(measured),
+            mean_frequency: measured,
             emitter,
             signal: 0.0,
             integral: 0.0,

@@ -1,8 +1,9 @@
-//! The force and the torque on a body: the pressure times −∇ψ, summed over its interface.
+//! The force and the torque on a body: the pressure times −∇ψ, summed over its interface, or over the
+//! pieces of a wall that cuts cells.
 
 use std::array::from_fn;
 
-use soundwake_grid::{DIM, IndexBox, Point, Region, threads, total};
+use soundwake_grid::{DIM, IndexBox, Point, Region, TILE, threads, total};
 use soundwake_plugin::BodyForce;
 
 use crate::body::sweep::Sweep;
@@ -13,7 +14,9 @@ impl View<'_> {
     pub(crate) fn force_on(&self, number: usize) -> BodyForce {
         let (body, geometry) = (self.model.bodies[number], &self.model.setup.geometry);
         let mut sum = BodyForce::default();
-        if !body.boundary.is_pressure_release() {
+        if body.cuts_cells() {
+            return self.force_on_cut_wall(number);
+        } else if !body.boundary.is_pressure_release() {
             let level = geometry.finest();
             let near = Region::covering(
                 Sweep::new(body, [self.clock.time()].into_iter()).interface(geometry, level),
@@ -23,6 +26,26 @@ impl View<'_> {
             let parts = threads::map(&mut strips, |cells| self.force_within(number, level, *cells));
             sum.force = from_fn(|axis| total(parts.iter().map(|part| part.force[axis])));
             sum.torque = total(parts.iter().map(|part| part.torque));
+        }
+        sum
+    }
+
+    fn force_on_cut_wall(&self, number: usize) -> BodyForce {
+        let (level, mut sum) = (self.model.setup.geometry.finest(), BodyForce::default());
+        for (tile, loads) in &self.model.setup.cut.loads[number] {
+            let cells = IndexBox::cell(*tile)
+                .refine(TILE)
+                .intersect(&self.model.setup.geometry.domain(level).grow(1));
+            let diffuse = self.model.bodies.iter().copied().filter(|body| !body.cuts_cells());
+            let (pressures, exposed) = (
+                self.wall_pressure(level, cells.grow(1)),
+                self.psi(diffuse, level, cells, self.clock.time()),
+            );
+            for (&cell, load) in loads.iter().filter(|(cell, _)| cells.contains(**cell)) {
+                let pressure = pressures[cells.grow(1).offset(cell)] * exposed[cells.offset(cell)];
+                (0..DIM).for_each(|axis| sum.force[axis] += pressure * load.force[axis]);
+                sum.torque += pressure * load.torque;
+            }
         }
         sum
     }

@@ -10,6 +10,7 @@ use soundwake_scheme::{Band, Patch};
 use crate::amr::mesh::Mesh;
 use crate::body::obstacle::Body;
 use crate::body::phase;
+use crate::coefficients::one_sided::Fit;
 use crate::formulation::LevelWeights;
 use crate::setup::Model;
 
@@ -72,6 +73,16 @@ impl View<'_> {
     /// How many steps a time lies before the clock's, as far as the patches can tell.
     pub(crate) fn steps_behind(&self, time: f64) -> f64 {
         if self.has_last_pressure { (self.clock.time() - time) / self.clock.time_step } else { 0.0 }
+    }
+
+    /// The fit for a probe in the fluid, within `range` cells of a sharp wall.
+    pub(crate) fn fit_near_wall(&self, point: Point, range: f64) -> Option<Fit> {
+        let model = &self.model;
+        let has_sharp_walls =
+            !model.setup.cut.walls.is_empty() || model.bodies.iter().any(|body| body.boundary.is_sharp());
+        let fit =
+            has_sharp_walls.then(|| model.fit(point, [range, 0.8], &model.poses(self.clock.time())))??;
+        fit.side.mass.iter().any(|&mass| mass > 0.0).then_some(fit)
     }
 
     /// The product of some bodies' phase fields.
@@ -209,6 +220,14 @@ impl Snapshot for View<'_> {
     }
 
     fn scattered_at(&self, point: Point) -> f64 {
+        if let Some(fit) = self.fit_near_wall(point, 3.0) {
+            return fit.apply(&self.pressure(
+                false,
+                self.geometry().finest(),
+                fit.side.cells,
+                self.clock.time(),
+            ))[0];
+        }
         let stencil = CubicStencil::new(&self.mesh.layout, point);
         stencil.apply(&self.pressure(false, stencil.level, stencil.cells, self.clock.time()))
     }

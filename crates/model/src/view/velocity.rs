@@ -4,12 +4,8 @@ use std::array::from_fn;
 
 use soundwake_grid::{CubicStencil, DIM, Index, IndexBox, Point};
 
+use crate::cut::samples::stepped;
 use crate::view::snapshot::View;
-
-fn shifted(mut cell: Index, axis: usize, by: i64) -> Index {
-    cell[axis] += by;
-    cell
-}
 
 impl View<'_> {
     /// Each component at a time within the last step, with that of the incident waves if it is to be `total`.
@@ -20,12 +16,13 @@ impl View<'_> {
         }
         let (around, spacing) = (cells.grow(2), setup.geometry.spacing(level));
         let potential = self.potential(total, level, around, time);
+        let cut = setup.cut.on(level, around, &setup.geometry);
         from_fn(|axis| {
             // The flux w ∇φ is continuous across an interface, where the gradient is not.
             let faces = cells.with_range(axis, cells.low[axis] - 1..cells.high[axis] + 2);
             let flux = |face: Index| {
                 let change =
-                    potential[around.offset(face)] - potential[around.offset(shifted(face, axis, -1))];
+                    potential[around.offset(face)] - potential[around.offset(stepped(face, axis, -1))];
                 let weight = if setup.media.is_empty() {
                     1.0
                 } else {
@@ -36,7 +33,15 @@ impl View<'_> {
             let fluxes: Vec<f64> = faces.indices().map(flux).collect();
             let at_centre = |cell: Index| {
                 let [far_low, low, high, far_high] =
-                    [-1, 0, 1, 2].map(|by| fluxes[faces.offset(shifted(cell, axis, by))]);
+                    [-1, 0, 1, 2].map(|by| fluxes[faces.offset(stepped(cell, axis, by))]);
+                let is_open = |by: i64| {
+                    cut.as_ref()
+                        .is_none_or(|cut| cut[around.offset(stepped(cell, axis, by))].weight[axis] > 0.0)
+                };
+                if !(-1..=2).all(is_open) {
+                    let [below, above] = [0, 1].map(|by| f64::from(is_open(by)));
+                    return (below * low + above * high) / (below + above).max(1.0);
+                }
                 (7.0 * (low + high) - (far_low + far_high)) / 12.0
             };
             cells.indices().map(at_centre).collect()
@@ -45,6 +50,14 @@ impl View<'_> {
 
     /// The newest velocity at a point.
     pub(crate) fn velocity_near(&self, total: bool, point: Point) -> Point {
+        let setup = self.model.setup;
+        if let Some(fit) = self.fit_near_wall(point, 5.0).filter(|_| setup.steps_potential()) {
+            let potential =
+                self.mean_potential(total, setup.geometry.finest(), fit.side.cells, self.clock.time());
+            let [_, slopes @ ..] = fit.apply(&potential);
+            return slopes
+                .map(|slope| slope * setup.media.ambient.density / setup.media.material(point).density);
+        }
         let stencil = CubicStencil::new(&self.mesh.layout, point);
         self.velocity(total, stencil.level, stencil.cells, self.clock.time())
             .map(|values| stencil.apply(&values))
@@ -61,7 +74,7 @@ impl View<'_> {
         let (mean, spacing) =
             (self.mean_potential(total, level, around, time), setup.geometry.spacing(level));
         let corrected = |cell: Index| {
-            let at = |axis: usize, by: i64| mean[around.offset(shifted(cell, axis, by))];
+            let at = |axis: usize, by: i64| mean[around.offset(stepped(cell, axis, by))];
             let bend = |axis: usize| {
                 (reach / spacing[axis]).powi(2) * (at(axis, -1) - 2.0 * at(axis, 0) + at(axis, 1))
             };

@@ -1,4 +1,4 @@
-use crate::kinds::wall_fields::{WallFields, fill_cells, fill_faces};
+use crate::kinds::wall_fields::{WallFields, fill_cells, fill_faces, surface_delta};
 use crate::kinds::wall_terms::{CellTerms, FaceTerms, WallPoint};
 
 /// A wall treatment. It does nothing but set coefficients of
@@ -32,7 +32,13 @@ pub trait Boundary: Send + Sync {
     /// Whether it places the wall between grid points by [`WallPoint::neighbours`], and so needs no
     /// interface wider than half a cell.
     fn is_sharp(&self) -> bool {
-        false
+        self.sharp_admittance().is_some()
+    }
+
+    /// For a rigid or locally reacting wall at rest, its admittance 1/ζ. The wall then cuts the cells that it crosses,
+    /// as one with all other such walls, and [`Self::cell`] and [`Self::face`] are not used.
+    fn sharp_admittance(&self) -> Option<f64> {
+        None
     }
 
     /// Whether a body that has it must be stepped in the potential formulation if it moves.
@@ -76,6 +82,23 @@ pub trait Boundary: Send + Sync {
     }
 }
 
+/// The terms of a diffuse wall at rest, at a place with this distance and ψ.
+pub fn terms_at_rest(boundary: &dyn Boundary, distance: f64, psi: f64, width: f64) -> (CellTerms, FaceTerms) {
+    let wall = WallPoint {
+        distance,
+        psi,
+        delta: surface_delta(psi, width),
+        recession: 0.0,
+        acceleration: 0.0,
+        neighbours: [0.0; 4],
+        spacing: [width / 3.0; 2],
+    };
+    let (mut cell, mut face) = (CellTerms::plain(psi), FaceTerms { weight: psi, viscosity: 0.0 });
+    boundary.cell(&wall, &mut cell);
+    boundary.face(&wall, &mut face);
+    (cell, face)
+}
+
 /// Whether a wall's acceleration makes sound.
 pub fn radiates(boundary: &dyn Boundary) -> bool {
     let wall = WallPoint {
@@ -87,7 +110,7 @@ pub fn radiates(boundary: &dyn Boundary) -> bool {
         neighbours: [0.0; 4],
         spacing: [1.0; 2],
     };
-    let mut terms = CellTerms { mass: wall.psi, damping: 0.0, stiffness: 0.0, penalty: 0.0, source: 0.0 };
+    let mut terms = CellTerms::plain(wall.psi);
     boundary.cell(&wall, &mut terms);
     boundary.feels_motion() && terms.source != 0.0
 }

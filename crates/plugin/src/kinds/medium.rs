@@ -8,6 +8,13 @@ pub trait Medium: Send + Sync {
 
     /// A rectangle outside which it changes nothing. It may be infinite.
     fn bounds(&self) -> Bounds;
+
+    /// How far one can go from a point without passing over an interface or a layer. With it, a layer that is thinner
+    /// than a cell is found wherever it lies. By default only the sides of [`Self::bounds`] are known.
+    fn distance_to_interface(&self, point: Point) -> f64 {
+        let _ = point;
+        f64::INFINITY
+    }
 }
 
 /// What fills a point.

@@ -17,6 +17,12 @@ pub trait Shape: Send + Sync {
         false
     }
 
+    /// For a shape that was traced from others, which may have lost a very thin part: one with the exact wall, whose
+    /// distance may be too small in size.
+    fn untraced(&self) -> Option<&dyn Shape> {
+        None
+    }
+
     /// The distance at all of `xs` for each of `ys` in turn, with the body at `pose`.
     fn fill(&self, pose: &Pose, xs: &[f64], ys: &[f64], out: &mut [f64]) {
         vectorised!(fill(self, pose, xs, ys, out));

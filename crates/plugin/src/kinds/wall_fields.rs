@@ -126,7 +126,7 @@ fn cells<B: Fn(&WallPoint, &mut CellTerms), const FIRST: bool, const RARE: bool>
     let (penalty, source) = (&mut penalty[..count], &mut source[..count]);
     for i in 0..count {
         let (is_weighted, wall) = (wall.is_weighted, wall.point(i));
-        let mut terms = CellTerms { mass: wall.psi, damping: 0.0, stiffness: 0.0, penalty: 0.0, source: 0.0 };
+        let mut terms = CellTerms::plain(wall.psi);
         boundary(&wall, &mut terms);
         let weights = if is_weighted { [terms.mass, mass[i]] } else { [1.0; 2] };
         multiply::<FIRST>(&mut mass[i], 1.0, terms.mass);

@@ -16,7 +16,8 @@ pub struct WallPoint {
     /// as pressure is, by an integral over time and a factor −1/ρ, which makes it u/ρ.
     pub acceleration: f64,
     /// For a sharp wall only: the distance at the cells to the west, east, south and north. On a face,
-    /// the first two are the cells on its two sides.
+    /// the first two are the cells on its two sides. A cell behind a thin part counts as inside, at the depth that
+    /// puts the wall in its place.
     pub neighbours: [f64; 4],
     /// The cell size along x and y.
     pub spacing: [f64; 2],
@@ -36,6 +37,14 @@ pub struct CellTerms {
     pub penalty: f64,
     /// g.
     pub source: f64,
+}
+
+impl CellTerms {
+    /// The terms as a wall finds them.
+    #[inline(always)]
+    pub(crate) fn plain(psi: f64) -> Self {
+        Self { mass: psi, damping: 0.0, stiffness: 0.0, penalty: 0.0, source: 0.0 }
+    }
 }
 
 /// The coefficients at a face centre.

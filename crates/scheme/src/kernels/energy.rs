@@ -158,8 +158,8 @@ fn uniform_energy(metric: &Metric, [now, before]: [&[f64]; 2], scheme: Scheme) -
 }
 
 fn fluid_energy(patch: &Patch, band: &Band, scheme: Scheme) -> f64 {
-    // In another medium, only the band has its density and speed.
-    let (kind, levels) = (patch.background.as_ref().map(|_| band), [&*patch.now, &*patch.before]);
+    // Only the band has another medium's density and speed, and knows which faces a wall closes.
+    let (kind, levels) = ((band.is_in_medium || band.is_cut).then_some(band), [&*patch.now, &*patch.before]);
     let (mut values, mut sums) = ([0.0; WIDTH], ColumnSums::new());
     for row in patch.metric.frame.rows() {
         vectorised!(add_row(&patch.metric, kind, levels, scheme, row.clone(), &mut values));

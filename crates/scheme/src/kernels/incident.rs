@@ -14,6 +14,10 @@ impl Patch {
     /// cells and their ghosts. The first two are overwritten.
     pub fn add_incident_source(&mut self, [before, now, next]: [&mut [f64]; 3], scheme: Scheme) {
         let PatchKind::Band(band) = &mut self.kind else { return };
+        // The PML absorbs only what was scattered. A ground that runs through it is part of the incident wave.
+        if band.pml.is_some() {
+            return;
+        }
         let mut source = std::mem::take(&mut band.source);
         let radiation = band.radiation.get_or_insert_with(|| source.clone());
         source.copy_from_slice(radiation);

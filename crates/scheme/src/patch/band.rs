@@ -2,10 +2,11 @@
 
 use std::array::from_fn;
 
-use soundwake_grid::{DIM, Field, Frame, Point};
+use soundwake_grid::{Centring, DIM, Field, Frame, Point};
 
 use crate::method::Method;
 use crate::metric::Metric;
+use crate::patch::background::Background;
 use crate::pml::profile::cell_rows;
 use crate::pml::variable::{PmlStage, VariablePml};
 
@@ -57,6 +58,10 @@ pub struct Band {
     /// Whether the fourth-order term fades in beside walls. An edge that jumped from cell to cell with a
     /// moving wall would make the potential hiss.
     pub has_smooth_mask: bool,
+    /// Whether a sharp rigid wall may cut its cells.
+    pub is_cut: bool,
+    /// Whether it lies over another medium.
+    pub(crate) is_in_medium: bool,
 }
 
 /// A flag for each of the terms that most walls lack.
@@ -85,6 +90,8 @@ impl Band {
             radiation: None,
             rare: RareTerms::default(),
             has_smooth_mask: false,
+            is_cut: false,
+            is_in_medium: false,
         }
     }
 
@@ -96,23 +103,53 @@ impl Band {
         added.into_iter().chain(&mut self.viscosity).for_each(|field| field.fill(0.0));
     }
 
-    /// Makes new coefficients ready for the kernels. `rare` says which terms any wall has set.
-    pub fn seal(&mut self, frame: &Frame, rare: RareTerms) {
-        self.add_pml_damping(frame);
-        (self.radiation, self.rare) = (None, rare);
+    /// Puts the walls' coefficients, which were made for ambient fluid, into their medium and the PML, and makes
+    /// them ready for the kernels. `rare` says which terms any wall has set.
+    pub fn seal(&mut self, frame: &Frame, rare: RareTerms, background: Option<&Background>, scales: &Scales) {
+        background.inspect(|background| self.immerse(background, frame));
+        // The PML stretches a lining that runs through it, as it does the fluid.
+        self.for_pml_cells(frame, |_, [damping, stiffness], [x, y]| *stiffness += *damping * (x + y));
+        if let Some(background) = background {
+            let (damping, rate) = (&mut *self.damping, &*background.damping);
+            let (mass, medium) = (&*self.mass, &*background.mass);
+            frame.span().for_each(|at| damping[at] += scales.cell[0] * rate[at] * (mass[at] / medium[at]));
+        }
+        self.for_pml_cells(frame, |mass, [damping, stiffness], [x, y]| {
+            *damping += mass * (x + y);
+            *stiffness += mass * x * y;
+        });
+        (self.radiation, self.rare, self.is_in_medium) = (None, rare, background.is_some());
         // Sums over a whole span then skip the ghosts by themselves.
         let summed =
             [&mut self.damping, &mut self.penalty].into_iter().chain(rare.source.then_some(&mut self.source));
         summed.for_each(|field| frame.clear_ghosts(field));
     }
 
-    /// Adds the PML's damping to fresh coefficients.
-    fn add_pml_damping(&mut self, frame: &Frame) {
+    /// A wall's terms take the medium's scale, so that the wall acts in it as it would in the ambient fluid.
+    fn immerse(&mut self, background: &Background, frame: &Frame) {
+        for at in frame.span() {
+            let (weight, mass) = (background.mean_weight(frame, at), background.mass[at]);
+            self.damping[at] *= (mass * weight).sqrt();
+            self.stiffness[at] *= weight;
+            self.penalty[at] *= weight;
+        }
+        let multiply = |field: &mut Field, factors: &Field, centring| {
+            let rows = frame.whole_rows(centring);
+            field[rows.clone()].iter_mut().zip(&factors[rows]).for_each(|(value, factor)| *value *= factor)
+        };
+        multiply(&mut self.mass, &background.mass, Centring::Cell);
+        for (axis, factors) in background.weight.iter().enumerate() {
+            multiply(&mut self.weight[axis], factors, Centring::Face(axis));
+            multiply(&mut self.viscosity[axis], factors, Centring::Face(axis));
+        }
+    }
+
+    /// Visits m, d and k of each cell, with the PML's damping along each axis, if it lies there.
+    fn for_pml_cells(&mut self, frame: &Frame, visit: impl Fn(f64, [&mut f64; 2], [f64; DIM])) {
         let Some(pml) = &self.pml else { return };
         for (row, xs, y) in cell_rows(&pml.layer.profiles, frame) {
-            for (at, x) in row.zip(xs) {
-                self.damping[at] += self.mass[at] * (x + y);
-                self.stiffness[at] += self.mass[at] * x * y;
+            for (at, &x) in row.zip(xs) {
+                visit(self.mass[at], [&mut self.damping[at], &mut self.stiffness[at]], [x, y]);
             }
         }
     }
@@ -126,11 +163,14 @@ impl Band {
 
     /// How many times longer than the step it was scaled for an explicit step may be, on all but its first
     /// and last row. This is Gershgorin's bound on the symmetrised operator, less what the penalty holds down.
-    pub fn stable_step_factor(&self, frame: &Frame) -> f64 {
+    ///
+    /// Any positive scaling gives a bound. It is tightest without the share of m that `cut` gives for each place.
+    pub fn stable_step_factor(&self, frame: &Frame, cut: impl Fn(usize) -> f64) -> f64 {
         let (mass, strides) = (&*self.mass, frame.strides());
         let bound = |at: usize| {
-            let face =
-                |weight: f64, beyond: usize| weight / mass[at] + weight / (mass[at] * mass[beyond]).sqrt();
+            let face = |weight: f64, beyond: usize| {
+                weight / mass[at] + weight / (mass[at] * mass[beyond] * (cut(at) / cut(beyond))).sqrt()
+            };
             let faces = self
                 .weight
                 .iter()

@@ -8,7 +8,7 @@ pub struct FourthOrder {
     pub(crate) moments: [Field; DIM],
     /// The whole term, Σ δ² Q.
     pub term: Field,
-    /// For each axis, whether the low and the high side lie on the edge of the physical region.
+    /// For each axis, whether the low and the high side lie where the physical region ends.
     pub(crate) at_edge: [[bool; 2]; DIM],
 }
 
@@ -17,8 +17,10 @@ impl FourthOrder {
     pub fn new(block: &Block, geometry: &Geometry) -> Option<Box<Self>> {
         let (physical, cells) = (geometry.physical(block.level), block.cells);
         let zeros = || Field::zeros(&Frame { cells });
-        let at_edge =
-            from_fn(|axis| [cells.low[axis] == physical.low[axis], cells.high[axis] == physical.high[axis]]);
+        let at_edge = from_fn(|axis| {
+            [cells.low[axis] == physical.low[axis], cells.high[axis] == physical.high[axis]]
+                .map(|is_outermost| is_outermost && geometry.period(block.level, axis).is_none())
+        });
         physical
             .overlaps(&cells)
             .then(|| Box::new(Self { moments: from_fn(|_| zeros()), term: zeros(), at_edge }))

@@ -28,7 +28,7 @@ pub struct PmlPatch {
 fn ramp(geometry: &Geometry, level: usize, axis: usize, index: f64) -> f64 {
     let cells = (geometry.layer_thickness()[axis] / geometry.spacing(level)[axis]).round();
     let depth = (-index).max(index - geometry.physical(level).high[axis] as f64).max(0.0) / cells;
-    (depth - (TAU * depth).sin() / TAU).max(0.0)
+    if geometry.is_open(axis, index > 0.0) { (depth - (TAU * depth).sin() / TAU).max(0.0) } else { 0.0 }
 }
 
 impl PmlPatch {

@@ -128,7 +128,7 @@ impl Step<'_> {
         if let Some(correction) = &mut patch.correction {
             patch.inactive = patch.inactive && exchange.is_silent_around(patch.number, moments);
             if !patch.inactive {
-                correction.complete(patch.number, &patch.metric, exchange, moments);
+                correction.complete(patch.number, &patch.metric, &patch.kind, exchange, moments);
             }
         }
         if self.number.is_multiple_of(STEPS_BETWEEN_FLUSHES) && !patch.inactive {

@@ -2,7 +2,6 @@
 
 use bevy_ecs::prelude::*;
 use soundwake_grid::threads;
-use soundwake_model::SourceTerm;
 
 use crate::components::body::{Body, Steering};
 use crate::components::patch::{NearMovingWall, Patch, in_order_mut};
@@ -32,7 +31,7 @@ pub fn embed_all(model: ModelQuery, time: Res<Time>, mesh: Res<CurrentMesh>, pat
     let (poses, sources) = (model.poses(time), model.place(&mesh.0.layout, time, |_| true));
     threads::for_each(&mut in_order_mut(patches), |patch| {
         model.set_band(patch, &poses);
-        sources.load(patch, &model.setup.geometry);
+        sources.load(patch, model.setup);
     });
 }
 
@@ -62,9 +61,10 @@ pub fn move_bodies(
 
 pub fn move_sources(model: ModelQuery, time: Res<Time>, mesh: Res<CurrentMesh>, patches: Query<&mut Patch>) {
     let model = model.get();
-    let moving = model.place(&mesh.0.layout, time.centre(model.setup), SourceTerm::moves);
+    let time = time.centre(model.setup);
+    let moving = model.place(&mesh.0.layout, time, |term| model.is_stale(term, time));
     if !moving.is_empty() {
-        threads::for_each(&mut in_order_mut(patches), |patch| moving.load(patch, &model.setup.geometry));
+        threads::for_each(&mut in_order_mut(patches), |patch| moving.load(patch, model.setup));
     }
 }
 

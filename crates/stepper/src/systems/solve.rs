@@ -21,7 +21,7 @@ pub fn add_user_forcing(model: ModelQuery, patches: Query<&mut Patch>) {
     let number = model.get().user_forcing_number();
     for patch in patches {
         let Patch { cells, forcing } = patch.into_inner();
-        cells.forcing.set(number, forcing.take().map(|values| cells.as_profile(values)));
+        cells.forcing.set(number, forcing.take().map(|values| cells.as_profile(values, 1.0)));
     }
 }
 

@@ -1,0 +1,165 @@
+//! Shares out the fluid and the wall in the box round one face.
+
+use std::array::from_fn;
+
+use soundwake_grid::{DIM, Index, IndexBox};
+
+use crate::cut::neighbourhood::{MIDDLE, Neighbourhood, Set};
+use crate::cut::samples::{Piece, SAMPLES, stepped};
+
+/// A face that a plate's tip partly covers passes this much more than its open share. On a lattice, a row of
+/// closed faces acts 0.35 cells longer than it is, and this takes that back.
+const TIP_ALLOWANCE: f64 = 0.2;
+
+/// That allowance runs out when the tip is so many samples beyond the face.
+const TIP_SAMPLES: i64 = 3;
+
+/// What one connected part of the fluid adds. Cells are counted from the neighbourhood's middle one.
+pub struct Share<'a> {
+    /// The cells below and above the face that takes it. They are the same if no face can.
+    pub cells: [Index; 2],
+    /// Its area, over that of a cell.
+    pub area: f64,
+    /// What it adds to w.
+    pub weight: f64,
+    /// Its pieces of wall, each with the share of it that goes to the upper cell.
+    pub pieces: Vec<(&'a Piece, f64)>,
+}
+
+/// A face across the axis in hand, by the cell above it.
+#[derive(Clone, Copy)]
+struct Face {
+    cells: [Index; 2],
+    /// The samples of the cell-sized box round it.
+    samples: IndexBox,
+}
+
+fn centre(cell: Index) -> Index {
+    from_fn(|a| MIDDLE[a] + SAMPLES * cell[a])
+}
+
+fn including(window: IndexBox, other: IndexBox) -> IndexBox {
+    IndexBox::new(
+        from_fn(|a| window.low[a].min(other.low[a])),
+        from_fn(|a| window.high[a].max(other.high[a])),
+    )
+}
+
+impl Face {
+    fn new(above: Index, axis: usize) -> Self {
+        let low = stepped(centre(above).map(|i| i - SAMPLES / 2), axis, -SAMPLES / 2);
+        Self {
+            cells: [stepped(above, axis, -1), above],
+            samples: IndexBox::new(low, low.map(|i| i + SAMPLES)),
+        }
+    }
+
+    /// The same with more samples at both ends of an axis.
+    fn widened(mut self, axis: usize, by: i64) -> Self {
+        self.samples = self.samples.with_range(axis, self.samples.grow(by).range(axis));
+        self
+    }
+}
+
+impl<'a> Neighbourhood<'a> {
+    /// The shares of the fluid round the middle cell's low face across `axis`.
+    pub fn shares(&self, axis: usize) -> Vec<Share<'a>> {
+        let face = Face::new([0; DIM], axis);
+        let mut left: Vec<Index> =
+            face.samples.indices().filter(|&sample| self.fluid.contains(sample)).collect();
+        let mut shares = Vec::new();
+        while let Some(&first) = left.first() {
+            let part = self.connected(&Set::of([first]), face.samples);
+            let members: Vec<Index> = left.extract_if(.., |sample| part.contains(*sample)).collect();
+            shares.extend(self.share(&part, &members, face, axis));
+        }
+        if !shares.is_empty() && shares.iter().all(|share| share.cells != face.cells) {
+            self.open_near_tip(&mut shares, face, axis);
+        }
+        shares
+    }
+
+    /// Moves some of the fluid back to a closed face, if a plate ends just beyond its box.
+    fn open_near_tip(&self, shares: &mut Vec<Share<'a>>, face: Face, axis: usize) {
+        let Some(beyond) = (1..=TIP_SAMPLES).find(|&by| self.is_open(face.widened(1 - axis, by))) else {
+            return;
+        };
+        let part = TIP_ALLOWANCE * (1.0 - (beyond as f64 - 0.5) / TIP_SAMPLES as f64);
+        let area = part * shares.iter().map(|share| share.area).sum::<f64>();
+        for share in shares.iter_mut() {
+            (share.area, share.weight) = ((1.0 - part) * share.area, (1.0 - part) * share.weight);
+        }
+        shares.push(Share { cells: face.cells, area, weight: area, pieces: Vec::new() });
+    }
+
+    /// Whether fluid within a window joins `part` to a cell.
+    fn joins(&self, part: &Set, window: IndexBox, cell: Index) -> bool {
+        self.anchor(centre(cell)).is_some_and(|anchor| {
+            part.contains(anchor)
+                || self.connected(part, including(window, IndexBox::cell(anchor))).contains(anchor)
+        })
+    }
+
+    /// Whether fluid joins the two cells of a face, without a detour.
+    fn is_open(&self, face: Face) -> bool {
+        self.anchor(centre(face.cells[0])).is_some_and(|anchor| {
+            self.joins(&Set::of([anchor]), including(face.samples, IndexBox::cell(anchor)), face.cells[1])
+        })
+    }
+
+    fn share(&self, part: &Set, members: &[Index], face: Face, axis: usize) -> Option<Share<'a>> {
+        let area: f64 = members.iter().map(|&sample| self.area(sample)).sum();
+        let joined = face.cells.map(|cell| self.joins(part, face.samples, cell));
+        let (cells, weight) = if joined == [true; 2] {
+            (face.cells, area * (self.aperture(part, face, axis) + TIP_ALLOWANCE).min(1.0))
+        } else if let Some(other) = self.nearest_face(part, members, face, axis) {
+            (other.cells, area)
+        } else {
+            ([face.cells[joined.iter().position(|&joined| joined)?]; 2], 0.0)
+        };
+        let upper_share = |sample: Index, piece: &Piece| {
+            let place = (sample[axis] - centre(cells[0])[axis]) as f64 + 0.5 + piece.sense * piece.share;
+            (place / SAMPLES as f64).clamp(0.0, 1.0)
+        };
+        let pieces = members.iter().flat_map(|&sample| {
+            self.pieces(sample)
+                .filter(|piece| piece.axis == axis)
+                .map(move |piece| (piece, upper_share(sample, piece)))
+        });
+        Some(Share { cells, area, weight, pieces: pieces.collect() })
+    }
+
+    /// The share of the lines along `axis` through a part that no wall divides.
+    fn aperture(&self, part: &Set, face: Face, axis: usize) -> f64 {
+        // A plate through a cell's centre lies between the box and that cell's anchor.
+        let anchors = face.cells.into_iter().filter_map(|cell| self.anchor(centre(cell)));
+        let along = anchors.fold(face.samples, |window, anchor| including(window, IndexBox::cell(anchor)));
+        let window = face.samples.with_range(axis, along.intersect(&face.samples.grow(1)).range(axis));
+        let (part, mut lines, mut whole) = (self.connected(part, window), 0, 0);
+        for start in window.with_range(axis, window.low[axis]..window.low[axis] + 1).indices() {
+            let line = (0..window.size()[axis] as i64).map(|by| stepped(start, axis, by));
+            let ends = line.filter(|&sample| {
+                part.contains(sample)
+                    && !(self.open[axis].contains(sample) && sample[axis] + 1 < window.high[axis])
+            });
+            let stretches = ends.count();
+            (lines, whole) = (lines + u32::from(stretches > 0), whole + u32::from(stretches == 1));
+        }
+        f64::from(whole) / f64::from(lines)
+    }
+
+    /// The nearest open face, parallel to `face`, that lies on the same side of all walls as a part of its fluid.
+    fn nearest_face(&self, part: &Set, members: &[Index], face: Face, axis: usize) -> Option<Face> {
+        let (count, around) = (members.len() as i64, IndexBox::cell([0; DIM]).grow(1));
+        let sum: Index = from_fn(|a| members.iter().map(|sample| 2 * sample[a] + 1).sum());
+        let mut others: Vec<Face> =
+            around.indices().filter(|&cell| cell != [0; DIM]).map(|cell| Face::new(cell, axis)).collect();
+        others.sort_by_key(|Face { samples, .. }| {
+            (0..DIM).map(|a| (count * (samples.low[a] + samples.high[a]) - sum[a]).pow(2)).sum::<i64>()
+        });
+        others.into_iter().find(|other| {
+            let window = including(face.samples, other.samples);
+            other.cells.iter().all(|&cell| self.joins(part, window, cell)) && self.is_open(*other)
+        })
+    }
+}

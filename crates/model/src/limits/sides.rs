@@ -1,0 +1,93 @@
+//! Checks bodies against the sides of the domain.
+
+use soundwake_grid::{Bounds, DIM, Geometry, IndexBox, Point};
+use soundwake_plugin::{Context, Invalid, short};
+
+use crate::body::obstacle::Body;
+
+/// Each side, as its axis and whether it is the upper.
+const SIDES: [(usize, bool); 4] = [(0, false), (0, true), (1, false), (1, true)];
+
+/// How far a point lies inside one side of a rectangle.
+fn inside(bounds: &Bounds, (axis, upper): (usize, bool), point: Point) -> f64 {
+    if upper { bounds.high[axis] - point[axis] } else { point[axis] - bounds.low[axis] }
+}
+
+impl Body {
+    /// Whether at a time its coefficients reach a side that `counts` picks, elsewhere than behind a closed side.
+    fn reaches(&self, time: f64, geometry: &Geometry, counts: impl Fn((usize, bool)) -> bool) -> bool {
+        let (physical, pose) = (geometry.bounds(0, &geometry.physical(0)), self.track.pose(time));
+        // Tracing finds the wall only this well, and a body that just fits must not be refused.
+        let least = self.reach() - 1e-3 * geometry.widest_spacing(geometry.finest());
+        let reaches = |point: Point| {
+            let is_hidden = |side| !counts(side) && inside(&physical, side, point) < -self.reach();
+            SIDES.into_iter().any(|side| counts(side) && inside(&physical, side, point) < least)
+                && !(self.track.moves() && SIDES.into_iter().any(is_hidden))
+        };
+        physical.clearance(pose.origin()) - self.radius < least
+            && self.outline.iter().flatten().any(|&point| reaches(pose.to_scene(point)))
+    }
+
+    /// Whether it rests in the PML, or so near that the PML must take account of it.
+    pub fn reaches_pml(&self, geometry: &Geometry) -> bool {
+        !self.track.moves() && self.reaches(0.0, geometry, |(axis, upper)| geometry.is_open(axis, upper))
+    }
+}
+
+/// Checks that a moving body keeps out of the PML, and off periodic sides.
+pub fn check_clearance(body: &Body, time: f64, geometry: &Geometry) -> Result<(), Invalid> {
+    let what = if body.reaches(time, geometry, |(axis, upper)| geometry.is_open(axis, upper)) {
+        "the PML"
+    } else if body.reaches(time, geometry, |(axis, _)| geometry.period(0, axis).is_some()) {
+        "a periodic side"
+    } else {
+        return Ok(());
+    };
+    let (when, cure) = match time > 0.0 {
+        true => (
+            format!(", at t = {}", short(time)),
+            "enlarge `domain`, change the motion, or end the run earlier",
+        ),
+        false => (String::new(), "move it, enlarge `domain`, or narrow `interface_width`"),
+    };
+    let cause = format!(
+        "the body comes within 4 interface widths ({}) of {what}{when}, which only a body at rest may cross",
+        short(body.reach())
+    );
+    Err(Invalid::new(cause, cure))
+}
+
+/// Checks that a body at rest is in the domain, and warns if it ends within the PML.
+pub fn check_place(body: &Body, context: &Context) -> Result<(), Invalid> {
+    const SAMPLES: i64 = 64;
+    let (geometry, physical, pose) = (&context.geometry, context.domain, body.track.pose(0.0));
+    let wall = body.outline_at(0.0).loops.concat();
+    let is_covered = |sample: [i64; DIM]| {
+        let point = [0, 1].map(|a| physical.low[a] + physical.size()[a] * sample[a] as f64 / SAMPLES as f64);
+        body.exact.distance(pose.to_body(point)) > -context.spacing
+    };
+    if !wall.iter().any(|&point| physical.clearance(point) > -context.spacing)
+        && !IndexBox::new([0; DIM], [SAMPLES + 1; DIM]).indices().any(is_covered)
+    {
+        return Err(Invalid::new("the body lies outside the domain", "move it, or enlarge `domain`"));
+    }
+    let whole = geometry.bounds(0, &geometry.domain(0));
+    let passes =
+        |bounds: &Bounds, side| wall.iter().any(|&point| inside(bounds, side, point) < context.spacing / 2.0);
+    let ends_in_layer = |&(axis, upper): &(usize, bool)| {
+        // No sound gets behind a ground, wherever its underside lies.
+        let is_ground = passes(&physical, (1 - axis, false)) && passes(&physical, (1 - axis, true));
+        geometry.is_open(axis, upper)
+            && passes(&physical, (axis, upper))
+            && !passes(&whole, (axis, upper))
+            && !is_ground
+    };
+    if let Some(&(axis, upper)) = SIDES.iter().find(|side| ends_in_layer(side)) {
+        let (name, edge) = (["x", "y"][axis], if upper { whole.high[axis] } else { whole.low[axis] });
+        context.warn(Invalid::new(
+            "the body ends within the PML, where its end echoes as neither a real end nor an endless body would",
+            format!("run it out to {name} = {}, or enlarge `domain` to hold it", short(edge)),
+        ));
+    }
+    Ok(())
+}

@@ -1,0 +1,4 @@
+//! The media: what lies at a point, and its average over a cell.
+
+pub mod averaging;
+pub mod lookup;

@@ -1,0 +1,49 @@
+//! Where a map that is finer than the grid changes steeply.
+
+use std::collections::HashSet;
+
+use soundwake_plugin::{Bounds, Context, Index, IndexBox, Point, Raster};
+
+use crate::is_steep;
+
+pub struct Detail {
+    origin: Point,
+    /// The side of a square, which is that of a coarse cell.
+    side: f64,
+    /// The squares within two of a steep change.
+    near: HashSet<Index>,
+    /// The shorter side of a pixel.
+    pixel: f64,
+}
+
+impl Detail {
+    pub fn new(raster: &Raster, bounds: Bounds, context: &Context) -> Self {
+        let (values, side) = (&raster.values, context.geometry.widest_spacing(0));
+        let pixel = [bounds.size()[0] / values.ncols() as f64, bounds.size()[1] / values.nrows() as f64];
+        let mut detail =
+            Self { origin: bounds.low, side, near: HashSet::new(), pixel: pixel[0].min(pixel[1]) };
+        let changes = |(row, column): (usize, usize)| {
+            let differs = |other: [usize; 2]| {
+                values.get(other).is_some_and(|&value| {
+                    is_steep(value, values[[row, column]])
+                        || raster.opacity_at(other) != raster.opacity_at([row, column])
+                })
+            };
+            (differs([row + 1, column]) || differs([row, column + 1])).then(|| {
+                [(column as f64 + 0.5) * pixel[0], (row as f64 + 0.5) * pixel[1]].map(|x| (x / side) as i64)
+            })
+        };
+        if detail.pixel < side {
+            let steep: HashSet<Index> = values.indexed_iter().filter_map(|(at, _)| changes(at)).collect();
+            detail.near =
+                steep.into_iter().flat_map(|square| IndexBox::cell(square).grow(2).indices()).collect();
+        }
+        detail
+    }
+
+    /// A step from a point that passes over no line of pixels.
+    pub fn distance(&self, point: Point) -> f64 {
+        let square = [0, 1].map(|axis| ((point[axis] - self.origin[axis]) / self.side).floor() as i64);
+        if self.near.contains(&square) { self.pixel / 4.0 } else { 1.5 * self.side }
+    }
+}
