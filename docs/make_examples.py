@@ -11,6 +11,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+import yaml
 from make_pictures import ROOT, save
 from matplotlib.axes import Axes
 
@@ -36,6 +37,26 @@ def show(axes: Axes, folder: Path, name: str, title: str, scale: float = 1) -> N
 
 def decibels(amplitudes: np.ndarray) -> np.ndarray:
     return 20 * np.log10(amplitudes / np.sqrt(2) / 20e-6)
+
+
+def noise_barrier(out: Path) -> None:
+    van = yaml.safe_load((ROOT / "scenes/noise_barrier.yaml").read_text())["obstacles"][0]
+    without = run("noise_barrier", out / "without", f"obstacles=[{json.dumps(van)}]")
+    folder = run("noise_barrier", out, "outputs.3={type: npy, every: 0.68, fields: [pressure, psi]}")
+    figure, (left, right) = plt.subplots(1, 2, figsize=(9.5, 2.6), layout="constrained", width_ratios=[1.6, 1])
+    show(left, folder / "arrays", "pressure_00001", "pressure at 0.68 s; metres")
+    left.plot([-8, 8], [4, 4], color="black")
+    left.plot([0, 0], [8, 13], "k.")
+    tables = [np.loadtxt(results / "probes.csv", delimiter=",", skiprows=1) for results in (without, folder)]
+    for column, name in enumerate(["garden", "house"], 1):
+        # 0.1 s holds five periods of the signal.
+        open_road, shielded = (np.convolve(table[:, column] ** 2, np.hanning(250), "same") for table in tables)
+        right.plot(25 * tables[0][250:-125, 0] - 19.5, 10 * np.log10(open_road / (shielded + 1e-30) + 1e-30)[250:-125], label=name)
+        whole = 10 * np.log10(np.sum(tables[0][:, column] ** 2) / np.sum(tables[1][:, column] ** 2))
+        print(f"insertion loss at the {name}: {whole:.1f} dB over the pass")
+    right.set(title="insertion loss", xlabel="the van's place in metres", ylabel="dB")
+    right.legend()
+    save(figure, "noise_barrier")
 
 
 def main(out: Path) -> None:
@@ -74,6 +95,8 @@ def main(out: Path) -> None:
     for axes in (left, right):
         axes.hlines([-6, -16], -17.9, 17.9, "grey", lw=0.5)
     save(figure, "focused_ultrasound")
+
+    noise_barrier(out)
 
     folder = run("moving_star", out, "outputs=[{type: animation, every: 0.025, size: 300}]")
     shutil.copy(folder / "animation.gif", ROOT / "docs/pictures/moving_star.gif")

@@ -38,6 +38,20 @@ fn a_ground_runs_through_the_layer_or_is_warned_of() {
     let scene = case_scene("ground_through_pml");
     assert_eq!(warnings(&scene, &[]), "");
     assert!(warnings(&scene, &["obstacles.0.shape.size.0=8"]).contains("run it out to x = -5"));
+    assert!(
+        warnings(
+            &scene,
+            &["obstacles.0.angle_degrees=6", "obstacles.0.shape.size=[20, 4]", "obstacles.0.position.1=-2"]
+        )
+        .contains("at a slant of 6°")
+    );
+}
+
+#[test]
+fn a_wall_that_outruns_the_sound_of_a_medium_is_warned_of() {
+    let slow = |x: &str| format!("media=[{{type: slab, x: {x}, speed: 1.9}}]");
+    assert!(warnings(SMALL, &[&slow("[-0.6, -0.5]")]).contains("faster than sound is in the medium"));
+    assert!(!warnings(SMALL, &[&slow("[2, 2.5]")]).contains("faster than sound"));
 }
 
 #[test]

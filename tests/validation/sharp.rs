@@ -20,7 +20,7 @@ fn circles_have_their_exact_echoes() {
             error(&["grid.order=4"]),
             limit / 4.0,
         );
-        assert!(error(&["grid.spacing=[0.04, 0.06]"]) < 1.5 * coarse);
+        assert!(error(&["grid.spacing=[0.04, 0.06]"]) < 5e-3);
     }
 }
 

@@ -81,6 +81,11 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
         geometry,
         incident: Vec::new(),
     };
+    for (number, body) in bodies.iter().enumerate() {
+        body.outruns_a_medium(&setup, &context)
+            .into_iter()
+            .for_each(|warning| context.warn(warning.at(number).at("obstacles")));
+    }
     setup.pml_strength = layer::strength(&mut keys.domain.pml, &setup, &bodies, &context);
     context.bodies = Rc::new(bodies.iter().map(|body| (body.name.clone(), body.track.clone())).collect());
     let source_terms = sources::build(&mut keys, (&bodies, &sides), &mut setup, &mut context)?;

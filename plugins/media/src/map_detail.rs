@@ -22,28 +22,43 @@ impl Detail {
         let pixel = [bounds.size()[0] / values.ncols() as f64, bounds.size()[1] / values.nrows() as f64];
         let mut detail =
             Self { origin: bounds.low, side, near: HashSet::new(), pixel: pixel[0].min(pixel[1]) };
-        let changes = |(row, column): (usize, usize)| {
+        let changes = |&(row, column): &(usize, usize)| {
             let differs = |other: [usize; 2]| {
                 values.get(other).is_some_and(|&value| {
                     is_steep(value, values[[row, column]])
                         || raster.opacity_at(other) != raster.opacity_at([row, column])
                 })
             };
-            (differs([row + 1, column]) || differs([row, column + 1])).then(|| {
-                [(column as f64 + 0.5) * pixel[0], (row as f64 + 0.5) * pixel[1]].map(|x| (x / side) as i64)
-            })
+            differs([row + 1, column]) || differs([row, column + 1])
         };
         if detail.pixel < side {
-            let steep: HashSet<Index> = values.indexed_iter().filter_map(|(at, _)| changes(at)).collect();
-            detail.near =
-                steep.into_iter().flat_map(|square| IndexBox::cell(square).grow(2).indices()).collect();
+            let domain =
+                IndexBox::new(detail.square(context.domain.low), detail.square(context.domain.high)).grow(1);
+            let under = |(row, column): (usize, usize)| {
+                let corner = |by: usize| {
+                    detail.square(
+                        [0, 1].map(|axis| bounds.low[axis] + ([column, row][axis] + by) as f64 * pixel[axis]),
+                    )
+                };
+                IndexBox::new(corner(0), corner(1).map(|i| i + 1)).intersect(&domain)
+            };
+            let steep: HashSet<IndexBox> =
+                values.indexed_iter().map(|(at, _)| at).filter(changes).map(under).collect();
+            detail.near = steep
+                .iter()
+                .filter(|squares| !squares.is_empty())
+                .flat_map(|squares| squares.grow(2).indices())
+                .collect();
         }
         detail
     }
 
+    fn square(&self, point: Point) -> Index {
+        [0, 1].map(|axis| ((point[axis] - self.origin[axis]) / self.side).floor().clamp(-1e15, 1e15) as i64)
+    }
+
     /// A step from a point that passes over no line of pixels.
     pub fn distance(&self, point: Point) -> f64 {
-        let square = [0, 1].map(|axis| ((point[axis] - self.origin[axis]) / self.side).floor() as i64);
-        if self.near.contains(&square) { self.pixel / 4.0 } else { 1.5 * self.side }
+        if self.near.contains(&self.square(point)) { self.pixel / 4.0 } else { 1.5 * self.side }
     }
 }

@@ -107,26 +107,50 @@ impl<'a> Neighbourhood<'a> {
         })
     }
 
-    fn share(&self, part: &Set, members: &[Index], face: Face, axis: usize) -> Option<Share<'a>> {
+    fn share(&self, part: &Set, members: &[Index], face: Face, axis: usize) -> Vec<Share<'a>> {
         let area: f64 = members.iter().map(|&sample| self.area(sample)).sum();
-        let joined = face.cells.map(|cell| self.joins(part, face.samples, cell));
-        let (cells, weight) = if joined == [true; 2] {
-            (face.cells, area * (self.aperture(part, face, axis) + TIP_ALLOWANCE).min(1.0))
-        } else if let Some(other) = self.nearest_face(part, members, face, axis) {
-            (other.cells, area)
-        } else {
-            ([face.cells[joined.iter().position(|&joined| joined)?]; 2], 0.0)
+        let pieces =
+            || members.iter().flat_map(|&sample| self.pieces(sample).map(move |piece| (sample, piece)));
+        let with_pieces = |cells: [Index; 2], area: f64, weight: f64| {
+            let placed = |(sample, piece): (Index, &'a Piece)| {
+                let place = (sample[axis] - centre(cells[0])[axis]) as f64 + 0.5 + piece.sense * piece.share;
+                (piece, (place / SAMPLES as f64).clamp(0.0, 1.0))
+            };
+            Share {
+                cells,
+                area,
+                weight,
+                pieces: pieces().filter(|(_, piece)| piece.axis == axis).map(placed).collect(),
+            }
         };
-        let upper_share = |sample: Index, piece: &Piece| {
-            let place = (sample[axis] - centre(cells[0])[axis]) as f64 + 0.5 + piece.sense * piece.share;
-            (place / SAMPLES as f64).clamp(0.0, 1.0)
-        };
-        let pieces = members.iter().flat_map(|&sample| {
-            self.pieces(sample)
-                .filter(|piece| piece.axis == axis)
-                .map(move |piece| (piece, upper_share(sample, piece)))
-        });
-        Some(Share { cells, area, weight, pieces: pieces.collect() })
+        let joined: Vec<Index> =
+            face.cells.into_iter().filter(|&cell| self.joins(part, face.samples, cell)).collect();
+        if joined.len() == 2 {
+            return vec![with_pieces(
+                face.cells,
+                area,
+                area * (self.aperture(part, face, axis) + TIP_ALLOWANCE).min(1.0),
+            )];
+        }
+        match (joined.first(), self.nearest_face(part, members, face, axis)) {
+            (None, other) => other.map(|other| with_pieces(other.cells, area, area)).into_iter().collect(),
+            (Some(&cell), None) => vec![with_pieces([cell; 2], area, 0.0)],
+            (Some(&cell), Some(other)) => {
+                // Only the flow along the wall needs a face. The share of the fluid that has none is best kept in place.
+                let length = |across: bool| {
+                    pieces()
+                        .filter(|(_, piece)| (piece.axis == axis) == across)
+                        .map(|(_, piece)| piece.length)
+                        .sum::<f64>()
+                };
+                let moved = area * (length(false) + f64::MIN_POSITIVE)
+                    / (length(false) + length(true) + f64::MIN_POSITIVE);
+                vec![
+                    with_pieces([cell; 2], area - moved, 0.0),
+                    Share { cells: other.cells, area: moved, weight: moved, pieces: Vec::new() },
+                ]
+            }
+        }
     }
 
     /// The share of the lines along `axis` through a part that no wall divides.

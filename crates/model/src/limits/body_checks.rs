@@ -113,6 +113,28 @@ impl Body {
         check_pose(self, times[1], &setup.geometry, setup.method.speed)
     }
 
+    /// A warning, if its wall outruns the sound of a medium that it passes through.
+    pub fn outruns_a_medium(&self, setup: &Setup, context: &Context) -> Option<Invalid> {
+        let wall = self.outline.concat();
+        let outruns = |time: f64| {
+            let (moving, pose) = (self.track.kinematics(time), self.track.pose(time));
+            let points = wall.iter().step_by(wall.len() / 256 + 1).map(|&point| pose.to_scene(point));
+            points.into_iter().any(|point| {
+                let [x, y] = moving.velocity_at([0, 1].map(|axis| point[axis] - pose.origin()[axis]));
+                context.domain.clearance(point) > 0.0 && x.hypot(y) >= setup.media.material(point).speed
+            })
+        };
+        let times = context.path_times().step_by(context.path_times().size_hint().0 / 2000 + 1);
+        let time = times
+            .filter(|&time| self.speed_bound(time) >= setup.media.speeds[0])
+            .find(|&time| outruns(time))?;
+        let cause = format!(
+            "at t = {} the wall is faster than sound is in the medium there, so the results do not hold",
+            short(time)
+        );
+        Some(Invalid::new(cause, "slow the body, or keep it out of that medium").at("motion"))
+    }
+
     /// A body that moves at time 0 would start with a bang. One that starts from rest is left as it is.
     fn usual_onset(&self, sound_speed: f64) -> f64 {
         let onset =

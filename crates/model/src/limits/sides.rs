@@ -8,6 +8,9 @@ use crate::body::obstacle::Body;
 /// Each side, as its axis and whether it is the upper.
 const SIDES: [(usize, bool); 4] = [(0, false), (0, true), (1, false), (1, true)];
 
+/// A wall that enters the PML at more degrees than this is warned of.
+const MOST_SLANT: f64 = 4.0;
+
 /// How far a point lies inside one side of a rectangle.
 fn inside(bounds: &Bounds, (axis, upper): (usize, bool), point: Point) -> f64 {
     if upper { bounds.high[axis] - point[axis] } else { point[axis] - bounds.low[axis] }
@@ -88,6 +91,33 @@ pub fn check_place(body: &Body, context: &Context) -> Result<(), Invalid> {
             "the body ends within the PML, where its end echoes as neither a real end nor an endless body would",
             format!("run it out to {name} = {}, or enlarge `domain` to hold it", short(edge)),
         ));
+    } else {
+        warn_of_slant(body, context);
     }
     Ok(())
+}
+
+/// The PML is matched only to walls that run straight into it.
+fn warn_of_slant(body: &Body, context: &Context) {
+    let loops = body.outline_at(0.0).loops;
+    for (&from, &to) in loops.iter().flat_map(|points| points.iter().zip(points.iter().cycle().skip(1))) {
+        let is_inside = |point: Point| context.domain.clearance(point) > 0.0;
+        let (inner, outer) = if is_inside(from) { (from, to) } else { (to, from) };
+        let crossed =
+            SIDES.into_iter().find(|&side| is_inside(inner) && inside(&context.domain, side, outer) <= 0.0);
+        let Some((axis, _)) = crossed.filter(|&(axis, upper)| context.geometry.is_open(axis, upper)) else {
+            continue;
+        };
+        let degrees = (to[1 - axis] - from[1 - axis]).abs().atan2((to[axis] - from[axis]).abs()).to_degrees();
+        if degrees > MOST_SLANT {
+            let cause = format!(
+                "the wall near ({}, {}) enters the PML at a slant of {degrees:.0}°, and every 4° echo about 1% of the sound",
+                short(inner[0]),
+                short(inner[1])
+            );
+            let cure =
+                "let it run along x or y from there on, thicken the PML, or move that side farther off";
+            return context.warn(Invalid::new(cause, cure));
+        }
+    }
 }

@@ -17,6 +17,9 @@ const SMOOTH: f64 = 0.02;
 /// An interface is placed to this share of the distance between samples.
 const FINEST_STEP: f64 = 2e-4;
 
+/// A layer counts as thin if a line of so many cells reaches across it.
+const THIN: usize = 5;
+
 /// No more averages are kept than this, which is about 30 MB.
 const MOST_REMEMBERED: usize = 400_000;
 
@@ -39,6 +42,11 @@ struct Line {
     inverse_density: f64,
     /// Whether the material varies along it.
     varies: bool,
+}
+
+/// A sample of a lattice, by its place along an axis and across it.
+fn pick<const N: usize>(lattice: &[[Terms; N]; N], axis: usize, along: usize, across: usize) -> &Terms {
+    if axis == 0 { &lattice[along][across] } else { &lattice[across][along] }
 }
 
 impl Media {
@@ -175,25 +183,73 @@ impl Media {
         sums
     }
 
-    /// w on a face. Densities add along the gradient, and their inverses across it.
+    /// w on a face.
     pub(crate) fn weight(&self, geometry: &Geometry, level: usize, axis: usize, face: Index) -> f64 {
         let (face, spacing) = (geometry.wrap(level, face), geometry.spacing(level));
         let centre =
             from_fn(|a| geometry.coordinate(level, a, face[a] as f64 + if a == axis { 0.0 } else { 0.5 }));
-        if let Some(terms) = self.smooth_terms(centre, spacing.map(|h| h / 2.0)) {
-            return 1.0 / terms.density[axis];
+        let is_clear = self.distance_to_interface(centre) >= (spacing[axis] / 2.0).hypot(spacing[1 - axis]);
+        match self.smooth_terms(centre, spacing.map(|h| h / 2.0)).filter(|_| is_clear) {
+            Some(terms) => 1.0 / terms.density[axis],
+            None => {
+                self.remembered((level, face, Some(axis)), || [self.conductance(centre, spacing, axis); 2])[0]
+            }
         }
-        self.remembered((level, face, Some(axis)), || [self.conductance(centre, spacing, axis); 2])[0]
     }
 
+    /// Densities add along the gradient, and their inverses across it.
     fn conductance(&self, centre: Point, spacing: Point, axis: usize) -> f64 {
+        if (0..DIM).any(|axis| self.has_heavy_layer(centre, spacing, axis)) {
+            return self.conductance_at_layer(centre, spacing, axis);
+        }
         let terms = self.lattice::<SAMPLES>(centre, spacing);
         let line = |across: usize| {
-            (0..SAMPLES)
-                .map(|along| if axis == 0 { &terms[along][across] } else { &terms[across][along] }.density[axis])
-                .sum::<f64>()
+            (0..SAMPLES).map(|along| pick(&terms, axis, along, across).density[axis]).sum::<f64>()
         };
         (0..SAMPLES).map(|across| 1.0 / line(across)).sum()
+    }
+
+    /// The mean densities of so many samples' lengths in a row, centred on a point.
+    fn densities(&self, centre: Point, spacing: Point, axis: usize, count: usize) -> Vec<f64> {
+        let step = spacing[axis] / SAMPLES as f64;
+        let place = |sample: usize| {
+            from_fn(|a| {
+                centre[a] + if a == axis { step * (sample as f64 + 0.5 - count as f64 / 2.0) } else { 0.0 }
+            })
+        };
+        (0..count).map(|sample| self.line(place(sample), axis, step).terms.density[axis]).collect()
+    }
+
+    /// Whether a line through a point crosses a thin layer that is far denser than what lies on both sides.
+    fn has_heavy_layer(&self, centre: Point, spacing: Point, axis: usize) -> bool {
+        let densities = self.densities(centre, spacing, axis, THIN * SAMPLES);
+        densities.iter().any(|&density| density > 2.0 * densities[0].max(densities[densities.len() - 1]))
+    }
+
+    /// Lines beside a slanting layer would lead the sound round it. So a face that the layer cuts takes only the line
+    /// between its two centres, and any other takes the fluid on its own side, up to the next row of centres.
+    fn conductance_at_layer(&self, centre: Point, spacing: Point, axis: usize) -> f64 {
+        let own = self.densities(centre, spacing, axis, SAMPLES);
+        let (lightest, sum) = (own.iter().copied().fold(f64::INFINITY, f64::min), own.iter().sum::<f64>());
+        if sum > (1.0 + SMOOTH) * lightest * SAMPLES as f64 {
+            return SAMPLES as f64 / sum;
+        }
+        let terms = self.lattice::<{ 2 * SAMPLES }>(centre, spacing);
+        let of_column = |along: usize| {
+            let halves = [(0..SAMPLES).rev().collect::<Vec<_>>(), (SAMPLES..2 * SAMPLES).collect()];
+            let of_half = |outward: &Vec<usize>| {
+                let samples = || outward.iter().map(|&across| pick(&terms, axis, along, across));
+                let mut left = samples().map(|terms| terms.density[1 - axis]).sum::<f64>() / 2.0;
+                let mut take = |terms: &Terms| {
+                    let share = (left / terms.density[1 - axis]).clamp(0.0, 1.0);
+                    left -= terms.density[1 - axis];
+                    share / terms.density[axis]
+                };
+                samples().map(&mut take).sum::<f64>()
+            };
+            halves.iter().map(of_half).sum::<f64>()
+        };
+        (SAMPLES / 2..3 * SAMPLES / 2).map(of_column).sum::<f64>() / (SAMPLES * SAMPLES) as f64
     }
 
     pub(crate) fn background(
