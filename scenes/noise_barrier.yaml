@@ -3,8 +3,8 @@
 version: 1
 medium: {speed: 343, density: 1.2}
 domain:
-  x: [-24, 24]
-  y: [-4, 14]
+  x: [-25.5, 25.5]
+  y: [-4.5, 14]
   pml: {thickness: 2.5}
 grid: {spacing: 0.125, order: 4}
 time: {end: 1.56}

@@ -37,7 +37,7 @@ fn a_joint_of_diffuse_walls_is_warned_of() {
 fn a_ground_runs_through_the_layer_or_is_warned_of() {
     let scene = case_scene("ground_through_pml");
     assert_eq!(warnings(&scene, &[]), "");
-    assert!(warnings(&scene, &["obstacles.0.shape.size.0=8"]).contains("run it out to x = -5"));
+    assert_eq!(warnings(&scene, &["obstacles.0.shape.size.0=8"]), "");
     assert!(
         warnings(
             &scene,

@@ -87,6 +87,14 @@ fn a_ground_with_an_impedance_reflects() {
             &[coarse, &ground, "domain.sides.bottom=pml", "domain.y.0=-0.31"],
             2e-2,
         );
+        // It goes on beyond the edges that it ends on.
+        let flush = [coarse, &ground, "domain.sides.bottom=pml", "obstacles.0.shape.size.0=6"];
+        check(
+            "impedance_ground",
+            &format!(" as a body flush with three edges, `sharp: {sharp}`, h = 0.025"),
+            &flush,
+            2e-2,
+        );
     }
 }
 

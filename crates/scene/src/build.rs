@@ -86,7 +86,6 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
             .into_iter()
             .for_each(|warning| context.warn(warning.at(number).at("obstacles")));
     }
-    setup.pml_strength = layer::strength(&mut keys.domain.pml, &setup, &bodies, &context);
     context.bodies = Rc::new(bodies.iter().map(|body| (body.name.clone(), body.track.clone())).collect());
     let source_terms = sources::build(&mut keys, (&bodies, &sides), &mut setup, &mut context)?;
     let initial = context.build_all("initial", &mut keys.initial)?;
@@ -124,6 +123,8 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
         })?,
         None => Refinement::default(),
     };
+    let wave_level = refinement.wave_level(&setup.geometry);
+    setup.pml_strength = layer::strength(&mut keys.domain.pml, &setup, &bodies, wave_level, &context);
     if outputs.is_empty() {
         context.warn(Invalid::new(
             "the scene has no outputs",

@@ -28,8 +28,8 @@ const LOUD: f64 = 0.03;
 /// Only about so many sources, and as many probes, are checked against each other.
 const MOST_CHECKED: usize = 100;
 
-/// Fills in the key `strength`, and returns it.
-pub fn strength(pml: &mut Pml, setup: &Setup, bodies: &[Body], context: &Context) -> f64 {
+/// Fills in the key `strength`, and returns it. Waves are followed on `wave_level`.
+pub fn strength(pml: &mut Pml, setup: &Setup, bodies: &[Body], wave_level: usize, context: &Context) -> f64 {
     let (geometry, size) = (&setup.geometry, context.domain.size());
     let open = || (0..2).filter(|&axis| geometry.is_open(axis, false) || geometry.is_open(axis, true));
     if open().count() == 0 {
@@ -41,6 +41,7 @@ pub fn strength(pml: &mut Pml, setup: &Setup, bodies: &[Body], context: &Context
         let cause = format!("the PML is only {cells} cells thick, so it will echo");
         context.warn(Invalid::new(cause, "make it 10 cells or more").under("domain.pml.thickness"));
     }
+    let cells = cells * geometry.factor(wave_level) as f64;
     // Between two walls, a mode at its cut-on runs along the layer for ever.
     let is_duct = open().count() == 1 || bodies.iter().any(|body| body.reaches_pml(geometry));
     let tangent = |depth: f64| {

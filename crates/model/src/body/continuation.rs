@@ -10,7 +10,7 @@ use soundwake_plugin::{Context, Outline, Pose, Shape};
 const MOST_COPIES: f64 = 32.0;
 
 /// A body that comes within this many cells of a side stands on it.
-const STANDING: f64 = 0.1;
+pub const STANDING: f64 = 0.1;
 
 struct Untraced(Arc<dyn Shape>);
 
@@ -86,8 +86,57 @@ pub fn repeated(
     })
 }
 
-/// The shape joined to its images beyond the sides that it stands on, if there are any. A diffuse wall would
-/// otherwise fade out there, and leak.
+/// A shape that runs straight through the PML, as it is at the edge of the physical region.
+struct Extruded {
+    shape: Arc<dyn Shape>,
+    pose: Pose,
+    /// That edge, a little within and a little beyond, so that a wall which lies on it counts either way.
+    edges: [Bounds; 2],
+    bounds: Bounds,
+}
+
+impl Shape for Extruded {
+    fn distance(&self, own: Point) -> f64 {
+        let point = self.pose.to_scene(own);
+        let clamped = |axis: usize| self.edges.map(|edge| point[axis].clamp(edge.low[axis], edge.high[axis]));
+        let (xs, ys) = (clamped(0), clamped(1));
+        if (xs, ys) == ([point[0]; 2], [point[1]; 2]) {
+            return self.shape.distance(own);
+        }
+        let points = xs.into_iter().flat_map(|x| ys.map(|y| [x, y]));
+        points.map(|point| self.shape.distance(self.pose.to_body(point))).fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.bounds
+    }
+
+    fn is_cheap(&self) -> bool {
+        self.shape.is_cheap()
+    }
+}
+
+/// The shape, running straight through the PML and `reach` beyond. Any other form there could make the PML grow.
+pub fn extruded(shape: &Arc<dyn Shape>, pose: &Pose, reach: f64, context: &Context) -> Arc<dyn Shape> {
+    let (geometry, own) = (&context.geometry, placed_bounds(&**shape, pose));
+    let edges = [-STANDING, STANDING].map(|cells| {
+        let Bounds { low, high } = context.domain.grow(cells * context.spacing);
+        Bounds {
+            low: from_fn(|a| if geometry.is_open(a, false) { low[a] } else { f64::NEG_INFINITY }),
+            high: from_fn(|a| if geometry.is_open(a, true) { high[a] } else { f64::INFINITY }),
+        }
+    });
+    let whole = geometry.bounds(0, &geometry.domain(0)).grow(reach);
+    let placed = whole.intersect(&Bounds {
+        low: from_fn(|a| if own.low[a] < edges[0].low[a] { whole.low[a] } else { own.low[a] }),
+        high: from_fn(|a| if own.high[a] > edges[0].high[a] { whole.high[a] } else { own.high[a] }),
+    });
+    let bounds = Bounds::of(placed.corners().map(|corner| pose.to_body(corner)));
+    Arc::new(Extruded { shape: shape.clone(), pose: *pose, edges, bounds })
+}
+
+/// The shape joined to its images beyond the sides, with the true distance to what is left of its wall. A diffuse wall
+/// would otherwise fade out at a side that it stands on, and leak.
 pub fn joined_to_sides(
     shape: &dyn Shape,
     pose: &Pose,
@@ -95,14 +144,7 @@ pub fn joined_to_sides(
     context: &Context,
 ) -> Option<Arc<dyn Shape>> {
     let geometry = &context.geometry;
-    let (own, inside) = (placed_bounds(shape, pose), context.domain.grow(-STANDING * context.spacing));
-    let stands = |axis: usize| {
-        (!geometry.is_open(axis, false) && own.low[axis] < inside.low[axis])
-            || (!geometry.is_open(axis, true) && own.high[axis] > inside.high[axis])
-    };
-    if !(0..DIM).any(stands) {
-        return None;
-    }
+    let own = placed_bounds(shape, pose);
     let whole = geometry.bounds(0, &geometry.domain(0));
     let (within, window) = (whole.grow(-STANDING * context.spacing), whole.grow(2.0 * reach));
     let window = window.intersect(&own.grow(4.0 * reach));

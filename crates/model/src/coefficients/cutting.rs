@@ -12,7 +12,7 @@ const SOLID_MASS: f64 = 1e-14;
 const SOLID_PENALTY: f64 = 1e8 * SOLID_MASS;
 
 /// A cell with fluid shows as this ψ near a wall, which counts it as fluid but closes the fourth-order mask.
-const NEAR_WALL: f64 = 0.9;
+pub(crate) const NEAR_WALL: f64 = 0.9;
 
 impl CutCell {
     /// Its factor for m, which is never 0.
@@ -24,17 +24,7 @@ impl CutCell {
 /// Multiplies in the cut cells of a padded frame. Other bodies' terms then act only on the fluid that is left.
 pub(crate) fn cut(band: &mut Band, cells: &[CutCell], frame: &Frame, scales: &Scales, speed: f64) {
     let Band { psi, mass, damping, stiffness, penalty, source, weight, viscosity, .. } = band;
-    let [psi, mass, damping, stiffness, penalty, source] =
-        [psi, mass, damping, stiffness, penalty, source].map(|field| &mut **field);
-    for at in frame.whole_rows(Centring::Cell).filter(|&at| !cells[at].is_open) {
-        let (cell, is_solid) = (cells[at], cells[at].mass == 0.0);
-        psi[at] *= if is_solid { 0.0 } else { NEAR_WALL };
-        damping[at] = damping[at] * cell.mass + scales.cell[0] * speed * cell.admittance * mass[at];
-        penalty[at] = if is_solid { SOLID_PENALTY } else { penalty[at] * cell.mass };
-        mass[at] *= cell.least_mass();
-        stiffness[at] *= cell.mass;
-        source[at] *= cell.mass;
-    }
+    let strides = frame.strides();
     for axis in 0..DIM {
         for field in [&mut weight[axis], &mut viscosity[axis]] {
             let rows = frame.whole_rows(Centring::Face(axis));
@@ -43,5 +33,20 @@ pub(crate) fn cut(band: &mut Band, cells: &[CutCell], frame: &Frame, scales: &Sc
                 .zip(&cells[rows])
                 .for_each(|(value, cell)| *value *= cell.weight[axis]);
         }
+    }
+    let [psi, mass, damping, stiffness, penalty, source] =
+        [psi, mass, damping, stiffness, penalty, source].map(|field| &mut **field);
+    for at in frame.whole_rows(Centring::Cell).filter(|&at| !cells[at].is_open) {
+        let (cell, is_solid) = (cells[at], cells[at].mass == 0.0);
+        psi[at] *= if is_solid { 0.0 } else { NEAR_WALL };
+        damping[at] = damping[at] * cell.mass + scales.cell[0] * speed * cell.admittance * mass[at];
+        penalty[at] = if is_solid { SOLID_PENALTY } else { penalty[at] * cell.mass };
+        // The fluid of a sliver lies at its face. Within a diffuse wall, the m of its centre may be far too little.
+        let faces =
+            (0..DIM).map(|axis| (weight[axis][at] + weight[axis][at + strides[axis]]) / scales.face[axis][0]);
+        mass[at] =
+            (mass[at] * cell.least_mass()).max(if cell.mass < 0.5 { faces.sum::<f64>() / 4.0 } else { 0.0 });
+        stiffness[at] *= cell.mass;
+        source[at] *= cell.mass;
     }
 }

@@ -10,7 +10,7 @@ use soundwake_scheme::{Background, Band, RareTerms, Scales};
 
 use crate::body::obstacle::Body;
 use crate::body::phase;
-use crate::coefficients::cutting::cut;
+use crate::coefficients::cutting::{NEAR_WALL, cut};
 use crate::coefficients::displacement::Displacement;
 use crate::coefficients::gradient::{CELLS, Flow, Gradient};
 use crate::coefficients::thin_parts::Neighbours;
@@ -274,8 +274,16 @@ impl Scratch {
             let fields = [mass, damping, stiffness, penalty, source].map(|field| &mut field[rows.clone()]);
             rare.source |= body.boundary.fill_cells(&wall, fields, lattice.scales.cell);
             if !lattice.is_first {
-                let pairs = product[rows.clone()].iter_mut().zip(&self.psi[CELLS][rows]);
+                let pairs = product[rows.clone()].iter_mut().zip(&self.psi[CELLS][rows.clone()]);
                 pairs.for_each(|(product, psi)| *product = (*product * psi).max(1e-30));
+            }
+            if is_sharp && lattice.potential.is_some() {
+                // A mask that fades in would let the fourth-order term reach into the wall.
+                let near = -1.1 * lattice.spacing[0].max(lattice.spacing[1]);
+                let pairs = product[rows.clone()].iter_mut().zip(&self.distance[CELLS][rows]);
+                pairs.for_each(|(psi, &distance)| {
+                    *psi = if distance > near { psi.min(NEAR_WALL) } else { *psi }
+                });
             }
         }
     }

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use soundwake_grid::{Geometry, Point};
+use soundwake_grid::{Bounds, Geometry, Point};
 use soundwake_plugin::engine::radiates;
 use soundwake_plugin::{Boundary, Context, Invalid, Motion, Shape, Track, short};
 
-use crate::body::continuation::{joined_to_sides, repeated, untraced};
+use crate::body::continuation::{STANDING, extruded, joined_to_sides, repeated, untraced};
 use crate::body::distance_table::DistanceTable;
 use crate::body::obstacle::Body;
 use crate::body::phase::REACH;
@@ -85,7 +85,17 @@ impl Body {
         for shape in [&mut self.shape, &mut self.exact] {
             *shape = repeated(shape, &pose, reach, context).unwrap_or(shape.clone());
         }
-        if !self.boundary.is_sharp() {
+        let wall = self.outline_at(0.0).loops.concat();
+        let (own, inside) = (Bounds::of(wall), context.domain.grow(-STANDING * context.spacing));
+        let touches_side = (0..2).any(|axis| match context.geometry.period(0, axis) {
+            Some(_) => own.size()[axis] > inside.size()[axis],
+            None => own.low[axis] < inside.low[axis] || own.high[axis] > inside.high[axis],
+        });
+        if touches_side && self.reaches_pml(&context.geometry) {
+            [self.shape, self.exact] =
+                [&self.shape, &self.exact].map(|shape| extruded(shape, &pose, 3.0 * reach, context));
+        }
+        if touches_side && !self.boundary.is_sharp() {
             self.shape =
                 joined_to_sides(&*self.shape, &pose, self.reach, context).unwrap_or(self.shape.clone());
         }

@@ -3,13 +3,14 @@
 use soundwake_grid::{Bounds, DIM, Geometry, IndexBox, Point};
 use soundwake_plugin::{Context, Invalid, short};
 
+use crate::body::continuation::STANDING;
 use crate::body::obstacle::Body;
 
 /// Each side, as its axis and whether it is the upper.
 const SIDES: [(usize, bool); 4] = [(0, false), (0, true), (1, false), (1, true)];
 
 /// A wall that enters the PML at more degrees than this is warned of.
-const MOST_SLANT: f64 = 4.0;
+const MOST_SLANT: f64 = 2.5;
 
 /// How far a point lies inside one side of a rectangle.
 fn inside(bounds: &Bounds, (axis, upper): (usize, bool), point: Point) -> f64 {
@@ -60,63 +61,46 @@ pub fn check_clearance(body: &Body, time: f64, geometry: &Geometry) -> Result<()
     Err(Invalid::new(cause, cure))
 }
 
-/// Checks that a body at rest is in the domain, and warns if it ends within the PML.
+/// Checks that a body at rest is in the domain, and warns if it enters the PML at a slant.
 pub fn check_place(body: &Body, context: &Context) -> Result<(), Invalid> {
     const SAMPLES: i64 = 64;
-    let (geometry, physical, pose) = (&context.geometry, context.domain, body.track.pose(0.0));
+    let (physical, pose) = (context.domain, body.track.pose(0.0));
     let wall = body.outline_at(0.0).loops.concat();
     let is_covered = |sample: [i64; DIM]| {
         let point = [0, 1].map(|a| physical.low[a] + physical.size()[a] * sample[a] as f64 / SAMPLES as f64);
-        body.exact.distance(pose.to_body(point)) > -context.spacing
+        body.exact.distance(pose.to_body(point)) > -STANDING * context.spacing / 2.0
     };
-    if !wall.iter().any(|&point| physical.clearance(point) > -context.spacing)
+    if !wall.iter().any(|&point| physical.clearance(point) > -STANDING * context.spacing / 2.0)
         && !IndexBox::new([0; DIM], [SAMPLES + 1; DIM]).indices().any(is_covered)
     {
         return Err(Invalid::new("the body lies outside the domain", "move it, or enlarge `domain`"));
     }
-    let whole = geometry.bounds(0, &geometry.domain(0));
-    let passes =
-        |bounds: &Bounds, side| wall.iter().any(|&point| inside(bounds, side, point) < context.spacing / 2.0);
-    let ends_in_layer = |&(axis, upper): &(usize, bool)| {
-        // No sound gets behind a ground, wherever its underside lies.
-        let is_ground = passes(&physical, (1 - axis, false)) && passes(&physical, (1 - axis, true));
-        geometry.is_open(axis, upper)
-            && passes(&physical, (axis, upper))
-            && !passes(&whole, (axis, upper))
-            && !is_ground
-    };
-    if let Some(&(axis, upper)) = SIDES.iter().find(|side| ends_in_layer(side)) {
-        let (name, edge) = (["x", "y"][axis], if upper { whole.high[axis] } else { whole.low[axis] });
-        context.warn(Invalid::new(
-            "the body ends within the PML, where its end echoes as neither a real end nor an endless body would",
-            format!("run it out to {name} = {}, or enlarge `domain` to hold it", short(edge)),
-        ));
-    } else {
+    if wall.iter().any(|&point| physical.clearance(point) < STANDING * context.spacing) {
         warn_of_slant(body, context);
     }
     Ok(())
 }
 
-/// The PML is matched only to walls that run straight into it.
+/// A wall goes straight on through the PML, so one that comes at a slant has a bend there.
 fn warn_of_slant(body: &Body, context: &Context) {
-    let loops = body.outline_at(0.0).loops;
+    // A wall along the very edge does not cross it.
+    let (loops, near_edge) = (body.outline_at(0.0).loops, context.domain.grow(-0.37 * context.spacing));
     for (&from, &to) in loops.iter().flat_map(|points| points.iter().zip(points.iter().cycle().skip(1))) {
-        let is_inside = |point: Point| context.domain.clearance(point) > 0.0;
+        let is_inside = |point: Point| near_edge.clearance(point) > 0.0;
         let (inner, outer) = if is_inside(from) { (from, to) } else { (to, from) };
         let crossed =
-            SIDES.into_iter().find(|&side| is_inside(inner) && inside(&context.domain, side, outer) <= 0.0);
+            SIDES.into_iter().find(|&side| is_inside(inner) && inside(&near_edge, side, outer) <= 0.0);
         let Some((axis, _)) = crossed.filter(|&(axis, upper)| context.geometry.is_open(axis, upper)) else {
             continue;
         };
         let degrees = (to[1 - axis] - from[1 - axis]).abs().atan2((to[axis] - from[axis]).abs()).to_degrees();
         if degrees > MOST_SLANT {
             let cause = format!(
-                "the wall near ({}, {}) enters the PML at a slant of {degrees:.0}°, and every 4° echo about 1% of the sound",
+                "the wall near ({}, {}) enters the PML at a slant of {degrees:.0}°, and its bend there echoes about 1% of the sound for every 2°",
                 short(inner[0]),
                 short(inner[1])
             );
-            let cure =
-                "let it run along x or y from there on, thicken the PML, or move that side farther off";
+            let cure = "let it run along x or y from there on, or move that side farther off";
             return context.warn(Invalid::new(cause, cure));
         }
     }

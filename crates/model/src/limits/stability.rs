@@ -1,16 +1,24 @@
 //! The longest stable explicit step.
 
+use std::array::from_fn;
+
 use rayon::prelude::*;
-use soundwake_grid::{Block, Frame, Geometry, IndexBox, Region};
+use soundwake_grid::{Block, Bounds, Frame, Geometry, Index, IndexBox, Region};
 use soundwake_scheme::Band;
 
+use crate::body::obstacle::Body;
 use crate::body::sweep::Sweep;
+use crate::cut::solid::Solid;
 use crate::setup::Model;
 
 /// Within a few percent of the limit for frozen coefficients, a moving interface pumps the shortest waves.
 const MARGIN_IN_MOTION: f64 = 0.95;
 
 const MARGIN_IF_STEERED: f64 = 0.9;
+
+/// A path is searched for contacts at so many times, and the limit is taken at no more than so many of them.
+const PATH_SAMPLES: u32 = 2000;
+const MOST_CONTACTS: usize = 64;
 
 /// The limit in open fluid on the finest level.
 pub fn uniform_step(geometry: &Geometry, speed: f64) -> f64 {
@@ -42,7 +50,13 @@ pub fn stable_step(model: &Model, end: f64) -> f64 {
         let near = |body| Sweep::new(body, [time].into_iter()).interface(geometry, level);
         step_factor(model, level, model.bodies.iter().copied().flat_map(near).collect(), time)
     };
-    let factor = times.map(factor_at).fold(f64::INFINITY, f64::min);
+    let mut factor = times.map(factor_at).fold(f64::INFINITY, f64::min);
+    for body in model.bodies.iter().filter(|body| body.track.moves() && !body.boundary.is_sharp()) {
+        for time in contacts(model, body, end) {
+            let near = Sweep::new(body, [time].into_iter()).interface(geometry, level);
+            factor = factor.min(step_factor(model, level, near, time));
+        }
+    }
     let (uniform, band) = (uniform_step(geometry, method.speed), factor * method.step);
     // Where a steered wall will lie between cells is not known.
     let is_steered = model.bodies.iter().any(|body| body.track.steered().is_some());
@@ -51,6 +65,27 @@ pub fn stable_step(model: &Model, end: f64) -> f64 {
     uniform
         .min(if has_moving_wall { MARGIN_IN_MOTION * band } else { band })
         .min(media_factor(model) * method.step)
+}
+
+/// Some of the times at which a moving body's interface meets cut cells or a side. The limit is lower there.
+fn contacts(model: &Model, body: &Body, end: f64) -> Vec<f64> {
+    let (geometry, wall) = (&model.setup.geometry, body.outline.concat());
+    let physical = geometry.bounds(0, &geometry.physical(0));
+    let meets = |&time: &f64| {
+        let pose = body.track.pose(time);
+        let solid = Solid::near(
+            &model.setup.cut.walls,
+            &Bounds::around(pose.origin(), [body.radius + body.reach(); 2]),
+            geometry,
+        );
+        let mut points = wall.iter().step_by(wall.len() / 64 + 1).map(|&point| pose.to_scene(point));
+        points.any(|point| physical.clearance(point).min(-solid.distance(point)) < 0.9 * body.reach())
+    };
+    let times: Vec<f64> = (0..=PATH_SAMPLES)
+        .map(|sample| end * f64::from(sample) / f64::from(PATH_SAMPLES))
+        .filter(meets)
+        .collect();
+    times.iter().copied().step_by(times.len() / MOST_CONTACTS + 1).collect()
 }
 
 /// How many times longer than the method's step the media allow. An interface can cut the cells of a coarse level less
@@ -81,7 +116,19 @@ fn step_factor(model: &Model, level: usize, boxes: Vec<IndexBox>, time: f64) -> 
         );
         model.embed(&mut band, &block, &poses, background.as_deref());
         let cut = setup.cut.on(level, frame.padded(), &setup.geometry);
-        band.stable_step_factor(&frame, |at| cut.as_ref().map_or(1.0, |cells| cells[at].least_mass()))
+        // Beyond a side, the field is that of the cell within.
+        let (domain, padded) = (setup.geometry.domain(level), frame.padded());
+        let within = |cell: Index| -> Index {
+            from_fn(|a| {
+                setup
+                    .geometry
+                    .period(level, a)
+                    .map_or(cell[a].clamp(domain.low[a], domain.high[a] - 1), |_| cell[a])
+            })
+        };
+        let places: Vec<usize> = padded.indices().map(|cell| padded.offset(within(cell))).collect();
+        places.iter().enumerate().for_each(|(at, &place)| band.mass[at] = band.mass[place]);
+        band.stable_step_factor(&frame, |at| cut.as_ref().map_or(1.0, |cells| cells[places[at]].least_mass()))
     };
     Region::covering(boxes)
         .strips()

@@ -38,9 +38,11 @@ impl Body {
             self.track.pose(0.0),
             self.outline.iter().flat_map(|points| points.iter().step_by(stride as usize)),
         );
-        let mut seen = points
-            .filter(|point| self.track.moves() || context.domain.clearance(pose.to_scene(**point)) > 0.0);
-        seen.find(is_thin).map(|point| pose.to_scene(*point))
+        // An end that lies on a side is no wall.
+        let is_seen = |point: &&Point| {
+            self.track.moves() || context.domain.clearance(pose.to_scene(**point)) > context.spacing
+        };
+        points.filter(is_seen).find(is_thin).map(|point| pose.to_scene(*point))
     }
 
     /// Warns of a part or a gap that is thinner than the interface. A sharp wall blurs only gaps.
