@@ -228,3 +228,28 @@ fn walls_and_media_through_the_layer_are_stable() {
         );
     }
 }
+
+#[test]
+fn the_radial_layer_is_stable() {
+    let common = [
+        "domain={x: [-1, 1], y: [0, 1], pml: {thickness: 1}, axisymmetric: true}",
+        "initial=[{type: formula, pressure: sin(12345 * x * y + x) * exp(-(x^2 + y^2)^3)}]",
+        "time={end: 1500}",
+    ];
+    let levels = "grid.refinement={levels: 1, sensors: [], boxes: [{x: [0.9, 3], y: [0, 3]}]}";
+    let cases: [(&str, &[&str]); 4] = [
+        ("explicit", &[]),
+        ("implicit", &["time.scheme=implicit"]),
+        ("across levels at order 4", &[levels, "grid.order=4"]),
+        ("at 40 times the strength", &["domain.pml.strength=550"]),
+    ];
+    for (label, assignments) in cases {
+        let growth =
+            growth_of("physical_energy", &Run::new(PULSE, &[&common[..], assignments].concat()), 20_000);
+        at_most(
+            &format!("Axisymmetric: PML, {label}, in noise, 20,000 steps: late over early energy"),
+            growth,
+            1.0,
+        );
+    }
+}

@@ -47,8 +47,13 @@ fn assert_same(broken: &Path, whole: &Path) {
 
 #[test]
 fn interrupted_and_extended_runs_equal_an_unbroken_one() {
-    let variants: [&[&str]; 8] = [
+    let variants: [&[&str]; 9] = [
         &[],
+        &[
+            "domain={x: [-3, 3], y: [0, 1.8], pml: {thickness: 1}, axisymmetric: true}",
+            "obstacles.0={shape: {type: circle, radius: 0.6}, position: [1, 0], boundary: rigid, motion: {type: linear, velocity: [-2, 0]}}",
+            "media=[]",
+        ],
         &[
             "domain.sides={left: periodic, right: periodic, bottom: {type: impedance, impedance: 2}}",
             "obstacles.1={shape: {type: box, size: [2, 0.01]}, position: [-2.5, 0.5], boundary: rigid}",

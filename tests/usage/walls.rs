@@ -34,6 +34,21 @@ fn a_joint_of_diffuse_walls_is_warned_of() {
 }
 
 #[test]
+fn a_body_that_only_grazes_a_side_is_warned_of() {
+    let at = |y: f64| {
+        warnings(
+            SMALL,
+            &[
+                "domain.sides.bottom=hard",
+                &format!("obstacles.0.position.1={y}"),
+                "obstacles.0.boundary=rigid",
+            ],
+        )
+    };
+    assert!(at(-2.3).contains("leaks between the body and the side") && !at(-3.0).contains("leaks between"));
+}
+
+#[test]
 fn a_ground_runs_through_the_layer_or_is_warned_of() {
     let scene = case_scene("ground_through_pml");
     assert_eq!(warnings(&scene, &[]), "");
@@ -52,6 +67,24 @@ fn a_wall_that_outruns_the_sound_of_a_medium_is_warned_of() {
     let slow = |x: &str| format!("media=[{{type: slab, x: {x}, speed: 1.9}}]");
     assert!(warnings(SMALL, &[&slow("[-0.6, -0.5]")]).contains("faster than sound is in the medium"));
     assert!(!warnings(SMALL, &[&slow("[2, 2.5]")]).contains("faster than sound"));
+}
+
+#[test]
+fn what_is_not_axisymmetric_is_refused() {
+    let wave = "sources=[{type: plane_wave, direction_degrees: -30, signal: {type: ricker, frequency: 3}}]";
+    let cases = [
+        ("domain.y=[-1, 3]", "let it start at 0"),
+        ("domain.sides.bottom=soft", "this side is the axis"),
+        ("obstacles.0.motion.velocity=[-2, 0.1]", "let it move along x alone"),
+        ("obstacles.0.motion={type: rotation, angular_velocity: 1}", "let it move along x alone"),
+        (wave, "send it at 0° or 180°"),
+        ("outputs=[{type: far_field, frequencies: [3], centre: [0, 1]}]", "off the axis"),
+    ];
+    for (assignment, phrase) in cases {
+        let scene = Scene::from_yaml(SMALL, ["domain.axisymmetric=true", "domain.y=[0, 3]", assignment]);
+        let said = scene.err().map(|error| error.to_string()).unwrap_or_default();
+        assert!(said.contains(phrase), "{assignment}: {said}");
+    }
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The numerics against independent truth. Each figure is printed as a row of `docs/validation.md`.
 
 mod arrays;
+mod axisymmetric;
 mod classic;
 mod flow;
 mod invariance;

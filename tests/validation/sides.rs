@@ -55,7 +55,7 @@ fn it_does_not_matter_where_a_periodic_cell_starts() {
             format!("domain.x=[{shift}, {}]", shift + 2.2),
             format!("obstacles=[{{shape: {{type: box, size: [1.1, 0.5]}}, position: [0.3, -0.3], angle_degrees: 20, boundary: {wall}}}]"),
             "sources=[{type: gaussian, position: [0.1, 0.6], variance: 0.01, signal: {type: ricker, frequency: 1}}]".into(),
-            "media=[{type: slab, y: [0.9, 1], speed: 1.3, density: 5}]".into(),
+            "media=[{type: slab, y: [0.9, 1], speed: 1.3, density: 5}, {type: slab, x: [-0.31, 0.2], y: [0.3, 0.5], speed: 0.8}]".into(),
             "outputs.0.points={a: [0, -1.2], b: [1, 0.6]}".into(),
         ];
         let run = Run::new(CELL, &[&common.each_ref().map(String::as_str), more].concat());

@@ -99,6 +99,7 @@ pub struct Geometry {
     sides: [[Side; 2]; DIM],
     ratio: i64,
     finest: usize,
+    is_axisymmetric: bool,
 }
 
 impl Geometry {
@@ -119,6 +120,7 @@ impl Geometry {
             sides: Default::default(),
             ratio: 2,
             finest: 0,
+            is_axisymmetric: false,
         }
     }
 
@@ -130,6 +132,23 @@ impl Geometry {
     /// The same with these low and high sides on each axis.
     pub fn with_sides(self, sides: [[Side; 2]; DIM]) -> Self {
         Self { sides, ..self }
+    }
+
+    /// The same turned about the x axis, which must be the lower side in y. That side becomes a mirror.
+    pub fn revolved(mut self) -> Self {
+        (self.sides[1][0], self.is_axisymmetric) = (Side::Hard, true);
+        self
+    }
+
+    /// Whether it is turned about the x axis, with y as the radius.
+    pub fn is_axisymmetric(&self) -> bool {
+        self.is_axisymmetric
+    }
+
+    /// The volume that a unit of area at `y` stands for: the length of its circle, or 1 in a plane.
+    #[inline]
+    pub fn circumference(&self, y: f64) -> f64 {
+        if self.is_axisymmetric { std::f64::consts::TAU * y.abs() } else { 1.0 }
     }
 
     /// The low and the high side on each axis.

@@ -14,7 +14,7 @@ use crate::checked::Scene;
 use crate::document::Document;
 use crate::error::Diagnostic;
 use crate::keys::{self, Obstacle, SceneKeys, SchemeName, Spacing};
-use crate::{formulation, layer, media, placement, resolution, sources, timing};
+use crate::{formulation, layer, media, placement, resolution, sides, sources, timing};
 
 /// The finest level is at most this many times finer than level 0.
 const MOST_REFINEMENT: f64 = 4096.0;
@@ -74,7 +74,8 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
         pml_strength: 0.0,
         regrid_interval: 1,
         cut: CutCells::new(&bodies, sides.impedances, &geometry),
-        layer_varies: lining_reaches_pml
+        layer_varies: geometry.is_axisymmetric()
+            || lining_reaches_pml
             || media.reach_pml(&geometry)
             || bodies.iter().any(|body| body.reaches_pml(&geometry)),
         media,
@@ -206,9 +207,14 @@ fn geometry(keys: &SceneKeys, physical: Bounds, sides: [[Side; 2]; 2]) -> Result
             "move the domain nearer to the origin, or change units",
         )));
     }
-    Ok(Geometry::new(physical, spacing, thickness)
+    let geometry = Geometry::new(physical, spacing, thickness)
         .with_sides(sides)
-        .with_levels(levels as usize, i64::from(ratio)))
+        .with_levels(levels as usize, i64::from(ratio));
+    if keys.domain.axisymmetric {
+        sides::revolve(geometry).map_err(|invalid| invalid.at("domain"))
+    } else {
+        Ok(geometry)
+    }
 }
 
 fn bodies(obstacles: &mut [Obstacle], context: &Context) -> Result<Vec<Body>, Invalid> {

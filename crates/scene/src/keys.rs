@@ -76,6 +76,9 @@ pub struct Domain {
     pub pml: Pml,
     #[serde(default)]
     pub sides: Sides,
+    /// Whether the scene is turned about its x axis, with y from 0 as the radius. Its results are then those of three dimensions.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub axisymmetric: bool,
 }
 
 /// The perfectly matched layer.

@@ -53,6 +53,11 @@ fn check_direction(across: f64, axis: usize, geometry: &Geometry) -> Result<(), 
             );
             return refuse(cause, "aim it at that side");
         }
+    } else if geometry.is_axisymmetric() && axis == 1 {
+        return refuse(
+            "a plane wave at an angle to the axis is not axisymmetric".into(),
+            "send it at 0° or 180°",
+        );
     } else if sides[0] == Side::Periodic {
         return refuse(
             "a plane wave that crosses periodic sides is not the same in each period".into(),

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use soundwake_config::read;
-use soundwake_grid::{DIM, Side};
+use soundwake_grid::{DIM, Geometry, Side};
 use soundwake_plugin::{Invalid, Positive};
 
 const NAMES: [[&str; 2]; DIM] = [["left", "right"], ["bottom", "top"]];
@@ -131,6 +131,19 @@ impl Sides {
         }
         Ok(settled)
     }
+}
+
+/// Turns a grid about the x axis, which must be its bottom side.
+pub fn revolve(geometry: Geometry) -> Result<Geometry, Invalid> {
+    if geometry.coordinate(0, 1, 0.0) != 0.0 {
+        return Err(Invalid::new("in an axisymmetric scene y is the radius", "let it start at 0").at("y"));
+    }
+    if !matches!(geometry.sides()[1][0], Side::Pml | Side::Hard) {
+        return Err(
+            Invalid::new("in an axisymmetric scene this side is the axis", "remove it").under("sides.bottom")
+        );
+    }
+    Ok(geometry.revolved())
 }
 
 /// What a side is called in a scene.

@@ -22,7 +22,7 @@ pub use kernels::energy::{Energy, energy};
 pub use ledger::{LedgerTerms, Work};
 pub use linear::solver::Solver;
 pub use method::{Failure, Method, Scheme};
-pub use patch::background::Background;
+pub use patch::background::{Background, Revolution};
 pub use patch::band::{Band, RareTerms, Scales};
 pub use patch::ghosts::Ghosts;
 pub use patch::state::{Patch, PatchKind};

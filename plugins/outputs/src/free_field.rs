@@ -14,41 +14,89 @@ pub struct FreeField {
     speed: f64,
     /// On the grid a source has a size, which keeps its field finite.
     nearest: f64,
+    is_axisymmetric: bool,
 }
 
 impl FreeField {
     pub fn of(context: &Context) -> Self {
         let points =
             context.emitters.iter().filter(|(emitter, _)| matches!(emitter.footprint, Footprint::Point));
-        Self { emitters: points.cloned().collect(), speed: context.speed, nearest: 0.2 * context.spacing }
+        Self {
+            emitters: points.cloned().collect(),
+            speed: context.speed,
+            nearest: 0.2 * context.spacing,
+            is_axisymmetric: context.geometry.is_axisymmetric(),
+        }
     }
 
-    /// The sum over the emitters of ∫ s(τ) / 2π√((t − τ)² − r(τ)²/c²) dτ, up to the time that sound left each.
+    /// Whether any of them moves. Their field here is that of the pressure formulation.
+    pub fn moves(&self) -> bool {
+        self.emitters.iter().any(|(emitter, _)| emitter.track.moves())
+    }
+
+    /// The sum over the emitters.
     pub fn pressure(&self, point: Point, time: f64) -> f64 {
         let of_emitter = |(emitter, frequency): &(Emitter, f64)| {
-            let travel = |sent: f64| {
-                let [x, y] = emitter.track.position(sent);
-                (x - point[0]).hypot(y - point[1]).max(self.nearest) / self.speed
+            let unit = match self.is_axisymmetric {
+                true => self.of_ring(emitter, *frequency, point, time),
+                false => self.of_line(emitter, *frequency, point, time),
             };
-            let (mut sent, mut too_late) = (0.0, time);
-            for _ in 0..52 {
-                let middle = (sent + too_late) / 2.0;
-                *(if middle + travel(middle) < time { &mut sent } else { &mut too_late }) = middle;
-            }
-            // With τ = sent − u² the integrand is smooth.
-            let count = (2.0 * POINTS_PER_PERIOD * frequency * sent).max(0.0)
-                + 8.0 * (sent / travel(sent)).sqrt()
-                + 64.0;
-            let step = sent.sqrt() / count.ceil();
-            let integrand = |u: f64| {
-                let past = sent - u * u;
-                let squared = (time - past).powi(2) - travel(past).powi(2);
-                if squared > 0.0 { 2.0 * u * emitter.signal.value(past) / squared.sqrt() } else { 0.0 }
-            };
-            let sum: f64 =
-                (0..count.ceil() as u64).map(|number| integrand((number as f64 + 0.5) * step)).sum();
-            emitter.amplitude * sum * step / TAU
+            emitter.amplitude * unit
         };
         self.emitters.iter().map(of_emitter).sum()
+    }
+
+    /// The time that sound takes to a point from where an emitter was when it `sent` it.
+    fn travel(&self, emitter: &Emitter, sent: f64, [x, y, z]: [f64; 3]) -> f64 {
+        let from = emitter.track.position(sent);
+        (x - from[0]).hypot(y - from[1]).hypot(z).max(self.nearest) / self.speed
+    }
+
+    /// When the sound that reaches a point at a time left an emitter, or 0 if none has come yet.
+    fn departure(&self, emitter: &Emitter, point: [f64; 3], time: f64) -> f64 {
+        let (mut sent, mut too_late) = (0.0, time);
+        for _ in 0..52 {
+            let middle = (sent + too_late) / 2.0;
+            *(if middle + self.travel(emitter, middle, point) < time { &mut sent } else { &mut too_late }) =
+                middle;
+        }
+        sent
+    }
+
+    /// ∫ s(τ) / 2π√((t − τ)² − r(τ)²/c²) dτ, up to the time that sound left it.
+    fn of_line(&self, emitter: &Emitter, frequency: f64, [x, y]: Point, time: f64) -> f64 {
+        let (sent, travel) =
+            (self.departure(emitter, [x, y, 0.0], time), |sent| self.travel(emitter, sent, [x, y, 0.0]));
+        // With τ = sent − u² the integrand is smooth.
+        let count =
+            (2.0 * POINTS_PER_PERIOD * frequency * sent).max(0.0) + 8.0 * (sent / travel(sent)).sqrt() + 64.0;
+        let step = sent.sqrt() / count.ceil();
+        let integrand = |u: f64| {
+            let past = sent - u * u;
+            let squared = (time - past).powi(2) - travel(past).powi(2);
+            if squared > 0.0 { 2.0 * u * emitter.signal.value(past) / squared.sqrt() } else { 0.0 }
+        };
+        (0..count.ceil() as u64).map(|number| integrand((number as f64 + 0.5) * step)).sum::<f64>() * step
+            / TAU
+    }
+
+    /// The mean of s(τ) / 4πr(1 − M) round the axis, M being the Mach number towards the point.
+    fn of_ring(&self, emitter: &Emitter, frequency: f64, [x, y]: Point, time: f64) -> f64 {
+        let radius = emitter.track.position(time)[1].min(y);
+        let count = if radius > 0.0 {
+            (2.0 * POINTS_PER_PERIOD * frequency * radius / self.speed).max(0.0) + 32.0
+        } else {
+            1.0
+        }
+        .ceil();
+        let of_part = |number: u64| {
+            let (sin, cos) = (TAU / 2.0 * (number as f64 + 0.5) / count).sin_cos();
+            let point = [x, y * cos, y * sin];
+            let (sent, nudge) = (self.departure(emitter, point, time), 1e-3 * self.nearest / self.speed);
+            let [travel, later] = [sent, sent + nudge].map(|sent| self.travel(emitter, sent, point));
+            let signal = if sent > 0.0 { emitter.signal.value(sent) } else { 0.0 };
+            signal / (2.0 * TAU * self.speed * travel * (1.0 + (later - travel) / nudge))
+        };
+        (0..count as u64).map(of_part).sum::<f64>() / count
     }
 }

@@ -6,7 +6,7 @@ use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{Deserializer, Error, MapAccess, SeqAccess, Unexpected, Visitor};
 use serde_json::Value;
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Cadence, Clock, Folder, Placement, Row, RowFile, Snapshot, Track};
+use soundwake_plugin::{Cadence, Clock, Folder, Formulation, Placement, Row, RowFile, Snapshot, Track};
 
 use crate::free_field::FreeField;
 use crate::traces::Traces;
@@ -121,6 +121,8 @@ struct Writer {
     sound: Option<wav::SoundFiles>,
     /// What the scattered pressure leaves out besides plane waves.
     direct: FreeField,
+    /// Whether the run steps the potential.
+    steps_potential: bool,
     traces: Traces,
 }
 
@@ -130,6 +132,12 @@ fn suffixes(readings: &[Reading]) -> impl Iterator<Item = &'static str> {
 }
 
 impl Output for Writer {
+    fn warnings(&self) -> Vec<Invalid> {
+        let cause = "in the potential formulation, the scattered pressure still holds part of a moving source's direct sound";
+        let cure = "run the scene again without its bodies and media, and subtract the total pressures";
+        (self.steps_potential && self.direct.moves()).then(|| Invalid::new(cause, cure)).into_iter().collect()
+    }
+
     fn files(&self) -> Vec<String> {
         [self.traces.file.name().into()]
             .into_iter()
@@ -146,6 +154,7 @@ impl Output for Writer {
     }
 
     fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
+        self.steps_potential = snapshot.clock().formulation == Formulation::Potential;
         let (clock, is_total, needs_velocity) =
             (snapshot.clock(), self.pressure == Pressure::Total, self.needs_velocity());
         let sample = || {
@@ -301,7 +310,16 @@ impl Plugin for Probes {
             context.warn_of_direct_sound(readings == [Reading::Pressure]);
         }
         let direct = if is_scattered { FreeField::of(context) } else { FreeField::default() };
-        Ok(Box::new(Writer { direct, pressure: self.pressure, readings, names, tracks, sound, traces }))
+        Ok(Box::new(Writer {
+            direct,
+            steps_potential: false,
+            pressure: self.pressure,
+            readings,
+            names,
+            tracks,
+            sound,
+            traces,
+        }))
     }
 }
 

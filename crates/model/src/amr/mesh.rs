@@ -1,5 +1,7 @@
 //! Joins patches into a mesh, and gives them their coefficients.
 
+use std::mem::take;
+
 use rayon::prelude::*;
 use soundwake_grid::{Block, DIM, Layout, threads, total};
 use soundwake_scheme::{Energy, Ghosts, Patch, PatchKind, PmlPatch, Solver, VariablePml, energy};
@@ -44,7 +46,7 @@ impl Setup {
             // The two kinds keep their ledgers differently, so a run has only one.
             if self.layer_varies {
                 let frame = patch.frame();
-                patch.band_mut().pml = Some(VariablePml::new(layer, &frame));
+                patch.band_mut().pml = Some(VariablePml::new(layer, &frame, self.method.scheme));
             } else {
                 patch.kind = PatchKind::Pml(Box::new(layer));
             }
@@ -60,7 +62,8 @@ impl Setup {
 impl Model<'_> {
     /// Gives a patch near a body or in a medium its coefficients.
     pub fn set_band(&self, patch: &mut Patch, poses: &Poses) {
-        if patch.band().is_some() || (patch.block.mark.is_some() && !self.setup.is_in_pml(&patch.block)) {
+        let varies = patch.block.mark.is_some() || self.setup.geometry.is_axisymmetric();
+        if patch.band().is_some() || (varies && !self.setup.is_in_pml(&patch.block)) {
             let (block, background) = (patch.block, patch.background.take());
             self.embed(patch.band_mut(), &block, poses, background.as_deref());
             patch.background = background;
@@ -70,8 +73,8 @@ impl Model<'_> {
     /// Joins patches, which may come in any order, and puts their media under them. That comes last
     /// because it depends on where the coarse-fine boundaries are.
     pub fn join(&self, layout: Layout, patches: &mut [&mut Patch], time: f64) -> Mesh {
-        let (mesh, media) = (Mesh::join(layout, patches), &self.setup.media);
-        if !media.is_empty() {
+        let mesh = Mesh::join(layout, patches);
+        if self.setup.has_backgrounds() {
             let poses = self.poses(time);
             patches.par_iter_mut().filter(|patch| patch.band().is_some()).for_each(|patch| {
                 let coarse_fine_sides = mesh.ghosts.coarse_fine_sides(patch.number);
@@ -80,8 +83,7 @@ impl Model<'_> {
                     .as_ref()
                     .is_none_or(|background| background.coarse_fine_sides != coarse_fine_sides)
                 {
-                    patch.background =
-                        Some(media.background(&self.setup.geometry, &patch.block, coarse_fine_sides));
+                    patch.background = Some(self.setup.background(&patch.block, coarse_fine_sides));
                     self.set_band(patch, &poses);
                 }
             });
@@ -97,10 +99,10 @@ impl Model<'_> {
         };
         let (before, poses) = (energy(mesh, patches), self.poses(time));
         threads::for_each(patches, |patch| {
-            let memory = patch.kind.pml_mut().map(|pml| std::mem::take(&mut pml.memory));
+            let memory = patch.kind.pml_mut().map(|pml| (take(&mut pml.memory), take(&mut pml.integral)));
             self.setup.set_pml(patch);
             if let Some((pml, memory)) = patch.kind.pml_mut().zip(memory) {
-                pml.memory = memory;
+                (pml.memory, pml.integral) = memory;
             }
             if self.setup.is_in_pml(&patch.block) {
                 self.set_band(patch, &poses);

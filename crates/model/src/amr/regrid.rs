@@ -116,6 +116,9 @@ impl Model<'_> {
         if mesh.layout.geometry().finest() > 0 {
             mesh.ghosts.match_memory(&mut patches);
         }
+        if mesh.layout.geometry().is_axisymmetric() {
+            mesh.ghosts.match_integrals(&mut patches);
+        }
         let change = energy(mesh, &mut patches) - before;
         if self.has_defects() {
             self.set_defect(mesh, &mut patches, (&old_layout, next), clock)?;
@@ -155,6 +158,14 @@ impl Model<'_> {
                     let field = &|number: usize| old[number].memory(axis);
                     Gather { layout: old_layout, centring: Centring::Face(axis), field }
                         .fill(level, faces, shape, memory);
+                }
+                if !layer.integral.is_empty() {
+                    Gather { layout: old_layout, centring, field: &|n| old[n].integral() }.fill(
+                        level,
+                        cells,
+                        shape,
+                        &mut layer.integral,
+                    );
                 }
             }
             patch

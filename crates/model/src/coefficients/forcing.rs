@@ -39,11 +39,11 @@ impl Placed<'_> {
                 Located::Spread(spread, confinement) => spread
                     .on(patch, geometry)
                     .map(|values| spread_profile(values, spread, confinement, patch, setup)),
-                Located::Point(delta, _) if media.is_empty() => delta.on(patch, geometry, |_| 1.0),
                 // The scheme multiplies by the cell's m, and the source's pressure asks for its own w.
-                Located::Point(delta, weight) => {
-                    delta.on(patch, geometry, |cell| weight / media.lumped(geometry, level, cell)[0])
-                }
+                Located::Point(delta, weight) => delta.on(patch, geometry, |cell| {
+                    let mass = if media.is_empty() { 1.0 } else { media.lumped(geometry, level, cell)[0] };
+                    weight / (mass * geometry.circumference(geometry.centre(level, cell)[1]))
+                }),
             };
             patch.forcing.set(*emitter, profile);
         }
@@ -58,7 +58,7 @@ fn spread_profile(
     setup: &Setup,
 ) -> Field {
     let (geometry, media, level) = (&setup.geometry, &setup.media, patch.block.level);
-    let mut profile = patch.as_profile(values, media.relative_speed(spread.position));
+    let mut profile = patch.as_profile(values, media.relative_speed(spread.position), geometry);
     if !media.is_empty() || confinement.is_some() {
         for (value, cell) in
             profile.iter_mut().zip(patch.frame().padded().indices()).filter(|(value, _)| **value != 0.0)
@@ -105,7 +105,8 @@ impl<'a> Model<'a> {
         term.moves() || (term.is_point() && self.bodies.iter().any(is_near))
     }
 
-    fn surroundings(&self, point: Point, cells: f64) -> Bounds {
+    /// The square that reaches so many of the finest cells from a point.
+    pub(crate) fn surroundings(&self, point: Point, cells: f64) -> Bounds {
         let geometry = &self.setup.geometry;
         Bounds::around(point, [cells * geometry.widest_spacing(geometry.finest()); 2])
     }
@@ -120,7 +121,8 @@ impl<'a> Model<'a> {
         let mut delta = Delta::new(position, layout.level_at(position), moves, geometry);
         if method.fourth_order {
             let reach = media.relative_speed(position) * method.speed * method.step;
-            delta = delta.at_fourth_order(geometry.spacing(delta.level).map(|h| (reach / h).powi(2)));
+            delta =
+                delta.at_fourth_order(geometry.spacing(delta.level).map(|h| (reach / h).powi(2)), geometry);
         }
         let area = self.surroundings(position, 1.0);
         let is_on_wall =

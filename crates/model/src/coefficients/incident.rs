@@ -53,7 +53,7 @@ impl Setup {
     /// Makes the incident waves drive the bands, for the step centred on `time`.
     pub fn add_incident_source(&self, patches: &mut [&mut Patch], time: f64) {
         if !self.incident.is_empty() {
-            let mut bands: Vec<_> = patches.iter_mut().filter(|patch| patch.band().is_some()).collect();
+            let mut bands: Vec<_> = patches.iter_mut().filter(|patch| patch.block.mark.is_some()).collect();
             threads::for_each(&mut bands, |patch| self.add_incident_to_band(patch, time));
         }
     }

@@ -1,5 +1,6 @@
 //! Turns bodies and sources into the equation's terms on a patch.
 
+pub mod background;
 pub mod cutting;
 pub mod displacement;
 pub mod embedding;

@@ -42,9 +42,12 @@ impl Spread<'_> {
                 .map(|copy| [1.0, f64::from(copy) * (high - low)])
                 .collect();
         }
+        // A profile about the axis is already whole.
+        let is_axis = |place: f64| geometry.is_axisymmetric() && axis == 1 && place == low;
         let crossed = [(area.low[axis] < low, low), (area.high[axis] > high, high)].into_iter().zip(sides);
-        let mirrors =
-            crossed.filter(|((is_crossed, _), side)| self.is_mirrored && *is_crossed && *side == Side::Hard);
+        let mirrors = crossed.filter(|((is_crossed, place), side)| {
+            self.is_mirrored && *is_crossed && *side == Side::Hard && !is_axis(*place)
+        });
         [[1.0, 0.0]].into_iter().chain(mirrors.map(|((_, place), _)| [-1.0, 2.0 * place])).collect()
     }
 
@@ -56,7 +59,8 @@ impl Spread<'_> {
             let placed = |point: Point| from_fn(|a| image[a][0] * point[a] + image[a][1]);
             let covered = geometry.covering(level, &Bounds::of([area.low, area.high].map(placed)));
             // Ghosts beyond a side take part in the fourth-order term, if the field goes on there.
-            let goes_on = |axis: usize| i64::from(across.len() * (1 - axis) + up.len() * axis > 1);
+            let goes_on =
+                |axis: usize| i64::from([across.len() > 1, up.len() > 1 || geometry.is_axisymmetric()][axis]);
             let part = IndexBox::new(
                 from_fn(|a| covered.low[a] - goes_on(a)),
                 from_fn(|a| covered.high[a] + goes_on(a)),
@@ -130,6 +134,7 @@ impl Model<'_> {
         for (at, (cell, value)) in cells.indices().zip(spread.values(level, cells, geometry)?).enumerate() {
             // What lies behind a soft wall is not made up for.
             let is_lost = band.is_cut && side.as_ref().is_some_and(|side| side.mass[at] == 0.0);
+            let value = value * geometry.circumference(geometry.centre(level, cell)[1]);
             whole += value.abs();
             kept += if is_lost { 0.0 } else { value.abs() * band.mass[padded.offset(cell)] };
         }

@@ -150,7 +150,10 @@ impl CutCells {
                     is_periodic(a) || (physical.low[a]..physical.high[a]).contains(&piece.point[a])
                 };
                 if let Some(body) = piece.body.filter(|_| (0..DIM).all(is_inside)) {
-                    let (force, cell) = (piece.sense * part * spacing[1 - axis], geometry.wrap(level, cell));
+                    let (force, cell) = (
+                        piece.sense * part * spacing[1 - axis] * geometry.circumference(piece.point[1]),
+                        geometry.wrap(level, cell),
+                    );
                     let arm = piece.point[1 - axis] - bodies[body].track.pose(0.0).origin()[1 - axis];
                     let load = self.loads[body].entry(tile_of(cell)).or_default().entry(cell).or_default();
                     load.force[axis] += force;
@@ -180,6 +183,14 @@ impl CutCells {
         for cell in closed {
             self.cells.get_mut(cell).into_iter().for_each(|cell| cell.is_open = false);
         }
+    }
+
+    /// Whether a point may lie within [`MARGIN`] cells of a wall.
+    pub(crate) fn is_near(&self, point: Point, geometry: &Geometry) -> bool {
+        let level = geometry.finest();
+        self.cells
+            .get(geometry.wrap(level, geometry.locate(level, point).map(|x| x.floor() as i64)))
+            .is_some()
     }
 
     /// The factors on a box of cells, unless no wall is near. Coarser levels lie away from walls but for the

@@ -186,6 +186,13 @@ fn check_pose(body: &Body, time: f64, geometry: &Geometry, sound_speed: f64) -> 
             Invalid::new(format!("the motion is not finite{}", when()), "check its parameters").at("motion")
         );
     }
+    let strays =
+        moving.offset[1].abs() + moving.angle.abs() * body.radius > 1e-9 * geometry.widest_spacing(0);
+    if geometry.is_axisymmetric() && strays {
+        let cause =
+            format!("the body turns or moves across the axis{}, so the scene is not axisymmetric", when());
+        return Err(Invalid::new(cause, "let it move along x alone").at("motion"));
+    }
     let speed_of = |[x, y]: Point| x.hypot(y);
     if body.speed_bound(time) >= sound_speed * (1.0 - 1e-12) {
         let arm = |point: Point| [0, 1].map(|axis| pose.to_scene(point)[axis] - pose.origin()[axis]);

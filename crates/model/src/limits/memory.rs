@@ -95,6 +95,7 @@ impl Memory {
         let in_media = share(
             Region::covering(setup.media.footprint(geometry, 0)).strips().map(|strip| strip.count()).sum(),
         );
+        let in_media = if geometry.is_axisymmetric() { 1.0 } else { in_media };
         let in_layer = if setup.layer_varies { 1.0 - share(geometry.physical(0).count()) } else { 0.0 };
         let more = (in_media + in_layer).min(1.0) * if setup.layer_varies { 180.0 } else { 120.0 }
             + if setup.steps_potential() { 4.0 } else { 0.0 };

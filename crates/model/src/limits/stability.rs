@@ -110,10 +110,8 @@ fn step_factor(model: &Model, level: usize, boxes: Vec<IndexBox>, time: f64) -> 
     let of_strip = |cells: IndexBox| {
         let cells = cells.with_range(1, cells.grow(1).range(1));
         let (frame, block) = (Frame { cells }, Block { level, cells, mark: None });
-        let (mut band, background) = (
-            Band::new(&frame),
-            (!setup.media.is_empty()).then(|| setup.media.background(&setup.geometry, &block, Vec::new())),
-        );
+        let (mut band, background) =
+            (Band::new(&frame), setup.has_backgrounds().then(|| setup.background(&block, Vec::new())));
         model.embed(&mut band, &block, &poses, background.as_deref());
         let cut = setup.cut.on(level, frame.padded(), &setup.geometry);
         // Beyond a side, the field is that of the cell within.

@@ -1,7 +1,7 @@
 //! Warns of walls that are too thin for their treatment, and of joints that leak.
 
 use num_complex::Complex64;
-use soundwake_grid::Point;
+use soundwake_grid::{Point, Side};
 use soundwake_plugin::engine::terms_at_rest;
 use soundwake_plugin::{Context, Invalid, short};
 
@@ -75,7 +75,7 @@ impl Body {
 
     /// The share of a wave's pressure that passes head on through a plate with its wall.
     fn transmission(&self, thickness: f64, wavenumber: f64, speed: f64) -> f64 {
-        const STEPS: usize = 2000;
+        const STEPS: usize = 400;
         let length = thickness + 2.0 * REACH * self.width;
         let (step, rate) = (length / STEPS as f64, wavenumber * speed);
         let distances: Vec<f64> =
@@ -100,6 +100,25 @@ impl Body {
         thicknesses
             .take_while(|_| !self.boundary.is_sharp())
             .find(|&thickness| self.transmission(thickness, wavenumber, speed) <= TIGHT)
+    }
+
+    /// A point where it moves along a hard or lined side for the whole run, without piercing that by `depth`.
+    fn grazed_side(&self, depth: f64, context: &Context) -> Option<Point> {
+        let deepest = |time: f64| {
+            let points = self.outline_at(time).loops.concat().into_iter();
+            let point = points
+                .min_by(|a, b| context.domain.clearance(*a).total_cmp(&context.domain.clearance(*b)))?;
+            (-0.1 * context.spacing..0.99 * depth)
+                .contains(&-context.domain.clearance(point))
+                .then_some(point)
+        };
+        let has_wall = context
+            .geometry
+            .sides()
+            .iter()
+            .flatten()
+            .any(|side| matches!(side, Side::Hard | Side::Impedance));
+        (self.track.moves() && has_wall).then(|| deepest(context.end).and(deepest(0.0)))?
     }
 
     /// A point where its wall touches another body at rest, unless they overlap by `depth` or more.
@@ -145,6 +164,15 @@ pub fn warn_of_leaks(bodies: &[Body], wavenumber: f64, context: &Context) {
                 short(y),
                 short(thickness)
             ));
+        }
+        if let Some([x, y]) = body.grazed_side(thickness / 2.0, context) {
+            let cause = format!(
+                "sound leaks between the body and the side near ({}, {}), since a wall that moves is diffuse",
+                short(x),
+                short(y)
+            );
+            let cure = format!("let it reach {} or more beyond the side", short(thickness / 2.0));
+            context.warn(Invalid::new(cause, cure).at("position").at(number).at("obstacles"));
         }
         let others =
             bodies.iter().enumerate().filter(|(other, theirs)| *other < number || theirs.boundary.is_sharp());

@@ -1,10 +1,9 @@
-//! Averages the media over cells and faces, which gives the backgrounds of patches.
+//! Averages the media over cells and faces.
 
 use std::array::from_fn;
 
-use soundwake_grid::{Block, Bounds, DIM, Field, Frame, Geometry, Index, IndexBox, Point};
+use soundwake_grid::{Bounds, DIM, Geometry, Index, Point};
 use soundwake_plugin::Material;
-use soundwake_scheme::{Background, CoarseFineSide};
 
 use crate::media::lookup::Media;
 
@@ -250,45 +249,5 @@ impl Media {
             halves.iter().map(of_half).sum::<f64>()
         };
         (SAMPLES / 2..3 * SAMPLES / 2).map(of_column).sum::<f64>() / (SAMPLES * SAMPLES) as f64
-    }
-
-    pub(crate) fn background(
-        &self,
-        geometry: &Geometry,
-        block: &Block,
-        coarse_fine_sides: Vec<CoarseFineSide>,
-    ) -> Box<Background> {
-        let (level, frame) = (block.level, Frame { cells: block.cells });
-        let ones = || Field::filled(&frame, 1.0);
-        let mut background = Background {
-            mass: ones(),
-            damping: Field::zeros(&frame),
-            weight: from_fn(|_| ones()),
-            coarse_fine_sides,
-        };
-        for (at, cell) in frame.padded().indices().enumerate() {
-            [background.mass[at], background.damping[at]] = self.lumped(geometry, level, cell);
-            (0..2).for_each(|axis| background.weight[axis][at] = self.weight(geometry, level, axis, cell));
-        }
-        // Both sides of a coarse-fine boundary take the least of its fine faces: equal for symmetry, least for stability.
-        for (axis, upper, stretch, meets_coarser) in background.coarse_fine_sides.clone() {
-            for along in stretch {
-                let mut face = block.cells.low;
-                (face[axis], face[1 - axis]) =
-                    (if upper { block.cells.high[axis] } else { face[axis] }, face[1 - axis] + along as i64);
-                let (coarse, fine_level) = if meets_coarser {
-                    (IndexBox::cell(face).coarsen(geometry.ratio()), level)
-                } else {
-                    (IndexBox::cell(face), level + 1)
-                };
-                let fine = coarse.refine(geometry.ratio());
-                let weights = fine
-                    .with_range(axis, fine.low[axis]..fine.low[axis] + 1)
-                    .indices()
-                    .map(|face| self.weight(geometry, fine_level, axis, face));
-                background.weight[axis][frame.offset(face)] = weights.fold(f64::INFINITY, f64::min);
-            }
-        }
-        Box::new(background)
     }
 }

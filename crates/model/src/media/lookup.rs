@@ -7,6 +7,8 @@ use std::sync::RwLock;
 use soundwake_grid::{Bounds, Geometry, Index, IndexBox, Point};
 use soundwake_plugin::{Material, Medium};
 
+use crate::media::periodic::with_copies;
+
 /// A point is looked up in a lattice of so many bins along each axis, so its cost does not grow with the media.
 const BINS: i64 = 64;
 
@@ -40,6 +42,7 @@ pub struct Media {
 impl Media {
     /// Surveys the media. If a material is unfit for sound, its place is the error.
     pub fn new(ambient: Material, parts: Vec<Box<dyn Medium>>, geometry: &Geometry) -> Result<Self, Point> {
+        let parts: Vec<_> = parts.into_iter().flat_map(|part| with_copies(part, geometry)).collect();
         let inside = geometry
             .bounds(0, &geometry.physical(0))
             .grow(-1e-6 * geometry.widest_spacing(geometry.finest()));

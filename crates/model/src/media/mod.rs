@@ -2,3 +2,4 @@
 
 pub mod averaging;
 pub mod lookup;
+pub mod periodic;

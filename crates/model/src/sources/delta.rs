@@ -50,12 +50,17 @@ impl Delta {
     }
 
     /// The same with a twelfth of its Laplacian, scaled by these squares of the Courant numbers.
-    pub fn at_fourth_order(&self, courant_squared: Point) -> Self {
+    pub fn at_fourth_order(&self, courant_squared: Point, geometry: &Geometry) -> Self {
         let at =
             |cell: Index| if self.cells.contains(cell) { self.weights[self.cells.offset(cell)] } else { 0.0 };
         let corrected = |[i, j]: Index| {
-            let bends = [at([i - 1, j]) + at([i + 1, j]), at([i, j - 1]) + at([i, j + 1])]
+            let mut bends = [at([i - 1, j]) + at([i + 1, j]), at([i, j - 1]) + at([i, j + 1])]
                 .map(|sum| sum - 2.0 * at([i, j]));
+            if geometry.is_axisymmetric() {
+                // The weights are the source times r, so the term ∂/∂r over r acts in this form.
+                let over_radius = |j: i64| at([i, j]) / (2 * j + 1) as f64;
+                bends[1] += over_radius(j - 1) - over_radius(j + 1);
+            }
             at([i, j]) + (courant_squared[0] * bends[0] + courant_squared[1] * bends[1]) / 12.0
         };
         Self {

@@ -12,6 +12,15 @@ use crate::view::snapshot::View;
 impl View<'_> {
     /// The newest force on the body of this number.
     pub(crate) fn force_on(&self, number: usize) -> BodyForce {
+        let mut sum = self.force_in_plane(number);
+        if self.model.setup.geometry.is_axisymmetric() {
+            // Round the axis these cancel.
+            (sum.force[1], sum.torque) = (0.0, 0.0);
+        }
+        sum
+    }
+
+    fn force_in_plane(&self, number: usize) -> BodyForce {
         let (body, geometry) = (self.model.bodies[number], &self.model.setup.geometry);
         let mut sum = BodyForce::default();
         if body.cuts_cells() {
@@ -61,11 +70,12 @@ impl View<'_> {
         let mut sum = BodyForce::default();
         for ((cell, pressure), exposed) in cells.indices().zip(self.wall_pressure(level, cells)).zip(exposed)
         {
-            let (at, load) = (around.offset(cell), -pressure * exposed * spacing.iter().product::<f64>());
+            let centre = geometry.centre(level, cell);
+            let volume = spacing.iter().product::<f64>() * geometry.circumference(centre[1]);
+            let (at, load) = (around.offset(cell), -pressure * exposed * volume);
             let force: Point = from_fn(|axis| {
                 load * (own[at + strides[axis]] - own[at - strides[axis]]) / (2.0 * spacing[axis])
             });
-            let centre = geometry.centre(level, cell);
             (0..DIM).for_each(|axis| sum.force[axis] += force[axis]);
             sum.torque += (centre[0] - origin[0]) * force[1] - (centre[1] - origin[1]) * force[0];
         }

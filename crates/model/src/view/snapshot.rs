@@ -75,13 +75,15 @@ impl View<'_> {
         if self.has_last_pressure { (self.clock.time() - time) / self.clock.time_step } else { 0.0 }
     }
 
-    /// The fit for a probe in the fluid, within `range` cells of a sharp wall.
+    /// The fit for a probe in the fluid, within `range` cells of a sharp wall. That is 5 at most.
     pub(crate) fn fit_near_wall(&self, point: Point, range: f64) -> Option<Fit> {
         let model = &self.model;
-        let has_sharp_walls =
-            !model.setup.cut.walls.is_empty() || model.bodies.iter().any(|body| body.boundary.is_sharp());
-        let fit =
-            has_sharp_walls.then(|| model.fit(point, [range, 0.8], &model.poses(self.clock.time())))??;
+        let (time, area) = (self.clock.time(), model.surroundings(point, range));
+        let is_near = |body: &&Body| {
+            body.boundary.is_sharp() && !body.cuts_cells() && body.touches(&body.track.pose(time), &area)
+        };
+        let may_be_near = model.setup.cut.is_near(point, self.geometry()) || model.bodies.iter().any(is_near);
+        let fit = may_be_near.then(|| model.fit(point, [range, 0.8], &model.poses(time)))??;
         fit.side.mass.iter().any(|&mass| mass > 0.0).then_some(fit)
     }
 

@@ -8,7 +8,7 @@
 //! interface, since D acts on the flux, and it is stable up to the limit of the second-order scheme.
 
 use soundwake_grid::vectorised;
-use soundwake_grid::{Edges, Exchange, Field};
+use soundwake_grid::{Edges, Exchange, Field, Geometry};
 
 use crate::metric::Metric;
 use crate::patch::band::Band;
@@ -76,7 +76,7 @@ impl Patch {
     /// Makes a source's values on the cells and their ghosts into the profile that a step adds. At
     /// fourth order that includes a twelfth of their Laplacian, where sound is `relative_speed` times as fast as in
     /// the ambient fluid.
-    pub fn as_profile(&self, mut values: Field, relative_speed: f64) -> Field {
+    pub fn as_profile(&self, mut values: Field, relative_speed: f64, geometry: &Geometry) -> Field {
         let frame = self.metric.frame;
         let courant_squared = self.metric.courant_squared.map(|squared| squared * relative_speed.powi(2));
         if self.correction.is_some() {
@@ -86,6 +86,12 @@ impl Patch {
                 .iter_mut()
                 .enumerate()
                 .for_each(|(i, value)| *value += star.laplacian(i, courant_squared) / 12.0);
+            let stride = frame.strides()[1];
+            for (row, j) in frame.rows().zip(frame.cells.range(1)).filter(|_| geometry.is_axisymmetric()) {
+                // The term ∂/∂r over r.
+                let factor = courant_squared[1] / 12.0 / (2 * j + 1) as f64;
+                row.for_each(|at| values[at] += factor * (plain[at + stride] - plain[at - stride]));
+            }
         }
         frame.clear_ghosts(&mut values);
         values

@@ -258,6 +258,11 @@ impl Stored {
                 {
                     *out *= (1.0 + other) * inverse;
                 }
+                if let Some(hoop) = &layer.hoop {
+                    let mut third = vec![0.0; row.len()];
+                    hoop.fill_row(frame, axis, row.start, &mut third);
+                    coupling[row.start..].iter_mut().zip(third).for_each(|(out, third)| *out *= 1.0 + third);
+                }
             });
         }
     }

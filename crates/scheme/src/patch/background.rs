@@ -11,8 +11,19 @@ pub struct Background {
     pub damping: Field,
     /// ρ₀/ρ on the faces across each axis.
     pub weight: [Field; DIM],
+    /// The factors of an axisymmetric scene.
+    pub revolution: Option<Revolution>,
     /// The coarse-fine boundaries that `weight` was made for. Both sides of one must have the same values.
     pub coarse_fine_sides: Vec<CoarseFineSide>,
+}
+
+/// The circumference 2πr, which multiplies every coefficient of an axisymmetric scene.
+#[derive(Debug)]
+pub struct Revolution {
+    /// At the cells.
+    pub cell: Field,
+    /// On the faces across each axis.
+    pub face: [Field; DIM],
 }
 
 impl Background {

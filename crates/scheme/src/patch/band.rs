@@ -6,7 +6,7 @@ use soundwake_grid::{Centring, DIM, Field, Frame, Point};
 
 use crate::method::Method;
 use crate::metric::Metric;
-use crate::patch::background::Background;
+use crate::patch::background::{Background, Revolution};
 use crate::pml::profile::cell_rows;
 use crate::pml::variable::{PmlStage, VariablePml};
 
@@ -60,7 +60,7 @@ pub struct Band {
     pub has_smooth_mask: bool,
     /// Whether a sharp rigid wall may cut its cells.
     pub is_cut: bool,
-    /// Whether it lies over another medium.
+    /// Whether it has a background.
     pub(crate) is_in_medium: bool,
 }
 
@@ -71,6 +71,11 @@ pub struct RareTerms {
     pub source: bool,
     /// ν.
     pub viscosity: bool,
+}
+
+fn multiply(field: &mut Field, factors: &Field, frame: &Frame, centring: Centring) {
+    let rows = frame.whole_rows(centring);
+    field[rows.clone()].iter_mut().zip(&factors[rows]).for_each(|(value, factor)| *value *= factor)
 }
 
 impl Band {
@@ -108,16 +113,24 @@ impl Band {
     pub fn seal(&mut self, frame: &Frame, rare: RareTerms, background: Option<&Background>, scales: &Scales) {
         background.inspect(|background| self.immerse(background, frame));
         // The PML stretches a lining that runs through it, as it does the fluid.
-        self.for_pml_cells(frame, |_, [damping, stiffness], [x, y]| *stiffness += *damping * (x + y));
+        self.for_pml_cells(frame, |_, [damping, stiffness], [rate, _]| *stiffness += *damping * rate);
         if let Some(background) = background {
             let (damping, rate) = (&mut *self.damping, &*background.damping);
             let (mass, medium) = (&*self.mass, &*background.mass);
             frame.span().for_each(|at| damping[at] += scales.cell[0] * rate[at] * (mass[at] / medium[at]));
         }
-        self.for_pml_cells(frame, |mass, [damping, stiffness], [x, y]| {
-            *damping += mass * (x + y);
-            *stiffness += mass * x * y;
+        self.for_pml_cells(frame, |mass, [damping, stiffness], [rate, square]| {
+            *damping += mass * rate;
+            *stiffness += mass * square;
         });
+        if let Some(Revolution { cell, face }) =
+            background.and_then(|background| background.revolution.as_ref())
+        {
+            let fields =
+                [&mut self.mass, &mut self.damping, &mut self.stiffness, &mut self.penalty, &mut self.source];
+            fields.into_iter().for_each(|field| multiply(field, cell, frame, Centring::Cell));
+            self.multiply_faces(face, frame);
+        }
         (self.radiation, self.rare, self.is_in_medium) = (None, rare, background.is_some());
         // Sums over a whole span then skip the ghosts by themselves.
         let summed =
@@ -133,23 +146,24 @@ impl Band {
             self.stiffness[at] *= weight;
             self.penalty[at] *= weight;
         }
-        let multiply = |field: &mut Field, factors: &Field, centring| {
-            let rows = frame.whole_rows(centring);
-            field[rows.clone()].iter_mut().zip(&factors[rows]).for_each(|(value, factor)| *value *= factor)
-        };
-        multiply(&mut self.mass, &background.mass, Centring::Cell);
-        for (axis, factors) in background.weight.iter().enumerate() {
-            multiply(&mut self.weight[axis], factors, Centring::Face(axis));
-            multiply(&mut self.viscosity[axis], factors, Centring::Face(axis));
+        multiply(&mut self.mass, &background.mass, frame, Centring::Cell);
+        self.multiply_faces(&background.weight, frame);
+    }
+
+    fn multiply_faces(&mut self, factors: &[Field; DIM], frame: &Frame) {
+        for (axis, factors) in factors.iter().enumerate() {
+            multiply(&mut self.weight[axis], factors, frame, Centring::Face(axis));
+            multiply(&mut self.viscosity[axis], factors, frame, Centring::Face(axis));
         }
     }
 
-    /// Visits m, d and k of each cell, with the PML's damping along each axis, if it lies there.
-    fn for_pml_cells(&mut self, frame: &Frame, visit: impl Fn(f64, [&mut f64; 2], [f64; DIM])) {
+    /// Visits m, d and k of each cell with its [`VariablePml::rates`], if it lies in the PML.
+    fn for_pml_cells(&mut self, frame: &Frame, visit: impl Fn(f64, [&mut f64; 2], [f64; 2])) {
         let Some(pml) = &self.pml else { return };
-        for (row, xs, y) in cell_rows(&pml.layer.profiles, frame) {
+        for (number, (row, xs, y)) in cell_rows(&pml.layer.profiles, frame).enumerate() {
+            let z = pml.layer.hoop.as_ref().map_or(0.0, |hoop| hoop.cell[number]);
             for (at, &x) in row.zip(xs) {
-                visit(self.mass[at], [&mut self.damping[at], &mut self.stiffness[at]], [x, y]);
+                visit(self.mass[at], [&mut self.damping[at], &mut self.stiffness[at]], pml.rates([x, y, z]));
             }
         }
     }
@@ -157,7 +171,7 @@ impl Band {
     /// Makes the term of its part of the PML, if it has one, from the pressure `p`.
     pub(crate) fn update_pml(&mut self, metric: &Metric, p: &[f64], stage: PmlStage) {
         if let Some(pml) = &mut self.pml {
-            pml.update(metric, &self.weight, p, stage);
+            pml.update(metric, &self.mass, &self.weight, p, stage);
         }
     }
 

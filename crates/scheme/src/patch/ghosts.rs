@@ -69,6 +69,19 @@ impl Ghosts {
         });
     }
 
+    /// Fills the ghosts of the PML's integral afresh, after a regrid. The same holds as for [`Self::match_memory`].
+    pub fn match_integrals(&mut self, patches: &mut [&mut Patch]) {
+        patches.par_iter().zip(&mut self.next).for_each(|(patch, edges)| match patch.integral() {
+            Some(integral) => edges.publish(&patch.metric.frame, integral),
+            None => edges.clear(),
+        });
+        patches.par_iter_mut().filter(|patch| patch.integral().is_some()).for_each(|patch| {
+            self.exchange.fill_ghosts(patch.number, &patch.frame(), &self.next, patch.stored_mut(4));
+            patch.inactive = patch.inactive && patch.is_all_zero();
+        });
+        patches.iter().filter(|patch| patch.inactive).for_each(|patch| self.next[patch.number].clear());
+    }
+
     /// Fills the ghosts of both time levels afresh.
     pub(crate) fn restart(&mut self, patches: &mut [&mut Patch]) {
         let edges = self.current.iter_mut().zip(&mut self.next);

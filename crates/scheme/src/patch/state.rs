@@ -17,7 +17,7 @@ use crate::stencil::is_zero;
 pub enum PatchKind {
     /// Open fluid, which needs no coefficients.
     Uniform,
-    /// SolverPatch of the perfectly matched layer.
+    /// Part of the perfectly matched layer.
     Pml(Box<PmlPatch>),
     /// Cells near or inside bodies, or in another medium.
     Band(Box<Band>),
@@ -107,6 +107,11 @@ impl Patch {
         }
     }
 
+    /// Its layer's integral of the pressure, if it keeps one.
+    pub fn integral(&self) -> Option<&[f64]> {
+        Some(&*self.band()?.pml.as_ref()?.layer.integral).filter(|integral| !integral.is_empty())
+    }
+
     /// Its band, if it is near a body.
     pub fn band(&self) -> Option<&Band> {
         match &self.kind {
@@ -128,21 +133,24 @@ impl Patch {
     }
 
     /// The rows that make up its state, each as a field's number and its places: the cells of pⁿ (0) and
-    /// pⁿ⁻¹ (1), and in the PML the faces of the memory across x (2) and y (3).
+    /// pⁿ⁻¹ (1), and in the PML the faces of the memory across x (2) and y (3), and all of its integral (4).
     pub fn stored_rows(&self) -> impl Iterator<Item = (usize, Range<usize>)> + use<> {
         let (frame, fields) = (self.frame(), if self.memory(0).is_some() { 4 } else { 2 });
-        (0..fields).flat_map(move |field| {
+        let integral = self.integral().map(|integral| (4, 0..integral.len()));
+        let rows = (0..fields).flat_map(move |field| {
             let [width, height] =
                 [0, 1].map(|axis| frame.cells.size()[axis] + usize::from(field == 2 + axis));
             (0..height)
                 .map(move |row| frame.span().start + row * frame.strides()[1])
                 .map(move |start| (field, start..start + width))
-        })
+        });
+        rows.chain(integral)
     }
 
     /// A field by its number in [`Self::stored_rows`].
     pub fn stored(&self, field: usize) -> &[f64] {
-        [&*self.now, &*self.before].get(field).copied().or_else(|| self.memory(field - 2)).unwrap_or_default()
+        [Some(&*self.now), Some(&*self.before), self.memory(0), self.memory(1), self.integral()][field]
+            .unwrap_or_default()
     }
 
     /// As [`Self::stored`], to write to.
@@ -150,6 +158,7 @@ impl Patch {
         match field {
             0 => &mut self.now,
             1 => &mut self.before,
+            4 => self.kind.pml_mut().map_or(&mut [], |layer| &mut layer.integral),
             _ => self.kind.pml_mut().map_or(&mut [], |layer| &mut layer.memory[field - 2]),
         }
     }
@@ -161,7 +170,6 @@ impl Patch {
     }
 
     pub(crate) fn is_all_zero(&self) -> bool {
-        let fields = [Some(&*self.now), Some(&*self.before), self.memory(0), self.memory(1)];
-        fields.into_iter().flatten().all(is_zero)
+        (0..5).all(|field| is_zero(self.stored(field)))
     }
 }

@@ -32,6 +32,16 @@ impl<V: Number> Face<V> {
         (lambda, if IMPLICIT { lambda + lambda } else { self.divided(lambda + lambda) } - memory)
     }
 
+    /// As [`Self::update`] with a `third` damping, which adds `other · third · ∇q` to λ_t, where q_t = p. `earlier`
+    /// is the gradient of q at the last half step, over τ/2.
+    #[inline(always)]
+    pub fn update_with<const IMPLICIT: bool>(self, third: V, earlier: V, memory: V, gradient: V) -> (V, V) {
+        let (both, drive) = (self.other + third + self.other * third, self.other * third * earlier);
+        let drive = if IMPLICIT { drive } else { self.divided(drive) };
+        let (lambda, next) = Self { other: both, ..self }.update::<IMPLICIT>(memory + drive, gradient);
+        (lambda, next + drive)
+    }
+
     /// The part of λ that comes from this step's gradient.
     #[inline(always)]
     pub fn driven(self, gradient: V) -> V {

@@ -2,6 +2,7 @@
 
 pub mod explicit;
 pub mod face;
+pub mod hoop;
 pub mod implicit;
 pub mod profile;
 pub mod row;

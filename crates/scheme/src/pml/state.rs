@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use soundwake_grid::{Block, DIM, Field, Frame, Geometry};
 
+use crate::pml::hoop::{Hoop, mean_ramp};
 use crate::pml::profile::{Profile, RimFace, face_rows, for_rim};
 use crate::stencil::flush_all;
 
@@ -19,7 +20,10 @@ pub struct PmlPatch {
     /// The auxiliary field λ, times h/c, on the faces across each axis. The implicit scheme keeps it
     /// at the last half step. The explicit one keeps the part of λⁿ that does not depend on pⁿ.
     pub memory: [Field; DIM],
+    /// The integral of p up to the last half step, over τ/2, with its ghosts. It is empty unless there is a `hoop`.
+    pub integral: Field,
     pub(crate) profiles: [Profile; DIM],
+    pub(crate) hoop: Option<Hoop>,
     peak: [f64; DIM],
     pub(crate) coarse_fine_faces: Vec<CoarseFineFace>,
 }
@@ -35,7 +39,12 @@ impl PmlPatch {
     /// A silent layer whose damping ξ rises to `strength` at the outer boundary.
     pub fn new(geometry: &Geometry, block: &Block, strength: [f64; DIM], step: f64) -> Self {
         let peak = strength.map(|strength| strength * step / 2.0);
-        Self::damped_by(block, peak, |axis, index| peak[axis] * ramp(geometry, block.level, axis, index))
+        let planar =
+            Self::damped_by(block, peak, |axis, index| peak[axis] * ramp(geometry, block.level, axis, index));
+        let hoop = Hoop::new(geometry, block, peak[1]);
+        let integral =
+            if hoop.is_some() { Field::zeros(&Frame { cells: block.cells }) } else { Field::default() };
+        Self { hoop, integral, ..planar }
     }
 
     /// A silent layer with τξ/2 given by axis and fractional index.
@@ -52,7 +61,9 @@ impl PmlPatch {
         });
         Self {
             memory: from_fn(|_| Field::zeros(&Frame { cells: block.cells })),
+            integral: Field::default(),
             profiles,
+            hoop: None,
             peak,
             coarse_fine_faces: Vec::new(),
         }
@@ -68,12 +79,19 @@ impl PmlPatch {
         for profile in &mut self.profiles {
             profile.rim.iter_mut().for_each(|rim| rim.copy_from_slice(&profile.cell));
         }
+        if let Some(Hoop { rim, cell, .. }) = &mut self.hoop {
+            rim.iter_mut().for_each(|rim| rim.copy_from_slice(cell));
+        }
         for (axis, upper, stretch, _) in coarse_fine_sides.filter(|side| side.3) {
             let along = 1 - axis;
             for i in stretch {
                 let parent = (block.cells.low[along] + i as i64).div_euclid(geometry.ratio());
                 self.profiles[along].rim[usize::from(upper)][i] =
                     self.peak[along] * ramp(geometry, block.level - 1, along, parent as f64 + 0.5);
+                if let Some(hoop) = self.hoop.as_mut().filter(|_| axis == 0) {
+                    hoop.rim[usize::from(upper)][i] =
+                        self.peak[1] * mean_ramp(geometry, block.level - 1, parent);
+                }
             }
         }
         let differs = self.profiles.iter().any(|profile| profile.rim.iter().any(|rim| *rim != profile.cell));
@@ -109,6 +127,7 @@ impl PmlPatch {
 
     /// Sets the memory that makes λ zero at the time of the pressure `now`.
     pub(crate) fn start(&mut self, frame: &Frame, now: &[f64]) {
+        self.integral.iter_mut().zip(now).for_each(|(integral, now)| *integral = -now);
         for (axis, memory) in self.memory.iter_mut().enumerate() {
             face_rows(&self.profiles, frame, axis, |row| {
                 let [below, above] = row.beside(now);

@@ -4,15 +4,19 @@
 use soundwake_grid::vectorised;
 use soundwake_grid::{DIM, Field, Frame};
 
+use crate::method::Scheme;
 use crate::metric::Metric;
-use crate::pml::profile::face_rows;
+use crate::pml::profile::{cell_rows, face_rows};
 use crate::pml::state::PmlPatch;
+use crate::simd::specialised;
+use crate::stencil::WIDTH;
 
 /// A band's part of the PML.
 #[derive(Debug)]
 pub struct VariablePml {
     /// Its damping and memory.
     pub layer: PmlPatch,
+    scheme: Scheme,
     flux: Field,
     /// ∇·(w λ), with zeros on the ghosts.
     pub(crate) term: Field,
@@ -31,28 +35,60 @@ pub(crate) enum PmlStage {
 
 impl VariablePml {
     /// Space for a layer's term.
-    pub fn new(layer: PmlPatch, frame: &Frame) -> Box<Self> {
-        Box::new(Self { layer, flux: Field::zeros(frame), term: Field::zeros(frame) })
+    pub fn new(layer: PmlPatch, frame: &Frame, scheme: Scheme) -> Box<Self> {
+        Box::new(Self { layer, scheme, flux: Field::zeros(frame), term: Field::zeros(frame) })
     }
 
-    /// Makes the term from the pressure `p`, under the band's `weight`.
-    pub(crate) fn update(&mut self, metric: &Metric, weight: &[Field; DIM], p: &[f64], stage: PmlStage) {
-        match stage {
-            PmlStage::Explicit => vectorised!(update::<false, true>(metric, self, weight, p)),
-            PmlStage::Known => vectorised!(update::<true, false>(metric, self, weight, p)),
-            PmlStage::Solved => vectorised!(update::<true, true>(metric, self, weight, p)),
+    /// Makes the term from the pressure `p`, under the band's m and w.
+    pub(crate) fn update(
+        &mut self,
+        metric: &Metric,
+        mass: &[f64],
+        weight: &[Field; DIM],
+        p: &[f64],
+        stage: PmlStage,
+    ) {
+        specialised!(
+            [HOOP = self.layer.hoop.is_some()],
+            match stage {
+                PmlStage::Explicit => vectorised!(update::<false, true, HOOP>(metric, self, weight, p)),
+                PmlStage::Known => vectorised!(update::<true, false, HOOP>(metric, self, weight, p)),
+                PmlStage::Solved => vectorised!(update::<true, true, HOOP>(metric, self, weight, p)),
+            }
+        );
+        let PmlPatch { hoop: Some(hoop), integral, profiles, .. } = &mut self.layer else { return };
+        // The term ξ₁ξ₂ξ₃ q. Its part in the unknown pressure is in the band's damping or stiffness.
+        let newest = f64::from(stage == PmlStage::Explicit);
+        for ((row, xs, y), z) in cell_rows(profiles, &metric.frame).zip(&hoop.cell) {
+            let cells = self.term[row.clone()]
+                .iter_mut()
+                .zip(&mass[row.clone()])
+                .zip(integral[row.clone()].iter().zip(&p[row]));
+            for (((term, mass), (integral, p)), x) in cells.zip(xs) {
+                *term -= 4.0 * y * z * x * mass * (integral + newest * p);
+            }
         }
+        if stage != PmlStage::Known {
+            integral.iter_mut().zip(p).for_each(|(integral, p)| *integral += 2.0 * p);
+        }
+    }
+
+    /// What the PML adds to τd/2 and to τ²k/4, per unit of m, where its damping along each axis is this.
+    pub(crate) fn rates(&self, [x, y, z]: [f64; 3]) -> [f64; 2] {
+        let implicit = f64::from(self.scheme == Scheme::Implicit);
+        [x + y + z + (1.0 - implicit) * x * y * z, x * y + (x + y) * z + implicit * x * y * z]
     }
 }
 
 #[inline(always)]
-fn update<const IMPLICIT: bool, const ADVANCES: bool>(
+fn update<const IMPLICIT: bool, const ADVANCES: bool, const HOOP: bool>(
     metric: &Metric,
     pml: &mut VariablePml,
     weight: &[Field; DIM],
     p: &[f64],
 ) {
-    let (VariablePml { layer, flux, term }, span) = (pml, metric.frame.span());
+    let (VariablePml { layer, flux, term, .. }, span) = (pml, metric.frame.span());
+    let mut third = [0.0; WIDTH + 1];
     term.fill(0.0);
     for (axis, step) in metric.frame.strides().into_iter().enumerate() {
         let memory = &mut layer.memory[axis];
@@ -64,8 +100,19 @@ fn update<const IMPLICIT: bool, const ADVANCES: bool>(
             |row| {
                 let ([below, above], length, weight) = (row.beside(p), row.len(), row.of(&weight[axis]));
                 let (memory, flux) = (&mut memory[row.start..][..length], &mut flux[row.start..][..length]);
+                let (third, earlier) =
+                    (&mut third[..length], row.beside(if HOOP { &layer.integral } else { p }));
+                layer.hoop.iter().for_each(|hoop| hoop.fill_row(&metric.frame, axis, row.start, third));
                 for (i, face) in row.faces().enumerate() {
-                    let (lambda, next) = face.update::<IMPLICIT>(memory[i], above[i] - below[i]);
+                    let (lambda, next) = match HOOP {
+                        true => face.update_with::<IMPLICIT>(
+                            third[i],
+                            earlier[1][i] - earlier[0][i],
+                            memory[i],
+                            above[i] - below[i],
+                        ),
+                        false => face.update::<IMPLICIT>(memory[i], above[i] - below[i]),
+                    };
                     flux[i] = weight[i] * lambda;
                     if ADVANCES {
                         memory[i] = next;

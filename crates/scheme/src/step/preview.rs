@@ -18,13 +18,16 @@ impl Step<'_> {
         solver: &mut Solver,
     ) -> Result<Vec<Field>, Failure> {
         let kept = threads::map(patches, |patch| {
-            (patch.before.clone(), patch.kind.pml_mut().map(|layer| layer.memory.clone()))
+            (
+                patch.before.clone(),
+                patch.kind.pml_mut().map(|layer| (layer.memory.clone(), layer.integral.clone())),
+            )
         });
         Step { ledger_terms: LedgerTerms::None, ..*self }.take(patches, ghosts, solver)?;
         let next = threads::map(&mut patches.iter_mut().zip(kept).collect::<Vec<_>>(), |(patch, kept)| {
             ghosts.refresh(patch);
             if let Some((layer, memory)) = patch.kind.pml_mut().zip(kept.1.take()) {
-                layer.memory = memory;
+                (layer.memory, layer.integral) = memory;
             }
             patch.swap_levels();
             std::mem::replace(&mut patch.before, std::mem::take(&mut kept.0))

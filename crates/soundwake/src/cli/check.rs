@@ -187,7 +187,8 @@ pub fn headline(scene: &Scene) -> String {
     };
     let scheme = format!("{:?}", method.scheme).to_lowercase();
     format!(
-        "{columns} × {rows} cells of {}{refined}; {} {scheme} steps of {}",
+        "{columns} × {rows} {}cells of {}{refined}; {} {scheme} steps of {}",
+        if geometry.is_axisymmetric() { "axisymmetric " } else { "" },
         short(geometry.widest_spacing(0)),
         scene.steps(),
         short(method.step)

@@ -18,10 +18,13 @@ pub fn add_plane_waves(settings: Res<Settings>, time: Res<Time>, patches: Query<
 }
 
 pub fn add_user_forcing(model: ModelQuery, patches: Query<&mut Patch>) {
-    let number = model.get().user_forcing_number();
+    let model = model.get();
+    let number = model.user_forcing_number();
     for patch in patches {
         let Patch { cells, forcing } = patch.into_inner();
-        cells.forcing.set(number, forcing.take().map(|values| cells.as_profile(values, 1.0)));
+        cells
+            .forcing
+            .set(number, forcing.take().map(|values| cells.as_profile(values, 1.0, &model.setup.geometry)));
     }
 }
 

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{SceneObject, Side, short};
+use soundwake_plugin::{SceneObject, short};
 
 /// A moving outline is followed by its outermost points in this many directions.
 const DIRECTIONS: u32 = 64;
@@ -36,9 +36,11 @@ pub fn circle(
     radius: &mut Option<Positive>,
     context: &Context,
 ) -> Result<(Point, f64), Invalid> {
-    if context.geometry.sides().iter().flatten().any(|side| *side != Side::Pml)
-        || context.geometry.layer_thickness()[0] == 0.0
-    {
+    let (geometry, mut domain) = (&context.geometry, context.domain);
+    let is_open = |axis: usize, upper: bool| {
+        geometry.is_open(axis, upper) || (geometry.is_axisymmetric() && axis == 1 && !upper)
+    };
+    if !(0..2).all(|axis| is_open(axis, false) && is_open(axis, true)) {
         return Err(Invalid::new(
             "a far field needs open fluid all round, but a side is a wall",
             "keep the PML on every side",
@@ -55,7 +57,14 @@ pub fn circle(
             held = Some(Bounds::of(held.map_or([point; 3], |held| [held.low, held.high, point])))
         });
     }
-    let centre = *centre.get_or_insert(held.unwrap_or(context.domain).centre().map(snap));
+    let mut middle = held.unwrap_or(domain).centre().map(snap);
+    if geometry.is_axisymmetric() {
+        (middle[1], domain.low[1]) = (0.0, -domain.high[1]);
+        if centre.is_some_and(|centre| centre[1] != 0.0) {
+            return Err(Invalid::new("the contour's centre is off the axis", "give it y = 0").at("centre"));
+        }
+    }
+    let centre = *centre.get_or_insert(middle);
     let mut farthest: f64 = 0.0;
     for object in context.occupants.iter() {
         sweep(object, context, |[x, y]| {
@@ -67,7 +76,7 @@ pub fn circle(
         });
     }
     let least = farthest + 2.0 * context.spacing;
-    let most = context.domain.clearance(centre) - 2.0 * context.geometry.widest_spacing(0);
+    let most = domain.clearance(centre) - 2.0 * context.geometry.widest_spacing(0);
     // The flow round a moving body is far stronger than its sound, and falls off quickly.
     let spare = (6.0 * context.spacing).max(if moves { least / 2.0 } else { 0.0 });
     let radius = radius.get_or_insert(Positive(snap(least + spare).min(most).max(least))).0;

@@ -1,8 +1,6 @@
-//! The near-to-far transform. Outside all scatterers the field is Σ aₙ Hₙ(kr) e^{inθ}, so the pressure
-//! on one circle gives every aₙ, with no need for its gradient.
+//! The far field, from the pressure on a contour round all scatterers.
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
-use std::fmt::Write;
+use std::f64::consts::TAU;
 use std::io;
 
 use num_complex::Complex64;
@@ -11,18 +9,22 @@ use soundwake_plugin::prelude::*;
 use soundwake_plugin::{Clock, Folder, PlaneWave, SceneObject, Snapshot, short};
 
 use super::contour::circle;
+use super::expansion::{cylindrical, directions, spherical};
 use super::hann::Hann;
 use super::{Sampling, Sums, truncation};
 
 /// The pattern F, where p tends to F e^{ikr}/√r, in `far_field.csv`. It is an amplitude for steady sound, and
 /// a Fourier transform for a pulse, which must die away before the run ends. Under one plane wave it is relative
 /// to that wave, and comes with the scattering width 2π|F|². Bodies and sources may move inside the contour.
+/// In an axisymmetric scene p tends to F e^{ikr}/r, and the target strength 20 log₁₀|F| takes the width's place.
 #[derive(Deserialize, Serialize, JsonSchema)]
 struct FarField {
     /// Cycles per unit time.
     frequencies: Vec<Positive>,
     /// How many directions, evenly round the circle from +x. Default: 360.
     angles: Option<u32>,
+    /// In an axisymmetric scene, the angles above the x-y plane to give those at. Default: 0 alone.
+    elevations_degrees: Option<Vec<f64>>,
     /// When to start. For steady sound, leave out the onset, and keep two periods or more.
     #[serde(default)]
     from: NonNegative,
@@ -43,6 +45,8 @@ struct Writer {
     radius: f64,
     contour: Vec<Point>,
     angles: u32,
+    /// In degrees, if the scene is axisymmetric.
+    elevations: Option<Vec<f64>>,
     scale: Scale,
     /// The transforms on the contour, and last that of the incident wave at the centre.
     sums: Sums,
@@ -89,43 +93,37 @@ impl Writer {
         (values, unit)
     }
 
-    /// F at each angle, from the transform on the contour.
-    fn pattern(&self, wavenumber: f64, near: &[Complex64]) -> Vec<Complex64> {
-        let (argument, count) = (wavenumber * self.radius, near.len() as f64);
-        let highest = highest_mode(argument);
-        let mode = |n: i32| {
-            let turned = near
-                .iter()
-                .enumerate()
-                .map(|(point, value)| value * Complex64::cis(-f64::from(n) * TAU * point as f64 / count));
-            let (order, outgoing) = (
-                n.abs(),
-                Complex64::cis(-f64::from(n.abs()) * FRAC_PI_2 - FRAC_PI_4)
-                    * (2.0 / (PI * wavenumber)).sqrt(),
-            );
-            let hankel = Complex64::new(libm::jn(order, argument), libm::yn(order, argument));
-            if hankel.norm() < 1e100 {
-                turned.sum::<Complex64>() / count * outgoing / hankel
-            } else {
-                Complex64::ZERO
-            }
+    /// The table's rows for one frequency, without it.
+    fn rows(&self, wavenumber: f64, near: &[Complex64], unit: Complex64) -> Vec<String> {
+        let degrees = |angle: u32| 360.0 * f64::from(angle) / f64::from(self.angles);
+        let row = |angle: u32, far: Complex64| {
+            format!("{:?},{:?},{:?}", degrees(angle), far.norm(), far.arg().to_degrees())
         };
-        let modes: Vec<(i32, Complex64)> = (-highest..=highest).map(|n| (n, mode(n))).collect();
-        let towards = |angle: u32| {
-            modes
-                .iter()
-                .map(|(n, mode)| {
-                    mode * Complex64::cis(f64::from(*n) * TAU * f64::from(angle) / f64::from(self.angles))
-                })
-                .sum()
+        let last = |value: f64| if self.is_relative() { format!(",{value:?}") } else { String::new() };
+        let Some(elevations) = &self.elevations else {
+            let pattern = cylindrical(wavenumber, self.radius, near);
+            let of_angle = |angle| {
+                let far = pattern(degrees(angle).to_radians()) / unit;
+                row(angle, far) + &last(TAU * far.norm_sqr())
+            };
+            return (0..self.angles).map(of_angle).collect();
         };
-        (0..self.angles).map(towards).collect()
+        let pattern = spherical(wavenumber, self.radius, near);
+        let of_direction = |(elevation, angle): (f64, u32)| {
+            let far = pattern(elevation.to_radians().cos() * degrees(angle).to_radians().cos()) / unit;
+            // A silent direction still gets a number.
+            format!("{},{elevation:?}{}", row(angle, far), last(20.0 * far.norm().max(1e-300).log10()))
+        };
+        elevations
+            .iter()
+            .flat_map(|&elevation| (0..self.angles).map(move |angle| (elevation, angle)))
+            .map(of_direction)
+            .collect()
     }
-}
 
-/// Higher modes do not reach the far field.
-fn highest_mode(argument: f64) -> i32 {
-    (argument + 4.0 * argument.cbrt() + 8.0) as i32
+    fn is_relative(&self) -> bool {
+        matches!(self.scale, Scale::Relative | Scale::RelativeInMotion(_))
+    }
 }
 
 impl Output for Writer {
@@ -155,31 +153,21 @@ impl Output for Writer {
     }
 
     fn close(&mut self, folder: &Folder) -> io::Result<()> {
-        let is_relative = matches!(self.scale, Scale::Relative | Scale::RelativeInMotion(_));
-        let mut text = format!(
-            "frequency,angle_degrees,amplitude,phase_degrees{}\n",
-            if is_relative { ",scattering_width" } else { "" }
-        );
+        let more = match (self.elevations.is_some(), self.is_relative()) {
+            (false, false) => "",
+            (false, true) => ",scattering_width",
+            (true, false) => ",elevation_degrees",
+            (true, true) => ",elevation_degrees,target_strength",
+        };
+        let mut text = format!("frequency,angle_degrees,amplitude,phase_degrees{more}\n");
         for (number, frequency) in
             self.sampling.frequencies.iter().enumerate().filter(|_| self.sums.duration > 0.0)
         {
             let (values, unit) = self.near_field(number);
             // A run that stopped before the wave came has nothing to relate to.
-            let pattern = if unit == Complex64::ZERO {
-                Vec::new()
-            } else {
-                self.pattern(TAU * frequency / self.speed, &values)
-            };
-            for (angle, far) in pattern.into_iter().map(|far| far / unit).enumerate() {
-                let width = if is_relative { format!(",{:?}", TAU * far.norm_sqr()) } else { String::new() };
-                let degrees = 360.0 * angle as f64 / f64::from(self.angles);
-                writeln!(
-                    text,
-                    "{frequency:?},{degrees:?},{:?},{:?}{width}",
-                    far.norm(),
-                    far.arg().to_degrees()
-                )
-                .map_err(io::Error::other)?;
+            if unit != Complex64::ZERO {
+                let rows = self.rows(TAU * frequency / self.speed, &values, unit);
+                text.extend(rows.iter().map(|row| format!("{frequency:?},{row}\n")));
             }
         }
         folder.write(FILE, text.as_bytes())
@@ -235,9 +223,24 @@ fn check_spectrum(wave: &PlaneWave, frequencies: &[f64], context: &Context) -> R
 }
 
 impl FarField {
-    fn scale(&self, sampling: &Sampling, context: &Context) -> Result<Scale, Invalid> {
+    fn elevations(&mut self, context: &Context) -> Result<Option<Vec<f64>>, Invalid> {
+        let refuse = |cause: &str, cure: &str| Err(Invalid::new(cause, cure).at("elevations_degrees"));
+        if !context.geometry.is_axisymmetric() {
+            let cure = "remove it, or set `domain.axisymmetric`";
+            return self
+                .elevations_degrees
+                .as_ref()
+                .map_or(Ok(None), |_| refuse("a plane scene has no elevation", cure));
+        }
+        let given = self.elevations_degrees.get_or_insert(vec![0.0]);
+        if !(1..=181).contains(&given.len()) || given.iter().any(|degrees| degrees.abs() > 90.0) {
+            return refuse("the elevations are out of range", "give 1 to 181 of them, from -90 to 90");
+        }
+        Ok(Some(given.clone()))
+    }
+
+    fn scale(&self, sampling: &Sampling, is_steady: bool, context: &Context) -> Result<Scale, Invalid> {
         let any = |is: fn(&SceneObject) -> bool| context.occupants.iter().any(is);
-        let is_steady = self.steady.unwrap_or_else(|| truncation::is_steady(context));
         let scale = match &context.plane_waves[..] {
             [wave] if !any(|object| object.emits) && is_steady && any(|object| object.moves) => {
                 let peak = context.path_times().map(|time| wave.signal.value(time).abs()).fold(0.0, f64::max);
@@ -277,18 +280,18 @@ impl Plugin for FarField {
             );
         }
         let (centre, radius) = circle(&mut self.centre, &mut self.radius, context)?;
-        let scale = self.scale(&sampling, context)?;
+        let (elevations, is_steady) =
+            (self.elevations(context)?, self.steady.unwrap_or_else(|| truncation::is_steady(context)));
+        let scale = self.scale(&sampling, is_steady, context)?;
         let highest = sampling.frequencies.iter().copied().fold(0.0, f64::max);
-        let count = 4 * highest_mode(TAU * highest / context.speed * radius);
-        let at = |(sin, cos): (f64, f64)| [centre[0] + radius * cos, centre[1] + radius * sin];
-        let contour =
-            (0..count).map(|point| at((TAU * f64::from(point) / f64::from(count)).sin_cos())).collect();
-        let length = 2.0 * sampling.frequencies.len() as f64 * f64::from(count + 1);
+        let at = |angle: f64| [centre[0] + radius * angle.cos(), centre[1] + radius * angle.sin()];
+        let contour: Vec<Point> =
+            directions(TAU * highest / context.speed * radius, elevations.is_some()).map(at).collect();
+        let length = 2.0 * sampling.frequencies.len() as f64 * (contour.len() + 1) as f64;
         // Any other scale may turn out to be steady, if the run is extended.
         let is_plain = scale == Scale::Relative && !context.occupants.iter().any(|object| object.moves);
         let hann = (!is_plain).then(|| Hann::new(length, 1.0 / sampling.lowest())).transpose()?;
         let sums = Sums::new(length)?;
-        let is_steady = self.steady.unwrap_or_else(|| truncation::is_steady(context));
         Ok(Box::new(Writer {
             must_die_away: !is_steady && !truncation::foresee(centre, radius, context),
             sampling,
@@ -297,6 +300,7 @@ impl Plugin for FarField {
             radius,
             contour,
             angles,
+            elevations,
             scale,
             sums,
             hann,

@@ -1,6 +1,7 @@
 //! Outputs that add up over the run, and write when it ends.
 
 mod contour;
+mod expansion;
 mod far_field;
 mod hann;
 mod levels;
