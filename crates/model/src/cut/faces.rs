@@ -14,6 +14,10 @@ const TIP_ALLOWANCE: f64 = 0.2;
 /// That allowance runs out when the tip is so many samples beyond the face.
 const TIP_SAMPLES: i64 = 3;
 
+/// The share of w that a face at a right-angled corner gives up. It was fitted to resonators with necks of four cells,
+/// and halves the error of a wedge.
+const CORNER_LOSS: f64 = 0.15;
+
 /// What one connected part of the fluid adds. Cells are counted from the neighbourhood's middle one.
 pub struct Share<'a> {
     /// The cells below and above the face that takes it. They are the same if no face can.
@@ -126,11 +130,8 @@ impl<'a> Neighbourhood<'a> {
         let joined: Vec<Index> =
             face.cells.into_iter().filter(|&cell| self.joins(part, face.samples, cell)).collect();
         if joined.len() == 2 {
-            return vec![with_pieces(
-                face.cells,
-                area,
-                area * (self.aperture(part, face, axis) + TIP_ALLOWANCE).min(1.0),
-            )];
+            let open = (self.aperture(part, face, axis) + TIP_ALLOWANCE).min(1.0);
+            return vec![with_pieces(face.cells, area, area * open * self.corner_factor(part, face))];
         }
         match (joined.first(), self.nearest_face(part, members, face, axis)) {
             (None, other) => other.map(|other| with_pieces(other.cells, area, area)).into_iter().collect(),
@@ -151,6 +152,28 @@ impl<'a> Neighbourhood<'a> {
                 ]
             }
         }
+    }
+
+    /// The flow round a convex corner is singular, and a grid finds it too easy. This lowers w there.
+    fn corner_factor(&self, part: &Set, face: Face) -> f64 {
+        let window = face.samples.grow(SAMPLES / 2);
+        let near = self.connected(part, window);
+        let pieces = window
+            .indices()
+            .filter(|&sample| near.contains(sample))
+            .flat_map(|sample| self.pieces(sample).map(move |piece| (sample, piece)));
+        let (mut length, mut moment, mut outward, mut spread) =
+            (f64::MIN_POSITIVE, [0.0; DIM], [0.0; DIM], 0.0);
+        for (sample, piece) in pieces {
+            let mut place = sample.map(|i| i as f64 / SAMPLES as f64);
+            place[piece.axis] += piece.sense * piece.share / SAMPLES as f64;
+            (length, moment) = (length + piece.length, from_fn(|a| moment[a] + piece.length * place[a]));
+            outward[piece.axis] -= piece.sense;
+            spread -= piece.sense * place[piece.axis];
+        }
+        // The mean of n · (x − x̄) over the wall, in cells: 0 if it is straight, and 1/4 at a right angle.
+        let bulge = (spread - (0..DIM).map(|a| outward[a] * moment[a] / length).sum::<f64>()) / length;
+        1.0 - CORNER_LOSS * (4.0 * bulge).clamp(0.0, 1.0).powi(2)
     }
 
     /// The share of the lines along `axis` through a part that no wall divides.
