@@ -37,7 +37,7 @@ fn step(criterion: &mut Criterion, kind: Kind, scheme: Scheme, side: u32) {
         }
         patches.push(patch);
     }
-    let mut patches: Vec<&mut Patch> = patches.iter_mut().collect();
+    let mut patches: Vec<&mut Patch<2>> = patches.iter_mut().collect();
     let (mut ghosts, mut solver) = (Ghosts::join(&layout, &mut patches), Solver::new(&layout));
     let step = Step { method: &method, strengths: &[], number: 1, ledger_terms: LedgerTerms::None };
     let mut group = criterion.benchmark_group(format!("{scheme:?}"));

@@ -1,9 +1,10 @@
+use std::array::from_fn;
 use std::ops::{Deref, DerefMut, Range};
 
-use ndarray::Array2;
+use ndarray::Array1;
 
-use crate::index_box::IndexBox;
-use crate::{DIM, Index};
+use crate::Index;
+use crate::index_box::{IndexBox, other_axes};
 
 /// Where a field's values sit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,69 +15,80 @@ pub enum Centring {
     Face(usize),
 }
 
-/// How a block's values lie in memory: row by row, inside one ring of ghost cells. Face values use
+/// How a block's values lie in memory: row by row, inside one layer of ghost cells. Face values use
 /// the same places, each face sharing that of the cell above it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Frame {
+pub struct Frame<const D: usize> {
     /// The block's own cells.
-    pub cells: IndexBox,
+    pub cells: IndexBox<D>,
 }
 
-impl Frame {
+impl<const D: usize> Frame<D> {
     /// The cells with their ghost ring.
     #[inline]
-    pub fn padded(&self) -> IndexBox {
+    pub fn padded(&self) -> IndexBox<D> {
         self.cells.grow(1)
     }
 
     /// The distance in memory to the next cell along each axis.
     #[inline]
-    pub fn strides(&self) -> [usize; DIM] {
-        [1, self.cells.size()[0] + 2]
+    pub fn strides(&self) -> [usize; D] {
+        let size = self.cells.size();
+        from_fn(|axis| size[..axis].iter().map(|cells| cells + 2).product())
     }
 
     /// The place in memory of a cell or ghost.
     #[inline]
-    pub fn offset(&self, index: Index) -> usize {
+    pub fn offset(&self, index: Index<D>) -> usize {
         self.padded().offset(index)
     }
 
     /// The places of each row of own cells.
     #[inline]
-    pub fn rows(&self) -> impl Iterator<Item = Range<usize>> + use<> {
-        let [width, height] = self.cells.size();
-        (1..=height).map(move |row| row * (width + 2) + 1..(row + 1) * (width + 2) - 1)
+    pub fn rows(&self) -> impl Iterator<Item = Range<usize>> + use<D> {
+        let width = self.cells.size()[0];
+        self.rim_faces(0, false).map(move |start| start..start + width)
     }
 
     /// The number of each row of own cells, and the place of its first.
     #[inline]
-    pub fn row_starts(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+    pub fn row_starts(&self) -> impl Iterator<Item = (usize, usize)> + use<D> {
         self.rows().map(|row| row.start).enumerate()
     }
 
-    /// From the first own cell to the last, with the ghosts between the rows. One loop over this
-    /// runs faster than a loop per row.
+    /// The place of the first own cell.
     #[inline]
-    pub fn span(&self) -> Range<usize> {
-        let [width, height] = self.cells.size();
-        width + 3..(height + 1) * (width + 2) - 1
+    pub fn first(&self) -> usize {
+        self.strides().iter().sum()
     }
 
-    /// The whole rows that hold the own cells, or the own faces across an axis.
+    /// For each plane of own cells, the places from its first to its last, with the ghosts between the rows. One loop
+    /// over that runs faster than a loop per row.
+    #[inline]
+    pub fn spans(&self) -> impl Iterator<Item = Range<usize>> + use<D> {
+        let (size, strides, first) = (self.cells.size(), self.strides(), self.first());
+        let (planes, length) = (size.get(2).copied().unwrap_or(1), size[1] * strides[1] - 2);
+        (0..planes).map(move |plane| first + plane * strides[D - 1]).map(move |start| start..start + length)
+    }
+
+    /// The whole rows, or in 3D planes, that hold the own cells, or the own faces across an axis.
     #[inline]
     pub fn whole_rows(&self, centring: Centring) -> Range<usize> {
-        let (height, stride) = (self.cells.size()[1], self.strides()[1]);
-        stride..(1 + height + usize::from(centring == Centring::Face(1))) * stride
+        let (height, stride) = (self.cells.size()[D - 1], self.strides()[D - 1]);
+        stride..(1 + height + usize::from(centring == Centring::Face(D - 1))) * stride
     }
 
     /// Zeroes the ghost ring.
     pub fn clear_ghosts(&self, values: &mut [f64]) {
-        let span = self.span();
-        values[..span.start].fill(0.0);
-        values[span.end..].fill(0.0);
+        let mut done = 0;
         for row in self.rows() {
-            values[row.end..row.end + 2].fill(0.0);
+            match row.start - done {
+                2 => values[done..][..2].fill(0.0),
+                _ => values[done..row.start].fill(0.0),
+            }
+            done = row.end;
         }
+        values[done..].fill(0.0);
     }
 
     /// Sums `term(place)` over the own cells.
@@ -101,27 +113,67 @@ impl Frame {
 
     /// The places of the faces on one side.
     #[inline]
-    pub fn rim_faces(&self, axis: usize, upper: bool) -> impl Iterator<Item = usize> + use<> {
-        let (strides, size) = (self.strides(), self.cells.size());
-        let first = self.span().start + usize::from(upper) * size[axis] * strides[axis];
-        (0..size[1 - axis]).map(move |along| first + along * strides[1 - axis])
+    pub fn rim_faces(&self, axis: usize, upper: bool) -> impl Iterator<Item = usize> + use<D> {
+        let across = usize::from(upper) * self.cells.size()[axis] * self.strides()[axis];
+        self.sheet(&self.cells, axis).shifted(across).places()
+    }
+
+    /// The places of the lowest layer across `axis` of some cells.
+    #[inline]
+    pub(crate) fn sheet(&self, cells: &IndexBox<D>, axis: usize) -> Sheet {
+        let mut sheet = Sheet { first: self.offset(cells.low), counts: [1; 2], steps: [0; 2] };
+        for (which, other) in other_axes::<D>(axis).enumerate() {
+            (sheet.counts[which], sheet.steps[which]) = (cells.size()[other], self.strides()[other]);
+        }
+        sheet
+    }
+}
+
+/// The places of one layer of cells: a line in 2D, and several in 3D.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sheet {
+    pub first: usize,
+    /// The cells in a line, and the lines.
+    pub counts: [usize; 2],
+    /// From one cell to the next, and from one line to the next.
+    pub steps: [usize; 2],
+}
+
+impl Sheet {
+    #[inline]
+    pub fn shifted(self, by: usize) -> Self {
+        Self { first: self.first + by, ..self }
+    }
+
+    #[inline(always)]
+    pub fn place(&self, cell: usize, line: usize) -> usize {
+        self.first + cell * self.steps[0] + line * self.steps[1]
+    }
+
+    #[inline(always)]
+    pub fn places(self) -> impl Iterator<Item = usize> {
+        let (mut cell, mut line) = (0, 0);
+        (0..self.counts[0] * self.counts[1]).map(move |_| {
+            let place = self.place(cell, line);
+            (cell, line) = if cell + 1 < self.counts[0] { (cell + 1, line) } else { (0, line + 1) };
+            place
+        })
     }
 }
 
 /// One value for each place of a [`Frame`]. It dereferences to the flat slice that kernels use.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Field(Array2<f64>);
+pub struct Field(Array1<f64>);
 
 impl Field {
     /// A field of zeros.
-    pub fn zeros(frame: &Frame) -> Self {
+    pub fn zeros<const D: usize>(frame: &Frame<D>) -> Self {
         Self::filled(frame, 0.0)
     }
 
     /// A field with one value everywhere.
-    pub fn filled(frame: &Frame, value: f64) -> Self {
-        let [width, height] = frame.padded().size();
-        Self(Array2::from_elem((height, width), value))
+    pub fn filled<const D: usize>(frame: &Frame<D>, value: f64) -> Self {
+        Self(Array1::from_elem(frame.padded().count(), value))
     }
 }
 

@@ -1,26 +1,27 @@
 use std::array::from_fn;
 
 use crate::index_box::IndexBox;
-use crate::{DIM, Index, Point};
+use crate::vector::resized;
+use crate::{Index, Point};
 
-/// A rectangle in space.
+/// A rectangle, or in 3D a box.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Bounds {
+pub struct Bounds<const D: usize> {
     /// The corner with the smallest coordinates.
-    pub low: Point,
+    pub low: Point<D>,
     /// The opposite corner.
-    pub high: Point,
+    pub high: Point<D>,
 }
 
-impl Bounds {
+impl<const D: usize> Bounds<D> {
     /// The rectangle that reaches `half_size` from `centre` along each axis.
-    pub fn around(centre: Point, half_size: Point) -> Self {
+    pub fn around(centre: Point<D>, half_size: Point<D>) -> Self {
         Self { low: from_fn(|a| centre[a] - half_size[a]), high: from_fn(|a| centre[a] + half_size[a]) }
     }
 
     /// The smallest rectangle that holds all the points.
-    pub fn of(points: impl IntoIterator<Item = Point>) -> Self {
-        let empty = Self { low: [f64::INFINITY; DIM], high: [f64::NEG_INFINITY; DIM] };
+    pub fn of(points: impl IntoIterator<Item = Point<D>>) -> Self {
+        let empty = Self { low: [f64::INFINITY; D], high: [f64::NEG_INFINITY; D] };
         points.into_iter().fold(empty, |bounds, point| Self {
             low: from_fn(|a| bounds.low[a].min(point[a])),
             high: from_fn(|a| bounds.high[a].max(point[a])),
@@ -46,12 +47,12 @@ impl Bounds {
     }
 
     /// The middle.
-    pub fn centre(&self) -> Point {
+    pub fn centre(&self) -> Point<D> {
         from_fn(|a| (self.low[a] + self.high[a]) / 2.0)
     }
 
     /// The length along each axis.
-    pub fn size(&self) -> Point {
+    pub fn size(&self) -> Point<D> {
         from_fn(|a| self.high[a] - self.low[a])
     }
 
@@ -60,14 +61,22 @@ impl Bounds {
         self.size().iter().map(|side| side * side).sum::<f64>().sqrt() / 2.0
     }
 
-    /// The four corners, anticlockwise.
-    pub fn corners(&self) -> [Point; 4] {
-        [self.low, [self.high[0], self.low[1]], self.high, [self.low[0], self.high[1]]]
+    /// All corners, with x changing fastest.
+    pub fn vertices(&self) -> impl Iterator<Item = Point<D>> + Clone + use<D> {
+        let ends = [self.low, self.high];
+        (0..1 << D).map(move |corner: usize| from_fn(|axis| ends[corner >> axis & 1][axis]))
     }
 
     /// The distance from `point` to the nearest side; negative outside.
-    pub fn clearance(&self, point: Point) -> f64 {
-        (0..DIM).map(|a| (point[a] - self.low[a]).min(self.high[a] - point[a])).fold(f64::INFINITY, f64::min)
+    pub fn clearance(&self, point: Point<D>) -> f64 {
+        (0..D).map(|a| (point[a] - self.low[a]).min(self.high[a] - point[a])).fold(f64::INFINITY, f64::min)
+    }
+}
+
+impl Bounds<2> {
+    /// The four corners, anticlockwise.
+    pub fn corners(&self) -> [Point<2>; 4] {
+        [self.low, [self.high[0], self.low[1]], self.high, [self.low[0], self.high[1]]]
     }
 }
 
@@ -91,33 +100,33 @@ pub enum Side {
 /// Where the cells of every level lie. Index 0 is at the low corner of the physical region, so the
 /// absorbing layer on the low sides has negative indices.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Geometry {
-    origin: Point,
-    spacing: Point,
-    cells: Index,
-    layer_cells: Index,
-    sides: [[Side; 2]; DIM],
+pub struct Geometry<const D: usize> {
+    origin: Point<D>,
+    spacing: Point<D>,
+    cells: Index<D>,
+    layer_cells: Index<D>,
+    sides: [[Side; 2]; D],
     ratio: i64,
     finest: usize,
     is_axisymmetric: bool,
 }
 
-impl Geometry {
+impl<const D: usize> Geometry<D> {
     /// One level over `physical`, with a layer of at least `thickness` around it. The spacing
     /// shrinks as far as it must for whole cells to fill the region.
-    pub fn new(physical: Bounds, spacing: Point, thickness: f64) -> Self {
+    pub fn new(physical: Bounds<D>, spacing: Point<D>, thickness: f64) -> Self {
         // The allowance keeps 10 / 0.025 from becoming 401 cells.
         let whole = |cells: f64| (cells * (1.0 - 1e-9)).ceil() as i64;
         let size = physical.size();
-        let cells: Index = from_fn(|a| whole(size[a] / spacing[a]).max(1));
-        let spacing: Point = from_fn(|a| size[a] / cells[a] as f64);
+        let cells: Index<D> = from_fn(|a| whole(size[a] / spacing[a]).max(1));
+        let spacing: Point<D> = from_fn(|a| size[a] / cells[a] as f64);
         let layer_cells = spacing.map(|h| whole(thickness / h));
         Self {
             origin: physical.low,
             spacing,
             cells,
             layer_cells,
-            sides: Default::default(),
+            sides: [[Side::Pml; 2]; D],
             ratio: 2,
             finest: 0,
             is_axisymmetric: false,
@@ -130,7 +139,7 @@ impl Geometry {
     }
 
     /// The same with these low and high sides on each axis.
-    pub fn with_sides(self, sides: [[Side; 2]; DIM]) -> Self {
+    pub fn with_sides(self, sides: [[Side; 2]; D]) -> Self {
         Self { sides, ..self }
     }
 
@@ -138,6 +147,25 @@ impl Geometry {
     pub fn revolved(mut self) -> Self {
         (self.sides[1][0], self.is_axisymmetric) = (Side::Hard, true);
         self
+    }
+
+    /// The same along x and y alone.
+    pub fn planar(&self) -> Geometry<2> {
+        Geometry {
+            origin: resized(self.origin),
+            spacing: resized(self.spacing),
+            cells: resized(self.cells),
+            layer_cells: resized(self.layer_cells),
+            sides: resized(self.sides),
+            ratio: self.ratio,
+            finest: self.finest,
+            is_axisymmetric: self.is_axisymmetric,
+        }
+    }
+
+    /// The coordinates of the centres of some cells, along each axis.
+    pub fn centres(&self, level: usize, cells: &IndexBox<D>) -> [Vec<f64>; D] {
+        from_fn(|axis| cells.range(axis).map(|i| self.coordinate(level, axis, i as f64 + 0.5)).collect())
     }
 
     /// Whether it is turned about the x axis, with y as the radius.
@@ -152,7 +180,7 @@ impl Geometry {
     }
 
     /// The low and the high side on each axis.
-    pub fn sides(&self) -> [[Side; 2]; DIM] {
+    pub fn sides(&self) -> [[Side; 2]; D] {
         self.sides
     }
 
@@ -167,9 +195,9 @@ impl Geometry {
     }
 
     /// Whether any of these cells lies in the PML.
-    pub fn reaches_layer(&self, level: usize, cells: &IndexBox) -> bool {
+    pub fn reaches_layer(&self, level: usize, cells: &IndexBox<D>) -> bool {
         let physical = self.physical(level);
-        (0..DIM).any(|axis| {
+        (0..D).any(|axis| {
             (self.is_open(axis, false) && cells.low[axis] < physical.low[axis])
                 || (self.is_open(axis, true) && cells.high[axis] > physical.high[axis])
         })
@@ -183,13 +211,13 @@ impl Geometry {
 
     /// The cell of the domain that a cell beyond a periodic side stands for.
     #[inline]
-    pub fn wrap(&self, level: usize, index: Index) -> Index {
+    pub fn wrap(&self, level: usize, index: Index<D>) -> Index<D> {
         from_fn(|axis| self.period(level, axis).map_or(index[axis], |period| index[axis].rem_euclid(period)))
     }
 
     /// The parts of the domain that a box covers, counting what it reaches across periodic sides.
-    pub fn wrapped(&self, level: usize, cells: IndexBox) -> impl Iterator<Item = IndexBox> + use<> {
-        let (domain, periods): (_, Index) =
+    pub fn wrapped(&self, level: usize, cells: IndexBox<D>) -> impl Iterator<Item = IndexBox<D>> + use<D> {
+        let (domain, periods): (_, Index<D>) =
             (self.domain(level), from_fn(|axis| self.period(level, axis).unwrap_or(0)));
         let copies = IndexBox::new(periods.map(|n| -n.signum()), periods.map(|n| n.signum() + 1));
         copies
@@ -199,7 +227,7 @@ impl Geometry {
     }
 
     /// The point of the domain whose image a point beyond it is: across a periodic side, or else in a mirror.
-    pub fn fold(&self, point: Point) -> Point {
+    pub fn fold(&self, point: Point<D>) -> Point<D> {
         let Bounds { low, high } = self.bounds(0, &self.domain(0));
         from_fn(|axis| match point[axis] {
             x if (low[axis]..=high[axis]).contains(&x) => x,
@@ -226,22 +254,22 @@ impl Geometry {
     }
 
     /// The cell size on a level.
-    pub fn spacing(&self, level: usize) -> Point {
+    pub fn spacing(&self, level: usize) -> Point<D> {
         self.spacing.map(|h| h / self.factor(level) as f64)
     }
 
-    /// The longer side of a cell on a level.
+    /// The longest side of a cell on a level.
     pub fn widest_spacing(&self, level: usize) -> f64 {
         self.spacing(level).into_iter().fold(0.0, f64::max)
     }
 
     /// The cells of the physical region.
-    pub fn physical(&self, level: usize) -> IndexBox {
-        IndexBox::new([0; DIM], self.cells).refine(self.factor(level))
+    pub fn physical(&self, level: usize) -> IndexBox<D> {
+        IndexBox::new([0; D], self.cells).refine(self.factor(level))
     }
 
     /// All cells, the PML's included.
-    pub fn domain(&self, level: usize) -> IndexBox {
+    pub fn domain(&self, level: usize) -> IndexBox<D> {
         let layer = |axis: usize, side: usize| match self.sides[axis][side] {
             Side::Pml => self.layer_cells[axis],
             Side::Impedance => 1,
@@ -252,7 +280,7 @@ impl Geometry {
     }
 
     /// The thickness of the PML across each axis, on the sides that have it.
-    pub fn layer_thickness(&self) -> Point {
+    pub fn layer_thickness(&self) -> Point<D> {
         from_fn(|a| self.layer_cells[a] as f64 * self.spacing[a])
     }
 
@@ -263,33 +291,33 @@ impl Geometry {
     }
 
     /// The centre of a cell.
-    pub fn centre(&self, level: usize, index: Index) -> Point {
+    pub fn centre(&self, level: usize, index: Index<D>) -> Point<D> {
         from_fn(|a| self.coordinate(level, a, index[a] as f64 + 0.5))
     }
 
     /// The fractional index of a point: the inverse of [`Self::coordinate`].
-    pub fn locate(&self, level: usize, point: Point) -> Point {
+    pub fn locate(&self, level: usize, point: Point<D>) -> Point<D> {
         let spacing = self.spacing(level);
         from_fn(|a| (point[a] - self.origin[a]) / spacing[a])
     }
 
     /// The area that a box of cells covers.
-    pub fn bounds(&self, level: usize, cells: &IndexBox) -> Bounds {
-        let corner = |index: Index| from_fn(|a| self.coordinate(level, a, index[a] as f64));
+    pub fn bounds(&self, level: usize, cells: &IndexBox<D>) -> Bounds<D> {
+        let corner = |index: Index<D>| from_fn(|a| self.coordinate(level, a, index[a] as f64));
         Bounds { low: corner(cells.low), high: corner(cells.high) }
     }
 
     /// The cells of the domain that overlap `bounds`.
-    pub fn covering(&self, level: usize, bounds: &Bounds) -> IndexBox {
+    pub fn covering(&self, level: usize, bounds: &Bounds<D>) -> IndexBox<D> {
         let low = self.locate(level, bounds.low).map(|x| (x + 1e-6).floor() as i64);
         let high = self.locate(level, bounds.high).map(|x| (x - 1e-6).ceil() as i64);
         let domain = self.domain(level);
-        let clamp = |index: Index| from_fn(|a| index[a].clamp(domain.low[a], domain.high[a]));
+        let clamp = |index: Index<D>| from_fn(|a| index[a].clamp(domain.low[a], domain.high[a]));
         IndexBox::new(clamp(low), clamp(high))
     }
 
     /// The cells on level `to` that cover `cells` on level `from`.
-    pub fn convert(&self, cells: &IndexBox, from: usize, to: usize) -> IndexBox {
+    pub fn convert(&self, cells: &IndexBox<D>, from: usize, to: usize) -> IndexBox<D> {
         if to >= from { cells.refine(self.factor(to - from)) } else { cells.coarsen(self.factor(from - to)) }
     }
 }

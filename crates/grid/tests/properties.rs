@@ -6,8 +6,8 @@ use soundwake_grid::*;
 
 #[derive(Debug)]
 struct Case {
-    tags: Vec<Vec<IndexBox>>,
-    layout: Layout,
+    tags: Vec<Vec<IndexBox<2>>>,
+    layout: Layout<2>,
 }
 
 fn cases() -> impl Strategy<Value = Case> {
@@ -28,7 +28,7 @@ fn cases() -> impl Strategy<Value = Case> {
 }
 
 /// Samples a function on every block and fills the ghosts.
-fn sample(layout: &Layout, function: impl Fn(Point) -> f64) -> Vec<(Frame, Field)> {
+fn sample(layout: &Layout<2>, function: impl Fn(Point<2>) -> f64) -> Vec<(Frame<2>, Field)> {
     let (mut fields, mut edges) = (Vec::new(), Vec::new());
     for block in layout.blocks() {
         let frame = Frame { cells: block.cells };
@@ -129,7 +129,7 @@ proptest! {
         // It vanishes on the two low sides, where gathering continues fields as odd ones.
         let geometry = layout.geometry();
         let corner = geometry.bounds(0, &geometry.domain(0)).low;
-        let exact = |point: Point| (point[0] - corner[0]) * (point[1] - corner[1]);
+        let exact = |point: Point<2>| (point[0] - corner[0]) * (point[1] - corner[1]);
         let fields = sample(&layout, exact);
         let gather = Gather { layout: &layout, centring: Centring::Cell, field: &|number| Some(&fields[number].1) };
         let point = [0.3 * x, 0.3 * y];

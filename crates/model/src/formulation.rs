@@ -13,7 +13,7 @@ use crate::setup::Setup;
 /// Factors for a patch's newest time level and the two before it.
 pub(crate) type LevelWeights = [f64; 3];
 
-impl Setup {
+impl<const D: usize> Setup<D> {
     /// Whether the potential is stepped.
     pub fn steps_potential(&self) -> bool {
         self.formulation == Formulation::Potential
@@ -60,7 +60,7 @@ impl Setup {
 
     /// Turns a patch whose two levels both hold the initial pressure into the stepped field. The fluid
     /// starts at rest, so the potential passes through zero.
-    pub(crate) fn convert_initial(&self, patch: &mut Patch) {
+    pub(crate) fn convert_initial(&self, patch: &mut Patch<D>) {
         if self.steps_potential() {
             let half = self.per_pressure() / 2.0;
             patch.now.iter_mut().for_each(|value| *value *= half);
@@ -70,7 +70,7 @@ impl Setup {
 }
 
 /// Copies the level that the next step overwrites, for outputs that read between two pressures.
-pub fn keep_earlier_level(patches: &mut [&mut Patch]) {
+pub fn keep_earlier_level<const D: usize>(patches: &mut [&mut Patch<D>]) {
     threads::for_each(patches, |patch| match patch.earlier.is_empty() {
         true => patch.earlier = patch.before.clone(),
         false => patch.earlier.copy_from_slice(&patch.before),

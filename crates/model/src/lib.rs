@@ -12,6 +12,8 @@ mod setup;
 mod sources;
 mod view;
 
+use soundwake_plugin::Snapshot;
+
 pub use amr::mesh::Mesh;
 pub use amr::tagging::{Peaks, Pressures, Refinement, Tagger};
 pub use body::obstacle::Body;
@@ -26,3 +28,29 @@ pub use sources::delta::MOVING_RADIUS;
 pub use sources::plane_wave::Incident;
 pub use sources::term::SourceTerm;
 pub use view::snapshot::View;
+
+soundwake_grid::instantiate!(
+    Model::<D>::set_band,
+    Model::<D>::join,
+    Model::<D>::damp_pml,
+    Model::<D>::move_bodies,
+    Model::<D>::first_mesh,
+    Model::<D>::regrid,
+    Model::<D>::average_down,
+    Model::<D>::preview,
+    Model::<D>::take_step,
+    Tagger::<D>::plan,
+    Model::<D>::place,
+    coefficients::forcing::Placed::<D>::load,
+    Setup::<D>::add_incident_source,
+    CutCells::<D>::new,
+    Body::<D>::new,
+    stable_step::<D>,
+    warn_of_leaks::<D>,
+    Media::<D>::new,
+    <View<D> as Snapshot<D>>::values,
+    <View<D> as Snapshot<D>>::scattered_at,
+    <View<D> as Snapshot<D>>::velocity_at,
+    <View<D> as Snapshot<D>>::scattered_velocity_at,
+    <View<D> as Snapshot<D>>::forces,
+);

@@ -11,9 +11,9 @@ use crate::sources::plane_wave::Incident;
 use crate::sources::term::SourceTerm;
 
 /// The settings of a run that are neither bodies nor emitters.
-pub struct Setup {
+pub struct Setup<const D: usize> {
     /// The grid.
-    pub geometry: Geometry,
+    pub geometry: Geometry<D>,
     /// The scheme and its step.
     pub method: Method,
     /// The field that is stepped.
@@ -23,35 +23,35 @@ pub struct Setup {
     /// The steps between two layouts of the mesh.
     pub regrid_interval: u64,
     /// What the fluid is made of.
-    pub media: Media,
+    pub media: Media<D>,
     /// The sharp rigid and impedance walls.
-    pub cut: CutCells,
+    pub cut: CutCells<D>,
     /// Whether a medium or a wall runs through the PML.
     pub layer_varies: bool,
     /// The waves that come from outside.
-    pub incident: Vec<Incident>,
+    pub incident: Vec<Incident<D>>,
 }
 
 /// All that a patch's coefficients and forcing are made from.
-pub struct Model<'a> {
+pub struct Model<'a, const D: usize> {
     /// The settings.
-    pub setup: &'a Setup,
+    pub setup: &'a Setup<D>,
     /// The bodies, in the scene's order.
-    pub bodies: Vec<&'a Body>,
+    pub bodies: Vec<&'a Body<D>>,
     /// The emitters, in the scene's order.
-    pub source_terms: Vec<&'a SourceTerm>,
+    pub source_terms: Vec<&'a SourceTerm<D>>,
 }
 
-impl Setup {
+impl<const D: usize> Setup<D> {
     /// The time between two layouts of the mesh.
     pub(crate) fn regrid_time(&self) -> f64 {
         self.regrid_interval as f64 * self.method.step
     }
 }
 
-impl Model<'_> {
+impl<const D: usize> Model<'_, D> {
     /// The times of the steps that one layout must serve, both ends included.
-    pub(crate) fn times_served(&self, from: f64) -> impl Iterator<Item = f64> + Clone + use<> {
+    pub(crate) fn times_served(&self, from: f64) -> impl Iterator<Item = f64> + Clone + use<D> {
         let step = self.setup.method.step;
         (0..=self.setup.regrid_interval).map(move |ahead| from + ahead as f64 * step)
     }

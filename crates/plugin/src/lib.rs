@@ -2,43 +2,50 @@
 //!
 //! A plugin is a struct of parameters that implements [`Plugin`], and one [`register!`] line. Its
 //! name becomes a `type` in scenes, its fields become keys, and their comments become its help.
+//!
+//! The types here are those of 2D scenes. [`generic`] has the same for any dimension.
 
 mod context;
+mod dimension;
 mod filter;
 mod formulation;
+pub mod generic;
 mod geometry;
 mod kinds;
+mod per_axis;
+mod planar;
 mod registry;
 mod results;
 mod table;
 pub mod testing;
 
-pub use context::{Context, SceneObject};
+pub use dimension::{same_dimension, show_point};
 pub use filter::low_pass;
 pub use formulation::Formulation;
 pub use geometry::outline::Outline;
-pub use geometry::placement::Placement;
-pub use geometry::point_row::Row;
-pub use geometry::rectangle::rectangle;
+pub use geometry::rectangle::{ranges, rectangle};
 pub use geometry::spline::Spline;
+pub use geometry::surface::Surface;
+pub use geometry::tracing::{Remeasured, traced_shape};
 pub use kinds::boundary::Boundary;
 pub use kinds::medium::{Material, Medium};
-pub use kinds::motion::{Kinematics, Motion, SteeredMotion};
+pub use kinds::motion::Motion;
 pub use kinds::output::Output;
-pub use kinds::pose::Pose;
-pub use kinds::sensor::{Area, Feature, PatchView, RegridContext, Sensor, Zone};
+pub use kinds::sensor::{Area, Sensor, Zone};
 pub use kinds::shape::Shape;
-pub use kinds::snapshot::{BodyForce, BodyOutline, Ledger, Quantity, Snapshot};
-pub use kinds::source::{Emitter, Footprint, Initial, PlaneWave, Profile, Signal, Source};
-pub use kinds::track::Track;
+pub use kinds::snapshot::{Ledger, Quantity, Snapshot};
+pub use kinds::source::{Footprint, Initial, Profile, Signal, Source};
 pub use kinds::wall_terms::{CellTerms, FaceTerms, WallPoint};
+pub use per_axis::{PerAxis, Vector};
+pub use planar::*;
 pub use registry::{Kind, Plugin, Spec};
 pub use results::cadence::Cadence;
 pub use results::clock::Clock;
 pub use results::csv_file::RowFile;
 pub use results::folder::Folder;
+pub use results::slice::{Plane, Slice};
 pub use soundwake_config::{Formula, Invalid, NonNegative, Positive, Raster, Transparent, short};
-pub use soundwake_grid::{Block, Bounds, DIM, Geometry, Index, IndexBox, Point, Side, vectorised};
+pub use soundwake_grid::{AXES, Side, vector, vectorised};
 pub use table::Table;
 pub use {schemars, serde, serde_json};
 
@@ -66,9 +73,10 @@ pub mod engine {
 
     pub use soundwake_config::{choose_from, normalise, read, read_text};
 
-    pub use crate::geometry::contour::contour;
+    pub use crate::geometry::tracing::trace;
     pub use crate::kinds::boundary::{radiates, terms_at_rest};
     pub use crate::kinds::wall_fields::{WallFields, surface_delta};
+    pub use crate::per_axis::{deserialize, serialize};
     pub use crate::registry::{Registration, registrations};
     pub use crate::results::folder::FolderError;
 }

@@ -24,21 +24,32 @@ use crate::kinds::source::{Initial, Signal, Source};
 pub trait Kind: 'static {
     /// The kind's name in messages.
     const NAME: &'static str;
+
+    /// The dimension of its plugins, or 0 if they serve in any.
+    const DIMENSION: usize = 0;
 }
 
 macro_rules! kinds {
     ($($kind:ident $name:literal),*) => {$(
-        impl Kind for dyn $kind {
+        impl<const D: usize> Kind for dyn $kind<D> {
             const NAME: &'static str = $name;
+            const DIMENSION: usize = D;
         }
     )*};
 }
 
-kinds!(Shape "shape", Motion "motion", Boundary "boundary", Source "source", Signal "signal");
-kinds!(Initial "initial", Medium "medium", Sensor "sensor", Output "output");
+kinds!(Shape "shape", Motion "motion", Source "source", Initial "initial", Medium "medium", Sensor "sensor", Output "output");
 
-/// The parameters of a plugin, and how to make it from them.
-pub trait Plugin: DeserializeOwned + Serialize + JsonSchema + 'static {
+impl Kind for dyn Boundary {
+    const NAME: &'static str = "boundary";
+}
+
+impl Kind for dyn Signal {
+    const NAME: &'static str = "signal";
+}
+
+/// The parameters of a plugin, and how to make it from them, for scenes of dimension `D`.
+pub trait Plugin<const D: usize = 2>: DeserializeOwned + Serialize + JsonSchema + 'static {
     /// What it makes, such as `dyn Shape`.
     type Kind: Kind + ?Sized;
 
@@ -51,18 +62,22 @@ pub trait Plugin: DeserializeOwned + Serialize + JsonSchema + 'static {
 
     /// Checks the parameters and makes the plugin. Defaults that depend on the scene should be
     /// stored in `self`, so that they appear in the `scene.yaml` of the results.
-    fn build(&mut self, context: &Context) -> Result<Box<Self::Kind>, Invalid>;
+    fn build(&mut self, context: &Context<D>) -> Result<Box<Self::Kind>, Invalid>;
 }
 
-/// Makes a [`Plugin`] available to scenes.
+/// Makes a [`Plugin`] available to scenes: `register!(T)` to 2D ones, and `register!(T, 3)` to 3D ones. Walls and signals
+/// serve in both once registered.
 #[macro_export]
 macro_rules! register {
     ($plugin:ty) => {
-        $crate::engine::inventory::submit!($crate::engine::Registration::of::<$plugin>());
+        $crate::register!($plugin, 2);
+    };
+    ($plugin:ty, $dimension:literal) => {
+        $crate::engine::inventory::submit!($crate::engine::Registration::of::<$plugin, $dimension>());
     };
 }
 
-type Build = fn(&mut Value, &Context) -> Result<Box<dyn Any>, Invalid>;
+type Build = fn(&mut Value, &dyn Any) -> Result<Box<dyn Any>, Invalid>;
 
 /// One entry of the registry.
 pub struct Registration {
@@ -70,6 +85,10 @@ pub struct Registration {
     pub kind: &'static str,
     /// Its `type` in scenes.
     pub name: &'static str,
+    /// The dimension that it was registered for.
+    pub dimension: usize,
+    /// Whether its kind serves in any.
+    pub is_for_any_dimension: bool,
     /// Describes its parameters.
     pub schema: fn(&mut SchemaGenerator) -> Schema,
     by_default: bool,
@@ -80,20 +99,43 @@ pub struct Registration {
 inventory::collect!(Registration);
 
 impl Registration {
+    fn is_of<K: Kind + ?Sized>(&self) -> bool {
+        self.kind == K::NAME && [0, self.dimension].contains(&K::DIMENSION)
+    }
+
+    /// The error for using it in the other dimension, where plugins of these `names` exist.
+    fn lacks_dimension(&self, names: &[&str]) -> Invalid {
+        let way = match (self.dimension, self.kind) {
+            (2, "shape") => "make it the `shape` of an `extrude` or a `revolve`",
+            (2, _) => "register it for 3D",
+            _ => "give `domain.z`",
+        };
+        Invalid::new(
+            format!("the {} `{}` exists only in {}D", self.kind, self.name, self.dimension),
+            format!("{way}, or use one of: {}", names.join(", ")),
+        )
+    }
+
     /// The entry for a plugin.
-    pub const fn of<P: Plugin>() -> Self {
+    pub const fn of<P: Plugin<D>, const D: usize>() -> Self {
         Self {
             kind: P::Kind::NAME,
             name: P::NAME,
+            dimension: D,
+            is_for_any_dimension: P::Kind::DIMENSION == 0,
             schema: P::json_schema,
             by_default: P::BY_DEFAULT,
             rust_name: std::any::type_name::<P>,
-            build: build::<P>,
+            build: build::<P, D>,
         }
     }
 }
 
-fn build<P: Plugin>(parameters: &mut Value, context: &Context) -> Result<Box<dyn Any>, Invalid> {
+fn build<P: Plugin<D>, const D: usize>(
+    parameters: &mut Value,
+    context: &dyn Any,
+) -> Result<Box<dyn Any>, Invalid> {
+    let context = context.downcast_ref().expect("an entry gets the context of its dimension");
     let mut plugin: P = read(parameters)?;
     let built = plugin.build(context)?;
     *parameters = serde_json::to_value(&plugin).map_err(|error| {
@@ -102,9 +144,9 @@ fn build<P: Plugin>(parameters: &mut Value, context: &Context) -> Result<Box<dyn
     Ok(Box::new(built))
 }
 
-/// All plugins, by kind and name. Two of one kind with one name are an error.
+/// All plugins, by kind and name. Two of one kind with one name and dimension are an error.
 pub fn registrations() -> Result<Vec<&'static Registration>, Invalid> {
-    let key = |entry: &Registration| (entry.kind, normalise(entry.name));
+    let key = |entry: &Registration| (entry.kind, normalise(entry.name), entry.dimension);
     let mut all: Vec<_> = inventory::iter::<Registration>.into_iter().collect();
     all.sort_by_cached_key(|entry| (key(entry), (entry.rust_name)()));
     match all.windows(2).find(|pair| key(pair[0]) == key(pair[1])) {
@@ -130,12 +172,13 @@ impl<K: Kind + ?Sized> Spec<K> {
     #[doc(hidden)]
     pub fn defaults() -> Vec<Self> {
         let entries = registrations().unwrap_or_default().into_iter();
-        let wanted = entries.filter(|entry| entry.kind == K::NAME && entry.by_default);
+        let wanted = entries.filter(|entry| entry.is_of::<K>() && entry.by_default);
         wanted.map(|entry| Self(entry.name.into(), PhantomData)).collect()
     }
 
-    pub(crate) fn build(&mut self, context: &Context) -> Result<Box<K>, Invalid> {
-        let entries: Vec<_> = registrations()?.into_iter().filter(|entry| entry.kind == K::NAME).collect();
+    pub(crate) fn build<const D: usize>(&mut self, context: &Context<D>) -> Result<Box<K>, Invalid> {
+        let all = registrations()?;
+        let entries: Vec<_> = all.iter().filter(|entry| entry.is_of::<K>() && entry.dimension <= D).collect();
         let names: Vec<_> = entries.iter().map(|entry| entry.name).collect();
         let mut parameters = self.0.as_object().cloned().unwrap_or_default();
         let type_key = parameters.keys().find(|key| normalise(key) == "type").cloned().unwrap_or_default();
@@ -145,13 +188,22 @@ impl<K: Kind + ?Sized> Spec<K> {
             let cure = format!("add `type`, with one of: {}", names.join(", "));
             return Err(Invalid::new(format!("this {} has no `type` that names a plugin", K::NAME), cure));
         };
-        let Some(entry) = entries.iter().find(|entry| normalise(entry.name) == normalise(given)) else {
-            let unknown =
-                Invalid::new(format!("unknown {} type `{given}`", K::NAME), choose_from(given, &names));
+        let is_named =
+            |entry: &Registration| entry.kind == K::NAME && normalise(entry.name) == normalise(given);
+        let Some(entry) = entries.iter().rfind(|entry| is_named(entry)) else {
+            let unknown = match all.iter().find(|entry| is_named(entry)) {
+                Some(other) => other.lacks_dimension(&names),
+                None => {
+                    Invalid::new(format!("unknown {} type `{given}`", K::NAME), choose_from(given, &names))
+                }
+            };
             return Err(if self.0.is_object() { unknown.at(type_key) } else { unknown });
         };
         let mut parameters = Value::Object(parameters);
-        let built = (entry.build)(&mut parameters, context)?;
+        let built = match entry.dimension == D {
+            true => (entry.build)(&mut parameters, context)?,
+            false => (entry.build)(&mut parameters, &context.planar())?,
+        };
         let mut filled = Map::from_iter([("type".into(), entry.name.into())]);
         filled.extend(
             parameters.as_object().cloned().into_iter().flatten().filter(|(_, value)| !value.is_null()),
@@ -187,12 +239,12 @@ impl<'de, K: ?Sized> Deserialize<'de> for Spec<K> {
 
 impl<K: Kind + ?Sized> JsonSchema for Spec<K> {
     fn schema_name() -> Cow<'static, str> {
-        K::NAME.into()
+        if K::DIMENSION == 3 { format!("{}_3d", K::NAME).into() } else { K::NAME.into() }
     }
 
     fn json_schema(generator: &mut SchemaGenerator) -> Schema {
         let mut choices = Vec::new();
-        for entry in registrations().unwrap_or_default().into_iter().filter(|entry| entry.kind == K::NAME) {
+        for entry in registrations().unwrap_or_default().into_iter().filter(|entry| entry.is_of::<K>()) {
             let mut schema = (entry.schema)(generator).to_value();
             let mut required = schema["required"].as_array().cloned().unwrap_or_default();
             if required.is_empty() {
@@ -208,7 +260,7 @@ impl<K: Kind + ?Sized> JsonSchema for Spec<K> {
     }
 }
 
-impl Context {
+impl<const D: usize> Context<D> {
     /// Makes the plugin that is given under `key`, and fills in its defaults.
     pub fn build<K: Kind + ?Sized>(&self, key: impl ToString, spec: &mut Spec<K>) -> Result<Box<K>, Invalid> {
         self.within(key, |context| spec.build(context))

@@ -23,11 +23,11 @@ enum Origin {
 impl Table {
     /// The table of a plugin that takes either rows under `key`, or a `file`. It has the `columns`,
     /// of which those after the first `required` may be left out.
-    pub fn from_either(
+    pub fn from_either<const D: usize>(
         (key, inline): (&'static str, &Option<Vec<Vec<f64>>>),
         file: &mut Option<PathBuf>,
         (columns, required): (&[&str], usize),
-        context: &Context,
+        context: &Context<D>,
     ) -> Result<Self, Invalid> {
         let table = Self::with_any_columns((key, inline), file, (columns, required), context)?;
         match table.titles.iter().enumerate().find(|(place, (column, _))| place != column) {
@@ -40,11 +40,11 @@ impl Table {
     }
 
     /// As [`Self::from_either`], but a file with titles may lack any of the optional columns. Read it by [`Self::column`].
-    pub fn with_any_columns(
+    pub fn with_any_columns<const D: usize>(
         (key, inline): (&'static str, &Option<Vec<Vec<f64>>>),
         file: &mut Option<PathBuf>,
         (columns, required): (&[&str], usize),
-        context: &Context,
+        context: &Context<D>,
     ) -> Result<Self, Invalid> {
         let table = match (inline, file) {
             (Some(rows), None) => {

@@ -1,43 +1,55 @@
 //! Helpers for the tests of plugins.
 
+use crate::geometry::rotation::compose;
 use soundwake_config::{Invalid, read};
-use soundwake_grid::{Bounds, Geometry, Point};
+use soundwake_grid::vector::{along, moved, norm, resized, sum, towards};
+use soundwake_grid::{AXES, Bounds, Geometry, Point};
+use std::array::from_fn;
 
 use crate::context::Context;
-use crate::kinds::motion::{Kinematics, Motion};
+use crate::kinds::motion::Motion;
 use crate::kinds::shape::Shape;
 use crate::registry::{Kind, Spec};
 
 /// A context with c = 1, the domain ±10, spacing 0.02 and end 1.
-pub fn context() -> Context {
-    Context::new(1.0, Geometry::new(Bounds::around([0.0; 2], [10.0; 2]), [0.02; 2], 0.0), 1.0)
+pub fn context() -> Context<2> {
+    context_in()
+}
+
+/// The same in either dimension.
+pub fn context_in<const D: usize>() -> Context<D> {
+    Context::new(1.0, Geometry::new(Bounds::around([0.0; D], [10.0; D]), [0.02; D], 0.0), 1.0)
 }
 
 /// Makes a registered plugin from its `type` and parameters, written as JSON.
 pub fn build<K: Kind + ?Sized>(json: &str) -> Result<Box<K>, Invalid> {
     let value =
         serde_json::from_str(json).map_err(|error| Invalid::new(error.to_string(), "correct the JSON"))?;
-    context().build(K::NAME, &mut read::<Spec<K>>(&value)?)
+    let spec = &mut read::<Spec<K>>(&value)?;
+    if K::DIMENSION == 3 { context_in::<3>().build(K::NAME, spec) } else { context().build(K::NAME, spec) }
 }
 
 /// Checks that a shape's distance is a true one: its gradient has length 1, going that far along
 /// it reaches the wall, and it is negative outside the shape's bounds.
-pub fn check_distance(shape: &dyn Shape) -> Result<(), String> {
+pub fn check_distance(shape: &dyn Shape<2>) -> Result<(), String> {
+    check_distance_in(shape)
+}
+
+/// As [`check_distance`], in either dimension.
+pub fn check_distance_in<const D: usize>(shape: &dyn Shape<D>) -> Result<(), String> {
     const SAMPLES: u32 = 2000;
     let (bounds, size) = (shape.bounds(), shape.bounds().half_diagonal());
     let (area, nudge) = (bounds.grow(0.3 * size), 1e-7 * size);
     let (mut inside, mut kinks) = (0, Vec::new());
     for sample in 1..=SAMPLES {
-        // Multiples of two irrational numbers cover a rectangle evenly.
-        let share =
-            [0.754_877_666_246_693, 0.569_840_290_998_053].map(|step| (step * f64::from(sample)).fract());
-        let point: Point = [0, 1].map(|axis| area.low[axis] + share[axis] * area.size()[axis]);
-        let ([x, y], distance) = (point, shape.distance(point));
-        let gradient = [[nudge, 0.0], [0.0, nudge]].map(|[dx, dy]| {
-            (shape.distance([x + dx, y + dy]) - shape.distance([x - dx, y - dy])) / (2.0 * nudge)
-        });
-        let slope = gradient[0].hypot(gradient[1]);
-        let miss = shape.distance([x - distance * gradient[0], y - distance * gradient[1]]);
+        // Multiples of irrational numbers cover a box evenly.
+        let share = [0.754_877_666_246_693, 0.569_840_290_998_053, 0.414_213_562_373_095]
+            .map(|step| (step * f64::from(sample)).fract());
+        let point: Point<D> = from_fn(|axis| area.low[axis] + share[axis] * area.size()[axis]);
+        let distance = shape.distance(point);
+        let beside = |axis: usize, by: f64| shape.distance(sum(point, along(axis, by)));
+        let gradient: Point<D> = from_fn(|axis| (beside(axis, nudge) - beside(axis, -nudge)) / (2.0 * nudge));
+        let (slope, miss) = (norm(gradient), shape.distance(moved(point, -distance, gradient)));
         inside += u32::from(distance > 0.0);
         if distance > 0.0 && bounds.clearance(point) < -nudge {
             return Err(format!(
@@ -59,27 +71,35 @@ pub fn check_distance(shape: &dyn Shape) -> Result<(), String> {
 }
 
 /// Checks that a motion's velocities and accelerations are the derivatives of its path, from time 0 to `end`.
-pub fn check_motion(motion: &dyn Motion, end: f64) -> Result<(), String> {
-    type Part = fn(&Kinematics) -> f64;
-    let pairs: [(&str, Part, Part); 6] = [
-        ("x velocity", |k| k.offset[0], |k| k.velocity[0]),
-        ("y velocity", |k| k.offset[1], |k| k.velocity[1]),
-        ("angular velocity", |k| k.angle, |k| k.angular_velocity),
-        ("x acceleration", |k| k.velocity[0], |k| k.acceleration[0]),
-        ("y acceleration", |k| k.velocity[1], |k| k.acceleration[1]),
-        ("angular acceleration", |k| k.angular_velocity, |k| k.angular_acceleration),
-    ];
+pub fn check_motion(motion: &dyn Motion<2>, end: f64) -> Result<(), String> {
+    check_motion_in(motion, end)
+}
+
+/// As [`check_motion`], in either dimension.
+pub fn check_motion_in<const D: usize>(motion: &dyn Motion<D>, end: f64) -> Result<(), String> {
+    const NAMES: [&str; 4] = ["velocity", "acceleration", "angular velocity", "angular acceleration"];
+    // For each of those, the value that it is the rate of, and itself.
+    let pairs = |time: f64| {
+        let state = motion.at(time);
+        let ([offset, velocity, acceleration], [turn, spin, spin_rate]) =
+            ([state.offset, state.velocity, state.acceleration].map(resized), state.rotation());
+        [[offset, velocity], [velocity, acceleration], [turn, spin], [spin, spin_rate]]
+    };
     let times = || (0..199).map(|sample| end * (f64::from(sample) + 0.37) / 199.0);
     let nudge = 1e-6 * end;
-    for (name, value, rate) in pairs {
-        let scale = times()
-            .map(|time| rate(&motion.at(time)).abs() + value(&motion.at(time)).abs() / end)
-            .fold(0.0, f64::max);
+    for (which, name) in NAMES.into_iter().enumerate() {
+        let size = |time| norm(pairs(time)[which][1]) + norm(pairs(time)[which][0]) / end;
+        let scale = times().map(size).fold(0.0, f64::max);
         for time in times() {
-            let measured =
-                (value(&motion.at(time + nudge)) - value(&motion.at(time - nudge))) / (2.0 * nudge);
-            let claimed = rate(&motion.at(time));
-            if !(0.0..=1e-4 * scale).contains(&(measured - claimed).abs()) {
+            let [before, after] = [-nudge, nudge].map(|by| pairs(time + by)[which][0]);
+            let change =
+                if which == 2 { compose(before.map(|part| -part), after) } else { towards(before, after) };
+            let (measured, claimed) = (change.map(|part| part / (2.0 * nudge)), pairs(time)[which][1]);
+            if let Some(axis) =
+                (0..3).find(|&axis| !(0.0..=1e-4 * scale).contains(&(measured[axis] - claimed[axis]).abs()))
+            {
+                let name = if which < 2 || D > 2 { format!("{} {name}", AXES[axis]) } else { name.into() };
+                let (measured, claimed) = (measured[axis], claimed[axis]);
                 return Err(format!(
                     "at t = {time} the {name} is given as {claimed}, but the path has {measured}"
                 ));

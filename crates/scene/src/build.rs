@@ -3,21 +3,17 @@
 use std::rc::Rc;
 
 use soundwake_config::{choose_from, read};
-use soundwake_grid::{Bounds, Geometry, Side};
 use soundwake_model::{Body, CutCells, Memory, Refinement, Setup};
-use soundwake_plugin::{
-    Area, Boundary, Context, Formulation, Invalid, Output, Positive, SceneObject, Track, Zone, rectangle,
-    short,
+use soundwake_plugin::generic::{
+    Area, Boundary, Context, Formulation, Invalid, Output, Positive, SceneObject, Track, Zone, other_axes,
+    ranges, short,
 };
 
-use crate::checked::Scene;
+use crate::checked::{AnyScene, Scene};
 use crate::document::Document;
 use crate::error::Diagnostic;
-use crate::keys::{self, Obstacle, SceneKeys, SchemeName, Spacing};
-use crate::{formulation, layer, media, placement, resolution, sides, sources, timing};
-
-/// The finest level is at most this many times finer than level 0.
-const MOST_REFINEMENT: f64 = 4096.0;
+use crate::keys::{self, Obstacle, SceneKeys, SchemeName};
+use crate::{formulation, grid, layer, media, placement, resolution, sources, timing};
 
 /// By default the mesh is laid out anew when sound has crossed this many of the finest cells. Longer
 /// waits need wider buffers, and wider bands around walls that move.
@@ -27,29 +23,37 @@ const CELLS_BETWEEN_REGRIDS_IN_MOTION: f64 = 32.0;
 /// More would repeat each other, and each takes a reading of the whole text to place.
 const MOST_WARNINGS: usize = 20;
 
+/// A 3D scene that writes more bytes than this is warned of.
+const MUCH_DISK: f64 = 1e10;
+
 /// Files that the run itself writes.
 const RESERVED: [&str; 3] = ["summary.json", "scene.yaml", CHECKPOINT_FILE];
 
 /// The name of the checkpoint in a results folder.
 pub const CHECKPOINT_FILE: &str = "checkpoint.bin";
 
-impl Scene {
+impl AnyScene {
     /// Checks a document.
     pub fn check(document: &Document) -> Result<Self, Diagnostic> {
-        build(document).map_err(|invalid| document.diagnose(invalid))
+        let built = match document.has("domain.z") {
+            false => build::<2>(document).map(Box::new).map(Self::Plane),
+            true => build::<3>(document).map(Box::new).map(Self::Space),
+        };
+        built.map_err(|invalid| document.diagnose(invalid))
     }
 }
 
-fn build(document: &Document) -> Result<Scene, Invalid> {
+fn build<const D: usize>(document: &Document) -> Result<Scene<D>, Invalid> {
     // The version comes first, because a later format may have keys that this one lacks.
     if let Some(version) = document.tree.get("version").filter(|version| read::<u32>(version) != Ok(1)) {
         let cause = format!("this release reads scenes of version 1, not {version}");
         return Err(Invalid::new(cause, "write `version: 1`, or upgrade soundwake").at("version"));
     }
-    let mut keys: SceneKeys = read(&document.tree)?;
-    let physical = rectangle(keys.domain.x, keys.domain.y).map_err(|invalid| invalid.at("domain"))?;
+    let mut keys: SceneKeys<D> = read(&document.tree)?;
+    let physical =
+        ranges(keys.domain.x, keys.domain.y, keys.domain.z).map_err(|invalid| invalid.at("domain"))?;
     let sides = keys.domain.sides.settle().map_err(|invalid| invalid.under("domain.sides"))?;
-    let geometry = geometry(&keys, physical, sides.kinds)?;
+    let geometry = grid::geometry(&keys, physical, sides.kinds)?;
     let speed = keys.medium.speed.0;
     if !matches!((keys.grid.order, keys.time.scheme), (2, _) | (4, SchemeName::Explicit)) {
         let cause = format!("this scheme has no order {}", keys.grid.order);
@@ -65,8 +69,10 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
     let fastest = media.speeds[1];
     let bodies = context.within("obstacles", |context| bodies(&mut keys.obstacles, context))?;
     let is_lined = |axis: usize| sides.impedances[axis].iter().any(Option::is_some);
-    let lining_reaches_pml = (0..2).any(|axis| {
-        is_lined(axis) && (geometry.is_open(1 - axis, false) || geometry.is_open(1 - axis, true))
+    let lining_reaches_pml = (0..D).any(|axis| {
+        is_lined(axis)
+            && other_axes::<D>(axis)
+                .any(|other| geometry.is_open(other, false) || geometry.is_open(other, true))
     });
     let mut setup = Setup {
         method,
@@ -75,6 +81,7 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
         regrid_interval: 1,
         cut: CutCells::new(&bodies, sides.impedances, &geometry),
         layer_varies: geometry.is_axisymmetric()
+            || (D > 2 && keys.time.scheme == SchemeName::Implicit)
             || lining_reaches_pml
             || media.reach_pml(&geometry)
             || bodies.iter().any(|body| body.reaches_pml(&geometry)),
@@ -94,7 +101,7 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
     let present =
         initial.iter().map(|profile| profile.feature().map_or(profile.bounds(), |feature| feature.bounds));
     Rc::make_mut(&mut context.occupants)
-        .extend(present.map(|area| SceneObject::new(area.corners().to_vec(), 0.0, false, true)));
+        .extend(present.map(|area| SceneObject::new(area.vertices().collect(), 0.0, false, true)));
     let quiet = match keys.time.stop_when_quiet {
         Some(Positive(1.0..)) => {
             return Err(Invalid::new(
@@ -161,6 +168,12 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
     placement::warn_of_probes(&scene, &context);
     let cells = scene.setup.geometry.domain(0).count() as f64;
     Memory::check_total(cells, scene.memory(cells)).map_err(|size| size.into_invalid().at("outputs"))?;
+    if D > 2 && scene.disk(cells) > MUCH_DISK {
+        let cause = format!("the results will take about {} GB", short(scene.disk(cells) / 1e9));
+        context.warn(
+            Invalid::new(cause, "raise `every`, or write a `slice` in place of the volume").at("outputs"),
+        );
+    }
     scene.warnings = context
         .warnings()
         .into_iter()
@@ -170,55 +183,11 @@ fn build(document: &Document) -> Result<Scene, Invalid> {
     Ok(scene)
 }
 
-fn geometry(keys: &SceneKeys, physical: Bounds, sides: [[Side; 2]; 2]) -> Result<Geometry, Invalid> {
-    let spacing = match keys.grid.spacing {
-        Spacing::Square(spacing) => [spacing.0; 2],
-        Spacing::PerAxis(spacing) => spacing.map(|spacing| spacing.0),
-    };
-    let (size, thickness) = (physical.size(), keys.domain.pml.thickness.0);
-    let at_spacing = |invalid: Invalid| invalid.under("grid.spacing");
-    if (0..2).any(|axis| size[axis] < 2.0 * spacing[axis] * (1.0 - 1e-9)) {
-        return Err(at_spacing(Invalid::new(
-            "the domain is less than 2 cells wide",
-            "lower the spacing, or check its units",
-        )));
-    }
-    let (levels, ratio) =
-        keys.grid.refinement.as_ref().map_or((0, 2), |refinement| (refinement.levels, refinement.ratio));
-    let scheme = keys.time.scheme.into();
-    let cells: f64 = (0..2).map(|axis| (size[axis] + 2.0 * thickness) / spacing[axis] + 2.0).product();
-    Memory::of(scheme, levels > 0).check(cells).map_err(|too_large| at_spacing(too_large.into_invalid()))?;
-    if ![2, 4].contains(&ratio) {
-        return Err(Invalid::new(format!("a ratio of {ratio} is not supported"), "use 2 or 4")
-            .under("grid.refinement.ratio"));
-    }
-    let factor = f64::from(ratio).powf(f64::from(levels));
-    if factor > MOST_REFINEMENT {
-        let cause = format!(
-            "{levels} levels would refine {} times, far more than fits in memory; the limit is {MOST_REFINEMENT} times",
-            short(factor)
-        );
-        return Err(Invalid::new(cause, "use fewer levels").under("grid.refinement.levels"));
-    }
-    let farthest = physical.low.iter().chain(&physical.high).fold(0.0, |farthest, x| x.abs().max(farthest));
-    if spacing[0].min(spacing[1]) / factor < (1e-10 * farthest).max(1e-40) {
-        return Err(at_spacing(Invalid::new(
-            "the cells are too small for their coordinates",
-            "move the domain nearer to the origin, or change units",
-        )));
-    }
-    let geometry = Geometry::new(physical, spacing, thickness)
-        .with_sides(sides)
-        .with_levels(levels as usize, i64::from(ratio));
-    if keys.domain.axisymmetric {
-        sides::revolve(geometry).map_err(|invalid| invalid.at("domain"))
-    } else {
-        Ok(geometry)
-    }
-}
-
-fn bodies(obstacles: &mut [Obstacle], context: &Context) -> Result<Vec<Body>, Invalid> {
-    let mut bodies: Vec<Body> = Vec::new();
+fn bodies<const D: usize>(
+    obstacles: &mut [Obstacle<D>],
+    context: &Context<D>,
+) -> Result<Vec<Body<D>>, Invalid> {
+    let mut bodies: Vec<Body<D>> = Vec::new();
     for (number, obstacle) in obstacles.iter_mut().enumerate() {
         let body = context.within(number, |context| {
             let name = obstacle.name.get_or_insert_with(|| number.to_string()).clone();
@@ -227,12 +196,16 @@ fn bodies(obstacles: &mut [Obstacle], context: &Context) -> Result<Vec<Body>, In
                     Invalid::new(format!("two obstacles are named `{name}`"), "rename one").at("name")
                 );
             }
-            (context.start, context.body_moves) = (obstacle.position, obstacle.motion.is_some());
+            (context.start, context.body_moves) = (obstacle.position.0, obstacle.motion.is_some());
             let boundary = boundary(obstacle, context)?;
             let shape = context.build("shape", &mut obstacle.shape)?;
             let motion =
                 obstacle.motion.as_mut().map(|motion| context.build("motion", motion)).transpose()?;
-            let track = Track::new(obstacle.position, obstacle.angle_degrees.to_radians(), motion);
+            let track = Track::rotated(
+                obstacle.position.0,
+                context.rotation(obstacle.axis, obstacle.angle_degrees)?,
+                motion,
+            );
             Body::new(name, shape, track, boundary, context)
         });
         bodies.push(body?);
@@ -241,7 +214,10 @@ fn bodies(obstacles: &mut [Obstacle], context: &Context) -> Result<Vec<Body>, In
 }
 
 /// Makes a body's wall treatment, and settles its interface width.
-fn boundary(obstacle: &mut Obstacle, context: &mut Context) -> Result<Box<dyn Boundary>, Invalid> {
+fn boundary<const D: usize>(
+    obstacle: &mut Obstacle<D>,
+    context: &mut Context<D>,
+) -> Result<Box<dyn Boundary>, Invalid> {
     context.interface_width = obstacle.interface_width.map_or(3.0 * context.spacing, |width| width.0);
     let boundary = context.build("boundary", &mut obstacle.boundary)?;
     let (usual, advised, least) = if boundary.is_sharp() { (0.5, 0.5, 0.4999) } else { (3.0, 2.0, 1e-3) };
@@ -259,7 +235,7 @@ fn boundary(obstacle: &mut Obstacle, context: &mut Context) -> Result<Box<dyn Bo
 }
 
 /// Checks the outputs against each other, and returns the names that they take.
-fn files(outputs: &[Box<dyn Output>]) -> Result<Vec<String>, Invalid> {
+fn files<const D: usize>(outputs: &[Box<dyn Output<D>>]) -> Result<Vec<String>, Invalid> {
     let mut files = RESERVED.map(String::from).to_vec();
     let probes: Vec<String> =
         outputs.iter().flat_map(|output| output.probes()).map(|(name, _)| name).collect();
@@ -283,11 +259,11 @@ fn files(outputs: &[Box<dyn Output>]) -> Result<Vec<String>, Invalid> {
     Ok(files)
 }
 
-fn refinement(
-    keys: &mut keys::Refinement,
-    setup: &mut Setup,
-    context: &Context,
-) -> Result<Refinement, Invalid> {
+fn refinement<const D: usize>(
+    keys: &mut keys::Refinement<D>,
+    setup: &mut Setup<D>,
+    context: &Context<D>,
+) -> Result<Refinement<D>, Invalid> {
     let interval = *keys.interval.get_or_insert(setup.regrid_interval as u32);
     if !(1..=100_000).contains(&interval) {
         return Err(
@@ -305,7 +281,7 @@ fn refinement(
     for (number, pinned) in keys.boxes.iter_mut().enumerate() {
         let at_box = |invalid: Invalid| invalid.at(number).at("boxes");
         let (bounds, level) =
-            (rectangle(pinned.x, pinned.y).map_err(at_box)?, *pinned.level.get_or_insert(keys.levels));
+            (ranges(pinned.x, pinned.y, pinned.z).map_err(at_box)?, *pinned.level.get_or_insert(keys.levels));
         if level > keys.levels {
             let cause = format!("there is no level {level}: the finest is {}", keys.levels);
             return Err(at_box(Invalid::new(cause, "lower it, or raise `levels`").at("level")));
@@ -313,7 +289,7 @@ fn refinement(
         if setup.geometry.covering(0, &bounds).is_empty() {
             return Err(at_box(Invalid::new("the box lies outside the domain", "move it, or remove it")));
         }
-        zones.push(Zone::new(Area::Fixed(bounds), level as usize));
+        zones.push(Zone::new(Area::fixed(bounds), level as usize));
     }
     let sensors = context.build_all("sensors", &mut keys.sensors)?;
     Ok(Refinement { sensors, zones, buffer, smoothing: keys.smoothing as usize })

@@ -1,26 +1,45 @@
 use soundwake_model::{Body, Memory, Refinement, Setup, SourceTerm};
-use soundwake_plugin::{Initial, Output};
+use soundwake_plugin::generic::{Initial, Output};
 use std::path::PathBuf;
 
 use crate::error::Diagnostic;
 use crate::keys::CheckpointKeys;
 
+/// A checked scene of either dimension.
+pub enum AnyScene {
+    /// One without `domain.z`.
+    Plane(Box<Scene<2>>),
+    /// One with it.
+    Space(Box<Scene<3>>),
+}
+
+/// Runs the body on the [`Scene`] in an [`AnyScene`], whatever its dimension.
+#[macro_export]
+macro_rules! in_dimension {
+    ($any:expr, |$scene:ident| $body:expr) => {
+        match $any {
+            $crate::AnyScene::Plane($scene) => $body,
+            $crate::AnyScene::Space($scene) => $body,
+        }
+    };
+}
+
 /// A scene that has passed every check.
-pub struct Scene {
+pub struct Scene<const D: usize> {
     /// The grid and the scheme.
-    pub setup: Setup,
+    pub setup: Setup<D>,
     /// The number of steps.
     pub steps: u64,
     /// The obstacles.
-    pub bodies: Vec<Body>,
+    pub bodies: Vec<Body<D>>,
     /// The emitters of all sources.
-    pub source_terms: Vec<SourceTerm>,
+    pub source_terms: Vec<SourceTerm<D>>,
     /// The initial pressures.
-    pub initial: Vec<Box<dyn Initial>>,
+    pub initial: Vec<Box<dyn Initial<D>>>,
     /// How the mesh follows the solution.
-    pub refinement: Refinement,
+    pub refinement: Refinement<D>,
     /// What writes results.
-    pub outputs: Vec<Box<dyn Output>>,
+    pub outputs: Vec<Box<dyn Output<D>>>,
     /// The names that the results take in their folder.
     pub files: Vec<String>,
     /// When the run ends.
@@ -41,7 +60,7 @@ pub struct Scene {
     pub warnings: Vec<Diagnostic>,
 }
 
-impl Scene {
+impl<const D: usize> Scene<D> {
     /// About how many bytes a run of so many leaf cells takes at its peak, with its outputs.
     pub fn memory(&self, cells: f64) -> f64 {
         let outputs: f64 = self.outputs.iter().map(|output| output.memory_estimate(cells)).sum();
@@ -52,7 +71,16 @@ impl Scene {
             .iter()
             .filter_map(|output| Some(of_traces(output.probe_interval()?, output.probes().len())));
         let are_loaded = self.outputs.iter().any(|output| output.loads_traces());
-        Memory::of_run(&self.setup, cells) + outputs + if are_loaded { traces.sum() } else { 0.0 }
+        // In 2D the cells near walls are too few to count.
+        let walls: f64 =
+            self.bodies.iter().filter(|_| D > 2).map(|body| body.memory(&self.setup.geometry)).sum();
+        Memory::of_run(&self.setup, cells) + walls + outputs + if are_loaded { traces.sum() } else { 0.0 }
+    }
+
+    /// About how many bytes a run of so many leaf cells writes.
+    pub fn disk(&self, cells: f64) -> f64 {
+        let checkpoint = f64::from(self.checkpoint.enabled) * if D == 2 { 24.0 } else { 32.0 };
+        checkpoint * cells + self.outputs.iter().map(|output| output.disk_estimate(cells)).sum::<f64>()
     }
 }
 

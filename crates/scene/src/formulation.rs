@@ -1,15 +1,15 @@
 //! Chooses the field that is stepped, and checks the bodies against it.
 
 use soundwake_model::Body;
-use soundwake_plugin::{Context, Formulation, Invalid, Output, short};
+use soundwake_plugin::generic::{Context, Formulation, Invalid, Output, short, show_point};
 
 use crate::checked::Scene;
 
 /// Fills in the key `formulation`, or checks that the one given can do what the scene asks.
-pub fn settle(
+pub fn settle<const D: usize>(
     given: &mut Option<Formulation>,
-    bodies: &[Body],
-    outputs: &[Box<dyn Output>],
+    bodies: &[Body<D>],
+    outputs: &[Box<dyn Output<D>>],
 ) -> Result<Formulation, Invalid> {
     let body = bodies.iter().position(Body::needs_potential).map(|number| {
         let cure = "remove `formulation`, or use `sound_hard` for the paper's wall";
@@ -28,7 +28,7 @@ pub fn settle(
 }
 
 /// Warns of walls that make grid noise in the potential formulation.
-pub fn warn_of_noise(scene: &Scene, context: &Context) {
+pub fn warn_of_noise<const D: usize>(scene: &Scene<D>, context: &Context<D>) {
     // The noise of a corner cannot enter coarser cells.
     let carries_noise = scene.refinement.wave_level(&context.geometry) == context.geometry.finest();
     for (number, body) in scene.bodies.iter().enumerate().filter(|_| scene.setup.steps_potential()) {
@@ -39,13 +39,12 @@ pub fn warn_of_noise(scene: &Scene, context: &Context) {
             let cause = "in the potential formulation a sharp wall hisses as it crosses cells, at about 1% of the sound on any grid";
             warn("boundary", cause, "use a diffuse wall, such as `sound_soft`");
         }
-        if let Some([x, y]) =
+        if let Some(corner) =
             body.noisy_corner().filter(|_| carries_noise && body.width < 4.99 * context.spacing)
         {
             let cause = format!(
-                "the corner near ({}, {}) hisses as it crosses cells, at up to a fifth of the body's own sound",
-                short(x),
-                short(y)
+                "the corner near {} hisses as it crosses cells, at up to a fifth of the body's own sound",
+                show_point(corner)
             );
             let cure = format!(
                 "round it off, set `interface_width: {}`, or give walls two more levels than waves, which keeps the hiss near them",

@@ -4,8 +4,9 @@ use schemars::JsonSchema;
 use serde::de::value::SeqAccessDeserializer;
 use serde::de::{Error, IntoDeserializer, SeqAccess, Unexpected, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
-use soundwake_plugin::{
-    Boundary, Formulation, Initial, Motion, NonNegative, Output, Point, Positive, Sensor, Shape, Source, Spec,
+use soundwake_plugin::generic::{
+    Boundary, Formulation, Initial, Motion, NonNegative, Output, PerAxis, Positive, Sensor, Shape, Source,
+    Spec,
 };
 use soundwake_scheme::Scheme;
 
@@ -14,7 +15,7 @@ use crate::sides::Sides;
 /// A soundwake scene. Any consistent units will do.
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[schemars(title = "Scene", deny_unknown_fields)]
-pub struct SceneKeys {
+pub struct SceneKeys<const D: usize> {
     /// The version of the scene format: 1.
     #[serde(default = "count::<1>")]
     pub version: u32,
@@ -22,23 +23,23 @@ pub struct SceneKeys {
     pub formulation: Option<Formulation>,
     pub medium: Medium,
     pub domain: Domain,
-    pub grid: Grid,
+    pub grid: Grid<D>,
     pub time: Time,
     /// Parts of the fluid with another speed, density or absorption. Later ones lie over earlier ones.
     #[serde(default)]
-    pub media: Vec<Spec<dyn soundwake_plugin::Medium>>,
+    pub media: Vec<Spec<dyn soundwake_plugin::Medium<D>>>,
     /// The bodies that scatter sound.
     #[serde(default)]
-    pub obstacles: Vec<Obstacle>,
+    pub obstacles: Vec<Obstacle<D>>,
     /// What emits sound during the run.
     #[serde(default)]
-    pub sources: Vec<Spec<dyn Source>>,
+    pub sources: Vec<Spec<dyn Source<D>>>,
     /// Pressure that is present, at rest, at time 0.
     #[serde(default)]
-    pub initial: Vec<Spec<dyn Initial>>,
+    pub initial: Vec<Spec<dyn Initial<D>>>,
     /// What to write.
     #[serde(default)]
-    pub outputs: Vec<Spec<dyn Output>>,
+    pub outputs: Vec<Spec<dyn Output<D>>>,
     #[serde(default)]
     pub checkpoint: CheckpointKeys,
     /// Ignored: a place for YAML anchors.
@@ -73,6 +74,9 @@ pub struct Domain {
     pub x: [f64; 2],
     /// The lowest and highest y.
     pub y: [f64; 2],
+    /// The lowest and highest z. With it the scene is 3D.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub z: Option<[f64; 2]>,
     pub pml: Pml,
     #[serde(default)]
     pub sides: Sides,
@@ -95,57 +99,61 @@ pub struct Pml {
 /// The grid.
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
-pub struct Grid {
+pub struct Grid<const D: usize> {
     /// The cell size on level 0, or one for each axis. It shrinks until whole cells fill the domain.
-    pub spacing: Spacing,
+    pub spacing: Spacing<D>,
     /// The order of accuracy in open fluid, in space and time: 2, or with the explicit scheme 4.
     #[serde(default = "count::<2>")]
     pub order: u32,
     /// Adaptive refinement. Default: none.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub refinement: Option<Refinement>,
+    pub refinement: Option<Refinement<D>>,
 }
 
 #[derive(Clone, Copy, Serialize, JsonSchema)]
 #[serde(untagged)]
-pub enum Spacing {
+pub enum Spacing<const D: usize> {
     Square(Positive),
-    PerAxis([Positive; 2]),
+    PerAxis(PerAxis<Positive, D>),
 }
 
 // A derived untagged enum would lose both the cause and the place of an error.
-impl<'de> Deserialize<'de> for Spacing {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Either;
+impl<'de, const D: usize> Deserialize<'de> for Spacing<D> {
+    fn deserialize<R: Deserializer<'de>>(deserializer: R) -> Result<Self, R::Error> {
+        struct Either<const D: usize>;
 
-        impl<'de> Visitor<'de> for Either {
-            type Value = Spacing;
+        impl<'de, const D: usize> Visitor<'de> for Either<D> {
+            type Value = Spacing<D>;
 
             fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-                formatter.write_str("a finite number above 0 with a decimal point, or a list of two")
+                write!(
+                    formatter,
+                    "a finite number above 0 with a decimal point, or a list of {}",
+                    if D == 2 { "two" } else { "three" }
+                )
             }
 
-            fn visit_f64<E: Error>(self, value: f64) -> Result<Spacing, E> {
+            fn visit_f64<E: Error>(self, value: f64) -> Result<Spacing<D>, E> {
                 Positive::deserialize(value.into_deserializer()).map(Spacing::Square)
             }
 
-            fn visit_i64<E: Error>(self, value: i64) -> Result<Spacing, E> {
+            fn visit_i64<E: Error>(self, value: i64) -> Result<Spacing<D>, E> {
                 self.visit_f64(value as f64)
             }
 
-            fn visit_str<E: Error>(self, text: &str) -> Result<Spacing, E> {
+            fn visit_str<E: Error>(self, text: &str) -> Result<Spacing<D>, E> {
                 match text.trim().parse::<f64>() {
                     Ok(value) if value.is_finite() => self.visit_f64(value),
                     _ => Err(E::invalid_value(Unexpected::Other(&format!("`{text}`")), &self)),
                 }
             }
 
-            fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Spacing, A::Error> {
+            fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Spacing<D>, A::Error> {
                 let values = Vec::<Positive>::deserialize(SeqAccessDeserializer::new(items))?;
                 let found = format!("a list of {}", values.len());
                 values
                     .try_into()
-                    .map(Spacing::PerAxis)
+                    .map(|values| Spacing::PerAxis(PerAxis(values)))
                     .map_err(|_| Error::invalid_value(Unexpected::Other(&found), &self))
             }
         }
@@ -157,7 +165,7 @@ impl<'de> Deserialize<'de> for Spacing {
 /// Levels of finer cells that follow bodies and waves.
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
-pub struct Refinement {
+pub struct Refinement<const D: usize> {
     /// The number of levels above level 0.
     pub levels: u32,
     /// How many times finer each level is than the one below: 2 or 4.
@@ -171,18 +179,18 @@ pub struct Refinement {
     #[serde(default)]
     pub smoothing: u32,
     /// What asks for refinement. Interfaces always lie on the finest level.
-    #[serde(default = "usual_sensors")]
-    pub sensors: Vec<Spec<dyn Sensor>>,
+    #[serde(default = "usual_sensors::<D>")]
+    pub sensors: Vec<Spec<dyn Sensor<D>>>,
     /// Rectangles that are pinned to a level or finer.
     #[serde(default)]
     pub boxes: Vec<PinnedBox>,
 }
 
-fn usual_sensors() -> Vec<Spec<dyn Sensor>> {
+fn usual_sensors<const D: usize>() -> Vec<Spec<dyn Sensor<D>>> {
     Spec::defaults()
 }
 
-/// A rectangle that is always refined.
+/// A rectangle or box that is always refined.
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub struct PinnedBox {
@@ -190,6 +198,9 @@ pub struct PinnedBox {
     pub x: [f64; 2],
     /// The lowest and highest y.
     pub y: [f64; 2],
+    /// In 3D, the lowest and highest z.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub z: Option<[f64; 2]>,
     /// Its lowest level. Default: the finest.
     pub level: Option<u32>,
 }
@@ -213,7 +224,7 @@ pub struct Time {
     pub solver: SolverKeys,
 }
 
-#[derive(Clone, Copy, Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum SchemeName {
     /// Leapfrog: faster, and more accurate at the same step.
@@ -252,20 +263,23 @@ impl Default for SolverKeys {
 /// A body.
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
-pub struct Obstacle {
+pub struct Obstacle<const D: usize> {
     /// What sources and probes call it to ride on it. Default: its number, from 0.
     pub name: Option<String>,
     /// Its form, about its own origin.
-    pub shape: Spec<dyn Shape>,
+    pub shape: Spec<dyn Shape<D>>,
     /// Where its origin is at time 0.
     #[serde(default)]
-    pub position: Point,
+    pub position: PerAxis<f64, D>,
     /// How far it is turned at time 0, anticlockwise.
     #[serde(default)]
     pub angle_degrees: f64,
+    /// In 3D, the axis of that turn. Default: z.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub axis: Option<[f64; 3]>,
     /// How it moves. Default: it rests.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub motion: Option<Spec<dyn Motion>>,
+    pub motion: Option<Spec<dyn Motion<D>>>,
     /// What its wall does to sound.
     pub boundary: Spec<dyn Boundary>,
     /// The width ε of its diffuse wall. Default: 3 cells of the finest level, or half a cell for a sharp wall.

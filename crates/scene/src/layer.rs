@@ -3,8 +3,9 @@
 //! A strength is counted here as the peak damping times the time that sound takes to cross the layer. At an angle θ
 //! from the normal, the layer echoes exp(−strength · cos θ).
 
+use soundwake_grid::vector::{norm, towards};
 use soundwake_model::{Body, Setup};
-use soundwake_plugin::{Context, Invalid, NonNegative, Point, short};
+use soundwake_plugin::generic::{Context, Invalid, NonNegative, Point, short};
 
 use crate::checked::Scene;
 use crate::keys::Pml;
@@ -29,9 +30,15 @@ const LOUD: f64 = 0.03;
 const MOST_CHECKED: usize = 100;
 
 /// Fills in the key `strength`, and returns it. Waves are followed on `wave_level`.
-pub fn strength(pml: &mut Pml, setup: &Setup, bodies: &[Body], wave_level: usize, context: &Context) -> f64 {
+pub fn strength<const D: usize>(
+    pml: &mut Pml,
+    setup: &Setup<D>,
+    bodies: &[Body<D>],
+    wave_level: usize,
+    context: &Context<D>,
+) -> f64 {
     let (geometry, size) = (&setup.geometry, context.domain.size());
-    let open = || (0..2).filter(|&axis| geometry.is_open(axis, false) || geometry.is_open(axis, true));
+    let open = || (0..D).filter(|&axis| geometry.is_open(axis, false) || geometry.is_open(axis, true));
     if open().count() == 0 {
         return 0.0;
     }
@@ -43,9 +50,11 @@ pub fn strength(pml: &mut Pml, setup: &Setup, bodies: &[Body], wave_level: usize
     }
     let cells = cells * geometry.factor(wave_level) as f64;
     // Between two walls, a mode at its cut-on runs along the layer for ever.
-    let is_duct = open().count() == 1 || bodies.iter().any(|body| body.reaches_pml(geometry));
+    let is_duct = open().count() < D || bodies.iter().any(|body| body.reaches_pml(geometry));
     let tangent = |depth: f64| {
-        open().map(|axis| size[1 - axis] / (depth * size[axis] + 2.0 * thickness)).fold(0.0, f64::max)
+        open()
+            .map(|axis| norm(along_side(size, axis)) / (depth * size[axis] + 2.0 * thickness))
+            .fold(0.0, f64::max)
     };
     let tangents = [if is_duct { f64::INFINITY } else { tangent(1.0) }, tangent(0.0)];
     let wanted = |aim: usize| {
@@ -57,9 +66,9 @@ pub fn strength(pml: &mut Pml, setup: &Setup, bodies: &[Body], wave_level: usize
 }
 
 /// Warns if sound from a source reaches a probe by so glancing a path that the layer echoes it.
-pub fn warn_of_glancing_echo(scene: &Scene, context: &Context) {
+pub fn warn_of_glancing_echo<const D: usize>(scene: &Scene<D>, context: &Context<D>) {
     let (geometry, domain) = (&context.geometry, context.domain);
-    let some = |points: Vec<Point>| {
+    let some = |points: Vec<Point<D>>| {
         points.iter().copied().step_by(points.len() / MOST_CHECKED + 1).collect::<Vec<_>>()
     };
     let sources = some(scene.source_terms.iter().map(|term| term.emitter.track.position(0.0)).collect());
@@ -71,15 +80,13 @@ pub fn warn_of_glancing_echo(scene: &Scene, context: &Context) {
             .map(|(_, track)| track.position(0.0))
             .collect(),
     );
-    let sides = [(0, false), (0, true), (1, false), (1, true)]
-        .into_iter()
-        .filter(|&(axis, upper)| geometry.is_open(axis, upper));
+    let sides = soundwake_grid::sides::<D>().filter(|&(axis, upper)| geometry.is_open(axis, upper));
     for (axis, upper) in sides {
         let (thickness, edge) =
             (geometry.layer_thickness()[axis], if upper { domain.high[axis] } else { domain.low[axis] });
-        let echo = |from: &Point, to: &Point| {
+        let echo = |from: &Point<D>, to: &Point<D>| {
             let across = (from[axis] - edge).abs() + (to[axis] - edge).abs() + 2.0 * thickness;
-            let path = across.hypot(to[1 - axis] - from[1 - axis]);
+            let path = across.hypot(norm(along_side(towards(*from, *to), axis)));
             let is_heard = path < context.speed * context.end;
             f64::from(is_heard)
                 * (-scene.setup.pml_strength * thickness / context.speed * across / path).exp()
@@ -96,4 +103,10 @@ pub fn warn_of_glancing_echo(scene: &Scene, context: &Context) {
             return context.warn(Invalid::new(cause, cure).under("domain.pml.thickness"));
         }
     }
+}
+
+/// A vector without its part along an axis.
+fn along_side<const D: usize>(mut vector: Point<D>, axis: usize) -> Point<D> {
+    vector[axis] = 0.0;
+    vector
 }

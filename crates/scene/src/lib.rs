@@ -5,6 +5,7 @@ mod checked;
 mod document;
 mod error;
 mod formulation;
+mod grid;
 mod keys;
 mod layer;
 mod locate;
@@ -20,7 +21,7 @@ mod timing;
 mod yaml;
 
 pub use build::CHECKPOINT_FILE;
-pub use checked::{Resolution, Scene};
+pub use checked::{AnyScene, Resolution, Scene};
 pub use document::Document;
 pub use error::Diagnostic;
 pub use keys::CheckpointKeys;

@@ -1,7 +1,7 @@
 //! Warns of sources and probes that lie where there is no sound, and of probes that sample too slowly.
 
 use soundwake_model::Body;
-use soundwake_plugin::{Context, Invalid, Side, Track, short};
+use soundwake_plugin::generic::{Context, Invalid, Side, Track, short};
 
 use crate::checked::Scene;
 
@@ -9,7 +9,12 @@ use crate::checked::Scene;
 const MOST_TIMES: usize = 2000;
 
 /// Why nothing can be heard or emitted on a track, if that is so. `what` names the source or the probe.
-pub fn silence(what: &str, track: &Track, bodies: &[Body], context: &Context) -> Option<Invalid> {
+pub fn silence<const D: usize>(
+    what: &str,
+    track: &Track<D>,
+    bodies: &[Body<D>],
+    context: &Context<D>,
+) -> Option<Invalid> {
     let stride = (context.path_times().size_hint().0 / MOST_TIMES).max(1);
     let times = |moves: bool| context.path_times().step_by(stride).take(if moves { usize::MAX } else { 1 });
     for body in bodies {
@@ -32,7 +37,7 @@ pub fn silence(what: &str, track: &Track, bodies: &[Body], context: &Context) ->
             sides[axis][end] == Side::Soft
                 && (track.position(time)[axis] - edges[end][axis]).abs() < 0.01 * context.spacing
         };
-        (0..2).any(|axis| is_on(axis, 0) || is_on(axis, 1))
+        (0..D).any(|axis| is_on(axis, 0) || is_on(axis, 1))
     };
     let cause = format!("{what} lies on a soft side, where the pressure is always 0");
     times(track.moves())
@@ -41,10 +46,10 @@ pub fn silence(what: &str, track: &Track, bodies: &[Body], context: &Context) ->
 }
 
 /// Checks the probes of every output.
-pub fn warn_of_probes(scene: &Scene, context: &Context) {
+pub fn warn_of_probes<const D: usize>(scene: &Scene<D>, context: &Context<D>) {
     for (number, output) in scene.outputs.iter().enumerate() {
         let warn = |warning: Invalid| context.warn(warning.at(number).at("outputs"));
-        let silent = |(name, track): &(String, Track)| {
+        let silent = |(name, track): &(String, Track<D>)| {
             silence(&format!("the probe `{name}`"), track, &scene.bodies, context)
         };
         output.probes().iter().filter_map(silent).take(5).for_each(warn);

@@ -1,8 +1,10 @@
 //! Checks a plane wave against the sides and the scatterers, and finds its reflections.
 
-use soundwake_grid::{DIM, Geometry, Side};
+use soundwake_grid::vector::{dot, towards};
+use soundwake_grid::{Geometry, Side};
 use soundwake_model::{Body, Setup};
-use soundwake_plugin::{Context, Invalid, PlaneWave, Point, SceneObject};
+use soundwake_plugin::generic::{Context, Invalid, PlaneWave, Point, SceneObject};
+use std::array::from_fn;
 
 use crate::sides::{Settled, name};
 
@@ -10,13 +12,13 @@ use crate::sides::{Settled, name};
 const PARALLEL: f64 = 1e-9;
 
 /// The wave, and its reflection from each wall that it meets. Together they are the field of the empty domain.
-pub fn with_reflections(
-    wave: &PlaneWave,
-    sides: &Settled,
-    context: &Context,
-) -> Result<Vec<PlaneWave>, Invalid> {
+pub fn with_reflections<const D: usize>(
+    wave: &PlaneWave<D>,
+    sides: &Settled<D>,
+    context: &Context<D>,
+) -> Result<Vec<PlaneWave<D>>, Invalid> {
     let mut waves = vec![wave.clone()];
-    for axis in 0..DIM {
+    for axis in 0..D {
         let across = wave.direction[axis];
         check_direction(across, axis, &context.geometry)?;
         let (upper, end) = (across > 0.0, usize::from(across > 0.0));
@@ -37,7 +39,7 @@ pub fn with_reflections(
     Ok(waves)
 }
 
-fn check_direction(across: f64, axis: usize, geometry: &Geometry) -> Result<(), Invalid> {
+fn check_direction<const D: usize>(across: f64, axis: usize, geometry: &Geometry<D>) -> Result<(), Invalid> {
     let sides = geometry.sides()[axis];
     let refuse =
         |cause: String, cure: &str| Err(Invalid::new(cause, format!("{cure}, or use an `array` source")));
@@ -74,12 +76,12 @@ fn check_direction(across: f64, axis: usize, geometry: &Geometry) -> Result<(), 
 }
 
 /// Checks that all which scatters the wave is clear of the PML, and ahead of the wave.
-pub fn check_scatterers(
-    wave: &PlaneWave,
-    scatterers: &[SceneObject],
-    bodies: &[Body],
-    setup: &Setup,
-    context: &Context,
+pub fn check_scatterers<const D: usize>(
+    wave: &PlaneWave<D>,
+    scatterers: &[SceneObject<D>],
+    bodies: &[Body<D>],
+    setup: &Setup<D>,
+    context: &Context<D>,
 ) -> Result<(), Invalid> {
     if setup.media.reach_pml(&setup.geometry) || bodies.iter().any(|body| body.reaches_pml(&setup.geometry)) {
         return Err(Invalid::new(
@@ -87,10 +89,9 @@ pub fn check_scatterers(
             "make a ground one of `domain.sides`, keep the rest clear of the PML, or use an `array` source",
         ));
     }
-    let depth = |point: &Point| {
-        let within =
-            [0, 1].map(|axis| point[axis].clamp(context.domain.low[axis], context.domain.high[axis]));
-        (within[0] - wave.origin[0]) * wave.direction[0] + (within[1] - wave.origin[1]) * wave.direction[1]
+    let depth = |point: &Point<D>| {
+        let within = from_fn(|axis| point[axis].clamp(context.domain.low[axis], context.domain.high[axis]));
+        dot(towards(wave.origin, within), wave.direction)
     };
     if scatterers.iter().flat_map(|object| &object.points).any(|point| depth(point) < 0.0) {
         return Err(Invalid::new(

@@ -1,9 +1,10 @@
 //! Whether the grid can carry the scene's shortest waves.
 
+use soundwake_grid::vector::{dot, norm, towards};
 use std::f64::consts::{PI, TAU};
 
 use soundwake_model::Body;
-use soundwake_plugin::{Context, Invalid, Point, Track, short};
+use soundwake_plugin::generic::{Context, Invalid, Point, Track, short};
 
 use crate::checked::{Resolution, Scene};
 
@@ -12,35 +13,30 @@ fn times(end: f64) -> impl Iterator<Item = f64> {
     (0..100).map(move |sample| end * (0.618_033_988_75 * f64::from(sample)).fract())
 }
 
-fn top_speed(track: &Track, end: f64) -> f64 {
+fn top_speed<const D: usize>(track: &Track<D>, end: f64) -> f64 {
     let speed = |time: f64| {
         let (origin, place) = (track.pose(time).origin(), track.position(time));
-        let [x, y] = track.kinematics(time).velocity_at([place[0] - origin[0], place[1] - origin[1]]);
-        x.hypot(y)
+        norm(track.kinematics(time).velocity_at(towards(origin, place)))
     };
     times(end).map(speed).fold(0.0, f64::max)
 }
 
 /// The highest speed of the wall along its own normal.
-fn top_wall_speed(body: &Body, end: f64) -> f64 {
+fn top_wall_speed<const D: usize>(body: &Body<D>, end: f64) -> f64 {
+    let stride = body.wall_normals().count() / if D == 2 { 64 * body.outline.len() } else { 2000 } + 1;
+    let wall: Vec<(Point<D>, Point<D>)> = body.wall_normals().step_by(stride).collect();
     let at = |time: f64| {
-        let (pose, moving) = (body.track.pose(time), body.track.kinematics(time));
-        let speed = |side: &[Point]| {
-            let [from, to] = [side[0], side[1]].map(|point| pose.to_scene(point));
-            let [x, y] = moving.velocity_at([0, 1].map(|axis| from[axis] - pose.origin()[axis]));
-            (x * (to[1] - from[1]) - y * (to[0] - from[0])).abs() / (to[0] - from[0]).hypot(to[1] - from[1])
+        let (attitude, moving) = (body.track.pose(time).at([0.0; D]), body.track.kinematics(time));
+        let speed = |&(point, normal): &(Point<D>, Point<D>)| {
+            dot(moving.velocity_at(attitude.to_scene(point)), attitude.to_scene(normal)).abs()
         };
-        body.outline
-            .iter()
-            .flat_map(|points| points.windows(2).step_by(points.len() / 64 + 1))
-            .map(speed)
-            .fold(0.0, f64::max)
+        wall.iter().map(speed).fold(0.0, f64::max)
     };
     if body.track.moves() { times(end).map(at).fold(0.0, f64::max) } else { 0.0 }
 }
 
 /// Warns of diffuse walls that let the scene's sound through. They pass more of a lower pitch.
-pub fn warn_of_leaks(scene: &Scene, context: &Context) {
+pub fn warn_of_leaks<const D: usize>(scene: &Scene<D>, context: &Context<D>) {
     let emitted = scene.source_terms.iter().map(|term| term.mean_frequency);
     let frequencies = emitted.chain(scene.setup.incident.iter().map(|wave| wave.mean_frequency));
     let present = scene.initial.iter().filter_map(|profile| Some(1.0 / profile.feature()?.length));
@@ -51,7 +47,7 @@ pub fn warn_of_leaks(scene: &Scene, context: &Context) {
 }
 
 /// Finds the resolution, and warns if it is too low. A silent scene has none.
-pub fn assess(scene: &Scene, context: &Context) -> Option<Resolution> {
+pub fn assess<const D: usize>(scene: &Scene<D>, context: &Context<D>) -> Option<Resolution> {
     let (speed, geometry) = (context.speed, &context.geometry);
     let emitted = scene
         .source_terms

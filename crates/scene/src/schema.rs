@@ -1,17 +1,34 @@
 //! The JSON schema of a scene. It takes the same spellings, quoted numbers and nulls as the reader of values does.
 
+use schemars::JsonSchema;
 use serde_json::{Map, Value, json};
 
 use crate::keys::SceneKeys;
 
 /// The JSON schema of a scene, with every plugin that is linked in.
 pub fn schema() -> Value {
-    let generator = schemars::generate::SchemaSettings::draft07().into_generator();
-    let mut schema = generator.into_root_schema_for::<SceneKeys>().to_value();
-    schema["properties"]["version"]["maximum"] = 1.into();
-    schema["properties"]["version"]["minimum"] = 1.into();
-    widen(&mut schema);
-    schema
+    let mut generator = schemars::generate::SchemaSettings::draft07().into_generator();
+    let [plane, space] =
+        [SceneKeys::<2>::json_schema(&mut generator), SceneKeys::<3>::json_schema(&mut generator)].map(
+            |keys| {
+                let mut keys = keys.to_value();
+                keys["properties"]["version"]["maximum"] = 1.into();
+                keys["properties"]["version"]["minimum"] = 1.into();
+                widen(&mut keys);
+                keys
+            },
+        );
+    let mut definitions = generator.take_definitions(true);
+    definitions.values_mut().for_each(widen);
+    let lacks_z = json!({"patternProperties": {spellings(&["z"]): {"type": "null"}}});
+    json!({
+        "$schema": generator.settings().meta_schema,
+        "title": "Scene",
+        "if": {"patternProperties": {spellings(&["domain"]): lacks_z}},
+        "then": plane,
+        "else": space,
+        "definitions": definitions,
+    })
 }
 
 /// A pattern for these names in either case, and with any of `_`, `-` and a space between words.
@@ -30,7 +47,7 @@ fn widen(schema: &mut Value) {
     let Some(keywords) = schema.as_object_mut() else { return };
     for (keyword, value) in keywords.iter_mut() {
         match (keyword.as_str(), value) {
-            ("properties" | "definitions", Value::Object(schemas)) => schemas.values_mut().for_each(widen),
+            ("properties", Value::Object(schemas)) => schemas.values_mut().for_each(widen),
             ("anyOf" | "oneOf" | "allOf" | "items", Value::Array(schemas)) => {
                 schemas.iter_mut().for_each(widen)
             }

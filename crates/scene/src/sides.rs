@@ -4,10 +4,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use soundwake_config::read;
-use soundwake_grid::{DIM, Geometry, Side};
-use soundwake_plugin::{Invalid, Positive};
+use soundwake_grid::{Geometry, Side};
+use soundwake_plugin::generic::{Invalid, Positive};
 
-const NAMES: [[&str; 2]; DIM] = [["left", "right"], ["bottom", "top"]];
+const NAMES: [[&str; 2]; 3] = [["left", "right"], ["bottom", "top"], ["front", "back"]];
 
 /// What bounds the physical region on each side.
 #[derive(Default, Deserialize, Serialize, JsonSchema)]
@@ -22,6 +22,12 @@ pub struct Sides {
     bottom: Given,
     /// At the highest y.
     top: Given,
+    /// In 3D, at the lowest z.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    front: Option<Given>,
+    /// At the highest z.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    back: Option<Given>,
 }
 
 /// A name, or a mapping with a `type`.
@@ -105,19 +111,24 @@ impl Given {
 }
 
 /// The low and the high side on each axis.
-#[derive(Clone, Copy, Default)]
-pub struct Settled {
-    pub kinds: [[Side; 2]; DIM],
-    pub impedances: [[Option<f64>; 2]; DIM],
+#[derive(Clone, Copy)]
+pub struct Settled<const D: usize> {
+    pub kinds: [[Side; 2]; D],
+    pub impedances: [[Option<f64>; 2]; D],
 }
 
 impl Sides {
     /// Checks the sides against each other.
-    pub fn settle(&mut self) -> Result<Settled, Invalid> {
-        let mut settled = Settled::default();
-        for (axis, pair) in
-            [[&mut self.left, &mut self.right], [&mut self.bottom, &mut self.top]].into_iter().enumerate()
-        {
+    pub fn settle<const D: usize>(&mut self) -> Result<Settled<D>, Invalid> {
+        let mut settled = Settled { kinds: [[Side::Pml; 2]; D], impedances: [[None; 2]; D] };
+        let mut pairs = vec![[&mut self.left, &mut self.right], [&mut self.bottom, &mut self.top]];
+        if D > 2 {
+            pairs.push([&mut self.front, &mut self.back].map(Option::get_or_insert_default));
+        } else if self.front.is_some() || self.back.is_some() {
+            let key = NAMES[2][usize::from(self.front.is_none())];
+            return Err(Invalid::new("a 2D scene has no such side", "remove it, or give `domain.z`").at(key));
+        }
+        for (axis, pair) in pairs.into_iter().enumerate() {
             for (end, given) in pair.into_iter().enumerate() {
                 (settled.kinds[axis][end], settled.impedances[axis][end]) =
                     given.settle().map_err(|invalid| invalid.at(NAMES[axis][end]))?;
@@ -134,7 +145,12 @@ impl Sides {
 }
 
 /// Turns a grid about the x axis, which must be its bottom side.
-pub fn revolve(geometry: Geometry) -> Result<Geometry, Invalid> {
+pub fn revolve<const D: usize>(geometry: Geometry<D>) -> Result<Geometry<D>, Invalid> {
+    if D > 2 {
+        return Err(
+            Invalid::new("an axisymmetric scene has no `z`", "remove one of the two").at("axisymmetric")
+        );
+    }
     if geometry.coordinate(0, 1, 0.0) != 0.0 {
         return Err(Invalid::new("in an axisymmetric scene y is the radius", "let it start at 0").at("y"));
     }

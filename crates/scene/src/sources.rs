@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use soundwake_model::{Body, Incident, MOVING_RADIUS, Setup, SourceTerm};
-use soundwake_plugin::{Context, Emitter, Footprint, Invalid, SceneObject, Side, Signal, Track, short};
+use soundwake_plugin::generic::{
+    Context, Emitter, Footprint, Invalid, SceneObject, Side, Signal, Track, short,
+};
 
 use crate::keys::SceneKeys;
 use crate::placement::silence;
@@ -11,12 +13,12 @@ use crate::plane_waves::{check_scatterers, with_reflections};
 use crate::sides::Settled;
 
 /// Makes the sources. Plane waves go into `setup`, and all that is in the scene into `context`.
-pub fn build(
-    keys: &mut SceneKeys,
-    (bodies, sides): (&[Body], &Settled),
-    setup: &mut Setup,
-    context: &mut Context,
-) -> Result<Vec<SourceTerm>, Invalid> {
+pub fn build<const D: usize>(
+    keys: &mut SceneKeys<D>,
+    (bodies, sides): (&[Body<D>], &Settled<D>),
+    setup: &mut Setup<D>,
+    context: &mut Context<D>,
+) -> Result<Vec<SourceTerm<D>>, Invalid> {
     let (mut source_terms, mut waves) = (Vec::new(), Vec::new());
     let mut occupants = scatterers(bodies, setup, context);
     for (number, source) in context.build_all("sources", &mut keys.sources)?.iter().enumerate() {
@@ -31,6 +33,12 @@ pub fn build(
             emitters.iter().find_map(|emitter| silence("the source", &emitter.track, bodies, context));
         silent.into_iter().for_each(|warning| context.warn(at_source(warning)));
         for emitter in emitters {
+            if !matches!(emitter.footprint, Footprint::Point) && emitter.footprint.profile::<D>().is_none() {
+                return Err(at_source(Invalid::new(
+                    "its profile is of the other dimension",
+                    "in its plugin, use `Footprint::spread`",
+                )));
+            }
             source_terms.push(term(emitter)?);
         }
         for wave in source.plane_waves() {
@@ -48,8 +56,8 @@ pub fn build(
         }
     }
     occupants.extend(source_terms.iter().map(|term| {
-        let reach = match &term.emitter.footprint {
-            Footprint::Spread(profile) => {
+        let reach = match term.emitter.footprint.profile::<D>() {
+            Some(profile) => {
                 profile.feature().map_or(profile.bounds(), |feature| feature.bounds).size()[0] / 2.0
             }
             _ if term.moves() => MOVING_RADIUS as f64 * context.spacing,
@@ -66,7 +74,11 @@ pub fn build(
     Ok(source_terms)
 }
 
-fn scatterers(bodies: &[Body], setup: &Setup, context: &Context) -> Vec<SceneObject> {
+fn scatterers<const D: usize>(
+    bodies: &[Body<D>],
+    setup: &Setup<D>,
+    context: &Context<D>,
+) -> Vec<SceneObject<D>> {
     let bodies = bodies.iter().map(|body| {
         let mut object = SceneObject::on_track(
             body.outline_at(0.0).loops.concat(),
@@ -83,13 +95,13 @@ fn scatterers(bodies: &[Body], setup: &Setup, context: &Context) -> Vec<SceneObj
                 .media
                 .areas()
                 .iter()
-                .map(|area| SceneObject::new(area.corners().to_vec(), 0.0, false, false)),
+                .map(|area| SceneObject::new(area.vertices().collect(), 0.0, false, false)),
         )
         .collect()
 }
 
 /// The time after which no source is louder than `share` of its own peak.
-pub fn silent_after(source_terms: &[SourceTerm], share: f64, context: &Context) -> f64 {
+pub fn silent_after<const D: usize>(source_terms: &[SourceTerm<D>], share: f64, context: &Context<D>) -> f64 {
     let last = |signal: &dyn Signal| {
         let loud = share * context.path_times().map(|time| signal.value(time).abs()).fold(0.0, f64::max);
         context.path_times().filter(|&time| signal.value(time).abs() > loud).last().unwrap_or(0.0)

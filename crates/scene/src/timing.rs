@@ -2,7 +2,7 @@
 
 use soundwake_grid::Geometry;
 use soundwake_model::{Body, Model, Setup, stable_step, uniform_step};
-use soundwake_plugin::{Invalid, Positive, short};
+use soundwake_plugin::generic::{Invalid, Positive, short};
 use soundwake_scheme::{Method, Scheme};
 
 use crate::keys::Time;
@@ -12,11 +12,16 @@ const MOST_STEPS: f64 = 1e9;
 /// The default explicit step's share of the limit. Leapfrog is most accurate close to it.
 const EXPLICIT_SHARE: f64 = 0.98;
 
-/// The default implicit step's share of the explicit limit in open fluid: cτ/h = 0.6.
-const IMPLICIT_SHARE: f64 = 0.6 * std::f64::consts::SQRT_2;
+/// The default implicit step's cτ/h, on square cells.
+const IMPLICIT_COURANT: f64 = 0.6;
 
 /// The method, with a step that is fit for open fluid. [`settle_step`] then takes the bodies into account.
-pub fn method(time: &Time, geometry: &Geometry, speed: f64, fourth_order: bool) -> Result<Method, Invalid> {
+pub fn method<const D: usize>(
+    time: &Time,
+    geometry: &Geometry<D>,
+    speed: f64,
+    fourth_order: bool,
+) -> Result<Method, Invalid> {
     if !(1e-16..1.0).contains(&time.solver.tolerance.0) {
         return Err(Invalid::new("the tolerance is not between 1e-16 and 1", "use about 1e-6")
             .under("solver.tolerance"));
@@ -36,10 +41,14 @@ pub fn method(time: &Time, geometry: &Geometry, speed: f64, fourth_order: bool) 
 }
 
 /// Fixes the step in `setup` and in `time`, and returns the number of steps.
-pub fn settle_step(time: &mut Time, setup: &mut Setup, bodies: &[Body]) -> Result<u64, Invalid> {
+pub fn settle_step<const D: usize>(
+    time: &mut Time,
+    setup: &mut Setup<D>,
+    bodies: &[Body<D>],
+) -> Result<u64, Invalid> {
     let step = match (setup.method.scheme, time.step) {
         (Scheme::Implicit, Some(step)) => step.0,
-        (Scheme::Implicit, None) => tidy(IMPLICIT_SHARE * setup.method.step),
+        (Scheme::Implicit, None) => tidy(IMPLICIT_COURANT * (D as f64).sqrt() * setup.method.step),
         (Scheme::Explicit, given) => {
             let limit = stable_step(
                 &Model { setup, bodies: bodies.iter().collect(), source_terms: Vec::new() },

@@ -55,7 +55,11 @@ impl Forcing {
         Some(&self.loads[place].profile)
     }
 
-    pub(crate) fn force(&mut self, frame: &Frame, strengths: &[f64]) -> Option<ScaledProfile<'_>> {
+    pub(crate) fn force<const D: usize>(
+        &mut self,
+        frame: &Frame<D>,
+        strengths: &[f64],
+    ) -> Option<ScaledProfile<'_>> {
         let mut active = self.loads.iter().filter(|load| strengths[load.emitter] != 0.0);
         let first = active.next()?;
         let (profile, strength) = (&*first.profile, strengths[first.emitter]);

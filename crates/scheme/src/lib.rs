@@ -26,7 +26,16 @@ pub use patch::background::{Background, Revolution};
 pub use patch::band::{Band, RareTerms, Scales};
 pub use patch::ghosts::Ghosts;
 pub use patch::state::{Patch, PatchKind};
-pub use pml::state::{CoarseFineSide, PmlPatch};
+pub use pml::state::PmlPatch;
 pub use pml::variable::VariablePml;
 pub use step::advance::{Step, Stepped};
 pub use step::preview::forcing_for;
+
+soundwake_grid::instantiate!(
+    Step::take::<D>,
+    Step::start_from_rest::<D>,
+    energy::<D>,
+    Patch::<D>::energy,
+    Patch::<D>::add_incident_source,
+    Ghosts::<D>::join,
+);

@@ -35,8 +35,8 @@ pub enum Failure {
     NonFinite {
         /// The level of the first such cell.
         level: usize,
-        /// That cell.
-        cell: Index,
+        /// That cell, with z = 0 in a plane.
+        cell: Index<3>,
     },
     /// The linear solver ran out of iterations.
     NotConverged {

@@ -172,4 +172,27 @@ macro_rules! specialised {
     };
 }
 
-pub(crate) use {for_lanes, specialised};
+/// The array of the body's values for each of `$count` axes. A closure might not be inlined.
+macro_rules! each_axis {
+    ($count:expr, |$axis:ident| $body:expr) => {{
+        let $axis = 0;
+        let mut values = [$body; $count];
+        let $axis = 1;
+        values[1] = $body;
+        if const { $count > 2 } {
+            let $axis = $count - 1;
+            values[$axis] = $body;
+        }
+        values
+    }};
+}
+
+/// The sum of the body's values over `$count` axes.
+macro_rules! sum_axes {
+    ($count:expr, |$axis:ident| $body:expr) => {{
+        let terms = $crate::simd::each_axis!($count, |$axis| $body);
+        if const { $count > 2 } { terms[0] + terms[1] + terms[$count - 1] } else { terms[0] + terms[1] }
+    }};
+}
+
+pub(crate) use {each_axis, for_lanes, specialised, sum_axes};

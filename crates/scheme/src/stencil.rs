@@ -4,12 +4,12 @@
 use std::ops::Range;
 
 use soundwake_grid::vectorised;
-use soundwake_grid::{DIM, Field, MAX_BLOCK};
+use soundwake_grid::{Field, Frame, MAX_WIDTH};
 
-use crate::simd::{At, flush};
+use crate::simd::{At, each_axis, flush, sum_axes};
 
 /// The most values that a kernel handles in one inner loop.
-pub const WIDTH: usize = MAX_BLOCK[0] as usize;
+pub const WIDTH: usize = MAX_WIDTH as usize;
 
 /// Larger values count as non-finite, since their energy would be.
 const RUNAWAY: f64 = 1e150;
@@ -48,10 +48,12 @@ impl FiniteCheck {
     }
 }
 
-/// Cuts a range into pieces of at most [`WIDTH`].
+/// Cuts the spans of a frame into pieces of at most [`WIDTH`].
 #[inline(always)]
-pub fn pieces(span: Range<usize>) -> impl Iterator<Item = Range<usize>> {
-    span.clone().step_by(WIDTH).map(move |start| start..span.end.min(start + WIDTH))
+pub fn pieces<const D: usize>(frame: &Frame<D>) -> impl Iterator<Item = Range<usize>> + use<D> {
+    frame
+        .spans()
+        .flat_map(|span| span.clone().step_by(WIDTH).map(move |start| start..span.end.min(start + WIDTH)))
 }
 
 /// A sum kept column by column, which vectorises where a running total cannot. It has room for a
@@ -88,72 +90,75 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     })
 }
 
-/// A run of cells with their four neighbours, as slices of one length.
-pub struct Stencil<'a> {
+/// A run of cells with their neighbours, as slices of one length.
+#[derive(Clone, Copy)]
+pub struct Stencil<'a, const D: usize> {
     pub centre: &'a [f64],
-    pub low: [&'a [f64]; DIM],
-    pub high: [&'a [f64]; DIM],
+    pub low: [&'a [f64]; D],
+    pub high: [&'a [f64]; D],
 }
 
-impl<'a> Stencil<'a> {
+impl<'a, const D: usize> Stencil<'a, D> {
     #[inline(always)]
-    pub fn new(field: &'a [f64], start: usize, length: usize, stride: usize) -> Self {
+    pub fn new(field: &'a [f64], start: usize, length: usize, strides: [usize; D]) -> Self {
         let from = |start: usize| &field[start..][..length];
         Self {
             centre: from(start),
-            low: [from(start - 1), from(start - stride)],
-            high: [from(start + 1), from(start + stride)],
+            low: each_axis!(D, |axis| from(start - if axis == 0 { 1 } else { strides[axis] })),
+            high: each_axis!(D, |axis| from(start + if axis == 0 { 1 } else { strides[axis] })),
         }
     }
 
     /// The differences across the low faces and across the high faces.
     #[inline(always)]
-    pub fn gradients<A: At>(&self, at: A) -> [[A::Values; DIM]; 2] {
+    pub fn gradients<A: At>(&self, at: A) -> [[A::Values; D]; 2] {
         let centre = at.get(self.centre);
         [
-            [centre - at.get(self.low[0]), centre - at.get(self.low[1])],
-            [at.get(self.high[0]) - centre, at.get(self.high[1]) - centre],
+            each_axis!(D, |axis| centre - at.get(self.low[axis])),
+            each_axis!(D, |axis| at.get(self.high[axis]) - centre),
         ]
     }
 
     /// The sum over the axes of `weight` times the second difference.
     #[inline(always)]
-    pub fn laplacian<A: At>(&self, at: A, weight: [f64; DIM]) -> A::Values {
+    pub fn laplacian<A: At>(&self, at: A, weight: [f64; D]) -> A::Values {
         let twice = at.get(self.centre) * 2.0;
-        (at.get(self.low[0]) + at.get(self.high[0]) - twice) * weight[0]
-            + (at.get(self.low[1]) + at.get(self.high[1]) - twice) * weight[1]
+        sum_axes!(D, |axis| (at.get(self.low[axis]) + at.get(self.high[axis]) - twice) * weight[axis])
     }
 
     /// The divergence of the gradient times a weight per face.
     #[inline(always)]
-    pub fn divergence<A: At>(&self, at: A, faces: &Faces) -> A::Values {
-        self.divergence_along(at, faces, 0) + self.divergence_along(at, faces, 1)
+    pub fn divergence<A: At>(&self, at: A, faces: &Faces<D>) -> A::Values {
+        sum_axes!(D, |axis| self.divergence_along(at, faces, axis))
     }
 
     /// One axis's part of [`Self::divergence`].
     #[inline(always)]
-    pub fn divergence_along<A: At>(&self, at: A, faces: &Faces, axis: usize) -> A::Values {
+    pub fn divergence_along<A: At>(&self, at: A, faces: &Faces<D>, axis: usize) -> A::Values {
         let [back, ahead] = self.gradients(at);
         at.get(faces.high[axis]) * ahead[axis] - at.get(faces.low[axis]) * back[axis]
     }
 }
 
-/// The four faces of each of a run of cells.
-pub struct Faces<'a> {
-    pub low: [&'a [f64]; DIM],
-    pub high: [&'a [f64]; DIM],
+/// The faces of each of a run of cells.
+pub struct Faces<'a, const D: usize> {
+    pub low: [&'a [f64]; D],
+    pub high: [&'a [f64]; D],
 }
 
-impl<'a> Faces<'a> {
+impl<'a, const D: usize> Faces<'a, D> {
     #[inline(always)]
-    pub fn new(fields: &'a [Field; DIM], start: usize, length: usize, stride: usize) -> Self {
+    pub fn new(fields: &'a [Field; D], start: usize, length: usize, strides: [usize; D]) -> Self {
         let from = |axis: usize, start: usize| &fields[axis][start..][..length];
-        Self { low: [from(0, start), from(1, start)], high: [from(0, start + 1), from(1, start + stride)] }
+        Self {
+            low: each_axis!(D, |axis| from(axis, start)),
+            high: each_axis!(D, |axis| from(axis, start + if axis == 0 { 1 } else { strides[axis] })),
+        }
     }
 
     #[inline(always)]
     pub fn sum<A: At>(&self, at: A) -> A::Values {
-        (at.get(self.low[0]) + at.get(self.high[0])) + (at.get(self.low[1]) + at.get(self.high[1]))
+        sum_axes!(D, |axis| at.get(self.low[axis]) + at.get(self.high[axis]))
     }
 }
 

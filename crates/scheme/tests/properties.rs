@@ -7,11 +7,11 @@ use soundwake_scheme::*;
 
 #[derive(Clone, Debug)]
 struct Case {
-    layout: Layout,
+    layout: Layout<2>,
     /// cτ/h on the finest level.
     courant: f64,
     /// The centre and the height of a spot of noise on a smooth field.
-    noise: (Point, f64),
+    noise: (Point<2>, f64),
 }
 
 fn cases() -> impl Strategy<Value = Case> {
@@ -36,9 +36,9 @@ impl Case {
         Method { scheme, fourth_order: false, speed: 1.0, step, tolerance, max_iterations: 100 }
     }
 
-    fn patches(&self, method: &Method) -> Vec<Patch> {
+    fn patches(&self, method: &Method) -> Vec<Patch<2>> {
         let (geometry, ([x0, y0], loudness)) = (self.layout.geometry(), self.noise);
-        let pressure = |[x, y]: Point| {
+        let pressure = |[x, y]: Point<2>| {
             let smooth = (-40.0 * ((x - 0.6).powi(2) + (y - 0.4).powi(2))).exp();
             smooth + if (x - x0).hypot(y - y0) < 0.05 { loudness * (1e4 * x * y).sin() } else { 0.0 }
         };
@@ -80,8 +80,9 @@ impl Case {
             (work, energy(patches, &ghosts, self.layout.geometry(), method.scheme))
         };
         let ledger = (0..12).map(take).collect();
-        let cells =
-            |patch: &&mut Patch| patch.frame().rows().flatten().map(|at| patch.now[at]).collect::<Vec<_>>();
+        let cells = |patch: &&mut Patch<2>| {
+            patch.frame().rows().flatten().map(|at| patch.now[at]).collect::<Vec<_>>()
+        };
         (patches.iter().flat_map(cells).collect(), ledger)
     }
 }

@@ -25,12 +25,13 @@ const PREAMBLE: usize = MAGIC.len() + 4 + 8;
 const WAITS: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(300)];
 
 #[derive(Serialize, Deserialize)]
-struct Header {
+struct Header<State = Value> {
     /// From [`identity`].
     scene: Value,
     /// The wall-clock seconds of the run so far.
     seconds: f64,
-    state: Saved,
+    /// A [`Saved`], which is read once the scene is known to be the same.
+    state: State,
 }
 
 /// What must stay the same for a run to go on: the filled-in scene, but for its end and its
@@ -117,7 +118,12 @@ impl Timer {
     }
 
     /// Writes a checkpoint in place of the last.
-    pub fn write(&mut self, stepper: &mut Stepper, scene: &Value, seconds: f64) -> io::Result<()> {
+    pub fn write<const D: usize>(
+        &mut self,
+        stepper: &mut Stepper<D>,
+        scene: &Value,
+        seconds: f64,
+    ) -> io::Result<()> {
         let start = Instant::now();
         let header = serde_json::to_vec(&Header { scene: scene.clone(), seconds, state: stepper.save()? })?;
         // Waiting for the disk guards against a power cut, which is not worth it for a short run.
@@ -196,7 +202,11 @@ impl Checkpoint {
     }
 
     /// A stepper in its state, and the seconds that the run had taken.
-    pub fn resume(self, inputs: RunInputs, scene: &Value) -> Result<(Stepper, f64), Error> {
+    pub fn resume<const D: usize>(
+        self,
+        inputs: RunInputs<D>,
+        scene: &Value,
+    ) -> Result<(Stepper<D>, f64), Error> {
         let Self { header, mut fields, folder } = self;
         if let Some(change) = difference(&header.scene, scene, "") {
             let cure = format!(
@@ -207,8 +217,10 @@ impl Checkpoint {
                 &cure,
             ));
         }
-        if header.state.step >= inputs.steps {
-            let reached = header.state.step as f64 * inputs.setup.method.step;
+        let state: Saved<D> =
+            serde_json::from_value(header.state).map_err(|error| cannot_resume(error.into()))?;
+        if state.step >= inputs.steps {
+            let reached = state.step as f64 * inputs.setup.method.step;
             return Err(Error::refused(
                 format!("the checkpoint is at t = {reached:.6}, past the scene's end"),
                 "raise `time.end`",
@@ -220,7 +232,7 @@ impl Checkpoint {
                 fields.read_exact(&mut bytes).map(|()| *value = f64::from_le_bytes(bytes))
             })
         };
-        let stepper = Stepper::resume(inputs, header.state, folder, read).map_err(cannot_resume)?;
+        let stepper = Stepper::resume(inputs, state, folder, read).map_err(cannot_resume)?;
         Ok((stepper, header.seconds))
     }
 }

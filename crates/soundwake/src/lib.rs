@@ -1,4 +1,4 @@
-//! Sound scattered by moving objects, in two dimensions.
+//! Sound scattered by moving objects, in two or three dimensions.
 //!
 //! ```
 //! use soundwake::{Scene, Simulation};

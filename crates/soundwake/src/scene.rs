@@ -1,11 +1,11 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use soundwake_scene::{Diagnostic, Document};
+use soundwake_scene::{AnyScene, Diagnostic, Document, in_dimension};
 
 /// A scene that has passed every check.
 pub struct Scene {
-    pub(crate) checked: soundwake_scene::Scene,
+    pub(crate) checked: AnyScene,
     pub(crate) document: Document,
     /// Checking makes tables and finds the step, so it counts towards a run's time.
     pub(crate) preparation: Duration,
@@ -39,30 +39,31 @@ impl Scene {
         assignments: impl IntoIterator<Item: AsRef<str>>,
     ) -> Result<Self, Diagnostic> {
         assignments.into_iter().try_for_each(|assignment| document.set(assignment.as_ref()))?;
-        Ok(Self {
-            checked: soundwake_scene::Scene::check(&document)?,
-            document,
-            preparation: start.elapsed(),
-        })
+        Ok(Self { checked: AnyScene::check(&document)?, document, preparation: start.elapsed() })
     }
 
     /// What is allowed but likely to spoil the results.
     pub fn warnings(&self) -> &[Diagnostic] {
-        &self.checked.warnings
+        in_dimension!(&self.checked, |checked| &checked.warnings)
     }
 
     /// The scene with every default filled in.
     pub fn to_yaml(&self) -> &str {
-        &self.checked.yaml
+        in_dimension!(&self.checked, |checked| &checked.yaml)
     }
 
     /// The time step.
     pub fn time_step(&self) -> f64 {
-        self.checked.setup.method.step
+        in_dimension!(&self.checked, |checked| checked.setup.method.step)
     }
 
     /// The number of steps.
     pub fn steps(&self) -> u64 {
-        self.checked.steps
+        in_dimension!(&self.checked, |checked| checked.steps)
+    }
+
+    /// 3 if it has `domain.z`, and otherwise 2.
+    pub fn dimension(&self) -> usize {
+        if matches!(self.checked, AnyScene::Plane(_)) { 2 } else { 3 }
     }
 }

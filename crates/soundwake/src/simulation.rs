@@ -1,14 +1,16 @@
+use std::any::Any;
 use std::io;
 use std::ops::ControlFlow;
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use bevy_ecs::resource::Resource;
 use bevy_ecs::schedule::IntoScheduleConfigs;
 use bevy_ecs::system::ScheduleSystem;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use soundwake_plugin::{Clock, Folder, Invalid};
+use soundwake_plugin::{Clock, Folder, Invalid, short};
+use soundwake_scene::{AnyScene, Document, in_dimension};
 use soundwake_stepper::Stage;
 use soundwake_stepper::{Fault, RunInputs, Stepper, StopWhenQuiet};
 
@@ -19,13 +21,32 @@ use crate::scene::Scene;
 use crate::summary::Summary;
 
 type Watcher<'a> = Box<dyn FnMut(&Clock) -> ControlFlow<()> + Send + 'a>;
-type Extension = Box<dyn FnOnce(&mut Stepper) -> io::Result<()> + Send>;
+type Extension = Box<dyn FnOnce(AnyStepper) -> io::Result<()> + Send>;
+
+/// What a user's additions get, since they are made before the dimension is looked at.
+type AnyStepper<'a> = &'a mut dyn Any;
+
+/// Runs the body on the stepper in an [`AnyStepper`].
+macro_rules! with_stepper {
+    ($any:ident, $body:expr) => {
+        if let Some($any) = $any.downcast_mut::<Stepper<2>>() {
+            $body
+        } else {
+            $any.downcast_mut::<Stepper<3>>().map_or(Ok(()), |$any| $body)
+        }
+    };
+}
 
 /// A scene and how to run it.
 #[must_use]
 pub struct Simulation<'a> {
     scene: Scene,
     threads: Option<usize>,
+    settings: Settings<'a>,
+}
+
+/// How a run goes, in any dimension.
+struct Settings<'a> {
     overwrite: bool,
     resume: bool,
     watcher: Watcher<'a>,
@@ -35,13 +56,11 @@ pub struct Simulation<'a> {
 impl<'a> Simulation<'a> {
     /// A run on all cores that refuses to replace earlier results.
     pub fn new(scene: Scene) -> Self {
+        let watcher = Box::new(|_: &Clock| ControlFlow::Continue(()));
         Self {
             scene,
             threads: None,
-            overwrite: false,
-            resume: false,
-            watcher: Box::new(|_| ControlFlow::Continue(())),
-            extensions: Vec::new(),
+            settings: Settings { overwrite: false, resume: false, watcher, extensions: Vec::new() },
         }
     }
 
@@ -52,30 +71,32 @@ impl<'a> Simulation<'a> {
 
     /// Whether to replace earlier results. Files that soundwake did not write are never touched.
     pub fn overwrite(self, overwrite: bool) -> Self {
-        Self { overwrite, ..self }
+        Self { settings: Settings { overwrite, ..self.settings }, ..self }
     }
 
     /// Whether to go on from the checkpoint in the folder. The scene must be the same but for its
     /// end, and the results are those of an unbroken run, bit for bit.
     pub fn resume(self, resume: bool) -> Self {
-        Self { resume, ..self }
+        Self { settings: Settings { resume, ..self.settings }, ..self }
     }
 
     /// Calls `watcher` after every step. If it breaks, the run saves a checkpoint and ends with [`Error::Interrupted`].
     pub fn on_step(self, watcher: impl FnMut(&Clock) -> ControlFlow<()> + Send + 'a) -> Self {
-        Self { watcher: Box::new(watcher), ..self }
+        Self { settings: Settings { watcher: Box::new(watcher), ..self.settings }, ..self }
     }
 
     /// Adds bevy_ecs systems at the end of a stage. They read the run through [`crate::State`], and
-    /// query and change the components of [`crate::ecs`].
+    /// query and change the components of [`crate::ecs`]. For a 3D scene they use [`crate::ecs::generic`].
     pub fn add_systems<M>(
         mut self,
         stage: Stage,
         systems: impl IntoScheduleConfigs<ScheduleSystem, M> + Send + 'static,
     ) -> Self {
-        self.extensions.push(Box::new(move |stepper| {
-            stepper.add_systems(stage, systems);
-            Ok(())
+        self.settings.extensions.push(Box::new(move |stepper| {
+            with_stepper!(stepper, {
+                stepper.add_systems(stage, systems);
+                Ok(())
+            })
         }));
         self
     }
@@ -83,7 +104,9 @@ impl<'a> Simulation<'a> {
     /// Adds a resource for systems to use, which checkpoints keep under `name`. A resumed run gets the kept value.
     pub fn keep<R: Resource + Serialize + DeserializeOwned>(mut self, name: &str, resource: R) -> Self {
         let name = name.to_string();
-        self.extensions.push(Box::new(move |stepper| stepper.keep(name, resource)));
+        self.settings
+            .extensions
+            .push(Box::new(move |stepper| with_stepper!(stepper, stepper.keep(name, resource))));
         self
     }
 
@@ -97,19 +120,45 @@ impl<'a> Simulation<'a> {
         }
     }
 
-    fn run_in_pool(mut self, path: &Path, start: Instant) -> Result<Summary, Error> {
+    fn run_in_pool(self, path: &Path, start: Instant) -> Result<Summary, Error> {
         let Scene { mut checked, mut document, preparation } = self.scene;
         let refused = |error| Error::of_folder(error, path);
-        let checkpoint =
-            self.resume.then(|| Checkpoint::open(Folder::reopen(path).map_err(refused)?)).transpose()?;
+        let checkpoint = self
+            .settings
+            .resume
+            .then(|| Checkpoint::open(Folder::reopen(path).map_err(refused)?))
+            .transpose()?;
         // One default can follow from another, as the step does from the walls, so they are compared twice.
         for checkpoint in [&checkpoint; 2].into_iter().flatten() {
-            let mut earlier = checkpoint.earlier_defaults(&checked.filled);
+            let mut earlier = checkpoint.earlier_defaults(in_dimension!(&checked, |checked| &checked.filled));
             earlier.retain(|(path, _)| !document.has(path));
             earlier.iter().try_for_each(|(path, value)| document.set(&format!("{path}={value}")))?;
             if !earlier.is_empty() {
-                checked = soundwake_scene::Scene::check(&document).unwrap_or(checked);
+                checked = AnyScene::check(&document).unwrap_or(checked);
             }
+        }
+        in_dimension!(checked, |checked| self.settings.run(
+            *checked,
+            &document,
+            checkpoint,
+            path,
+            (start, preparation)
+        ))
+    }
+}
+
+impl Settings<'_> {
+    fn run<const D: usize>(
+        mut self,
+        checked: soundwake_scene::Scene<D>,
+        document: &Document,
+        checkpoint: Option<Checkpoint>,
+        path: &Path,
+        (start, preparation): (Instant, Duration),
+    ) -> Result<Summary, Error> {
+        let refused = |error| Error::of_folder(error, path);
+        if D > 2 && checkpoint.is_none() && !self.overwrite {
+            check_room(checked.disk(checked.setup.geometry.domain(0).count() as f64), path)?;
         }
         let soundwake_scene::Scene {
             setup, steps, bodies, source_terms, initial, refinement, outputs, ..
@@ -119,15 +168,23 @@ impl<'a> Simulation<'a> {
             .map_or(StopWhenQuiet::default(), |(share, not_before)| StopWhenQuiet::new(share, not_before));
         let inputs = RunInputs { setup, steps, quiet, bodies, source_terms, initial, refinement, outputs };
         let identity = checkpoint::identity(checked.filled, &checked.data_files);
-        let (mut stepper, earlier_seconds) = if let Some(checkpoint) = checkpoint {
-            checkpoint.resume(inputs, &identity)?
-        } else {
-            let mut stepper =
-                Stepper::new(inputs).map_err(|size| document.diagnose(size.into_invalid().at("grid")))?;
-            stepper.write_to(Folder::open(path, &checked.files, self.overwrite).map_err(refused)?);
-            (stepper, 0.0)
+        let (mut stepper, earlier_seconds) = match checkpoint {
+            Some(checkpoint) => checkpoint.resume(inputs, &identity)?,
+            None => {
+                (Stepper::new(inputs).map_err(|size| document.diagnose(size.into_invalid().at("grid")))?, 0.0)
+            }
         };
         self.extensions.into_iter().try_for_each(|extend| extend(&mut stepper)).map_err(cannot_resume)?;
+        if stepper.is_queried_in::<2>() || stepper.is_queried_in::<3>() {
+            let cause = format!("the scene is {0}D, but a system asks for the state of another dimension", D);
+            return Err(Error::refused(
+                cause,
+                &format!("use `State<{0}>`, `Body<{0}>` and so on from `ecs::generic`", D),
+            ));
+        }
+        if !self.resume {
+            stepper.write_to(Folder::open(path, &checked.files, self.overwrite).map_err(refused)?);
+        }
         // To resume, a user may have edited that very file.
         match stepper.folder().write("scene.yaml", checked.yaml.as_bytes()) {
             Err(error) if self.resume && error.kind() == io::ErrorKind::AlreadyExists => {}
@@ -171,6 +228,22 @@ impl<'a> Simulation<'a> {
     }
 }
 
+/// Refuses results that the disk has no room for.
+fn check_room(bytes: f64, folder: &Path) -> Result<(), Error> {
+    let folder = std::path::absolute(folder).unwrap_or_default();
+    match folder.ancestors().find_map(|folder| fs4::available_space(folder).ok()) {
+        Some(free) if bytes > free as f64 => Err(Error::refused(
+            format!(
+                "the results would take about {} GB, but the disk has {} GB free",
+                short(bytes / 1e9),
+                short(free as f64 / 1e9)
+            ),
+            "raise `every`, write a `slice` in place of the volume, or choose another disk with --out",
+        )),
+        _ => Ok(()),
+    }
+}
+
 pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool, Error> {
     let built = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     built.map_err(|error| Error::refused(format!("cannot start {threads} threads: {error}"), "ask for fewer"))
@@ -180,6 +253,6 @@ fn failed(fault: impl Into<Fault>) -> Error {
     Error::Failed(fault.into().to_string())
 }
 
-fn write(stepper: &Stepper, name: &str, text: &str) -> Result<(), Error> {
+fn write<const D: usize>(stepper: &Stepper<D>, name: &str, text: &str) -> Result<(), Error> {
     stepper.folder().write(name, text.as_bytes()).map_err(failed)
 }

@@ -26,8 +26,8 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub(crate) fn new(
-        stepper: &Stepper,
+    pub(crate) fn new<const D: usize>(
+        stepper: &Stepper<D>,
         completed: bool,
         warnings: Vec<String>,
         [total, setup]: [f64; 2],

@@ -8,9 +8,9 @@ use bevy_ecs::query::{ReadOnlyQueryData, ReleaseStateQueryData};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
-use soundwake_grid::{Block, Index, IndexBox, Layout};
+use soundwake_grid::{Block, IndexBox, Layout};
 use soundwake_model::{Model, Peaks, Tagger};
-use soundwake_plugin::{Folder, Kinematics, Ledger};
+use soundwake_plugin::generic::{Folder, Kinematics, Ledger, PerAxis};
 
 use crate::components::body::{Body, Steering};
 use crate::components::patch::{self, Patch};
@@ -24,7 +24,7 @@ use crate::stepper::{RunInputs, Stepper};
 /// All of the state but the fields. Checkpoints hold it as JSON, so its names are part of their format, and
 /// what the first release lacked has a default.
 #[derive(Serialize, Deserialize)]
-pub struct Saved {
+pub struct Saved<const D: usize> {
     /// The steps taken.
     pub step: u64,
     /// The ledger's [`sums`].
@@ -35,7 +35,7 @@ pub struct Saved {
     /// The largest energy so far, and the step at which the run is to stop for quiet.
     quiet: (f64, Option<u64>),
     /// Each block's level, low and high corner, and mark.
-    blocks: Vec<(usize, Index, Index, Option<usize>)>,
+    blocks: Vec<(usize, PerAxis<i64, D>, PerAxis<i64, D>, Option<usize>)>,
     outputs: Vec<Value>,
     #[serde(default)]
     peak_weighted_pressure: Option<f64>,
@@ -49,7 +49,7 @@ pub struct Saved {
     gains: Vec<f64>,
     /// For each steered body, its last step and what it is to do next.
     #[serde(default)]
-    steering: Vec<(([f64; 2], Kinematics), Steering)>,
+    steering: Vec<(([f64; 2], Kinematics<D>), Steering<D>)>,
     /// The PML's strength in the last step, and in the next.
     #[serde(default)]
     pml_strength: Option<[f64; 2]>,
@@ -69,7 +69,7 @@ fn sums(ledger: &mut Ledger) -> [&mut f64; 5] {
     ]
 }
 
-impl Stepper {
+impl<const D: usize> Stepper<D> {
     /// Adds a user's resource that checkpoints keep under `name`. A resumed run gets the kept value in its place.
     pub fn keep<R: Resource + Serialize + DeserializeOwned>(
         &mut self,
@@ -86,13 +86,13 @@ impl Stepper {
     }
 
     /// Makes the outputs write what they hold back, and returns the state.
-    pub fn save(&mut self) -> io::Result<Saved> {
+    pub fn save(&mut self) -> io::Result<Saved<D>> {
         let outputs = self.for_each_output(|output, folder| output.save(folder))?;
-        let (world, sources) = (&self.world, self.listed::<(&Source, &Gain)>());
+        let (world, sources) = (&self.world, self.listed::<(&Source<D>, &Gain)>());
         let (peaks, blocks) =
-            (&world.resource::<Sensors>().0.peaks, world.resource::<CurrentMesh>().0.layout.blocks());
+            (&world.resource::<Sensors<D>>().0.peaks, world.resource::<CurrentMesh<D>>().0.layout.blocks());
         let steering =
-            |(body, steering): (&Body, &Steering)| Some((body.track().steered()?.step(), *steering));
+            |(body, steering): (&Body<D>, &Steering<D>)| Some((body.track().steered()?.step(), *steering));
         let resources = self.kept.iter().map(|(name, save)| Ok((name.clone(), save(world)?)));
         Ok(Saved {
             step: self.clock().step,
@@ -104,15 +104,15 @@ impl Stepper {
             quiet: world.resource::<StopWhenQuiet>().progress,
             blocks: blocks
                 .iter()
-                .map(|block| (block.level, block.cells.low, block.cells.high, block.mark))
+                .map(|block| (block.level, PerAxis(block.cells.low), PerAxis(block.cells.high), block.mark))
                 .collect(),
             outputs,
             signal_integrals: sources.iter().map(|(source, _)| source.0.integral).collect(),
             defects: self.defects().iter().map(|(patch, _)| patch.number).collect(),
             gains: sources.iter().map(|(_, gain)| gain.0).collect(),
-            steering: self.listed::<(&Body, &Steering)>().into_iter().filter_map(steering).collect(),
+            steering: self.listed::<(&Body<D>, &Steering<D>)>().into_iter().filter_map(steering).collect(),
             pml_strength: Some([
-                world.resource::<Settings>().0.pml_strength,
+                world.resource::<Settings<D>>().0.pml_strength,
                 world.resource::<PmlStrength>().0,
             ]),
             resources: resources.collect::<io::Result<_>>()?,
@@ -130,29 +130,30 @@ impl Stepper {
     }
 
     /// Some components of all bodies or emitters that have them, in the scene's order.
-    fn listed<D: ReadOnlyQueryData + ReleaseStateQueryData>(&self) -> Vec<D::Item<'_, 'static>> {
-        let Some(mut query) = self.world.try_query::<(&Number, D)>() else { return Vec::new() };
-        in_order(query.iter(&self.world).map(|(number, item)| (number, D::release_state(item))))
+    fn listed<Q: ReadOnlyQueryData + ReleaseStateQueryData>(&self) -> Vec<Q::Item<'_, 'static>> {
+        let Some(mut query) = self.world.try_query::<(&Number, Q)>() else { return Vec::new() };
+        in_order(query.iter(&self.world).map(|(number, item)| (number, Q::release_state(item))))
     }
 
-    fn patches(&self) -> Vec<&soundwake_scheme::Patch> {
+    fn patches(&self) -> Vec<&soundwake_scheme::Patch<D>> {
         self.world
-            .try_query::<&Patch>()
+            .try_query::<&Patch<D>>()
             .map_or(Vec::new(), |mut query| patch::in_order(query.iter(&self.world)))
     }
 
     /// The patches that hold a regrid's defect, each with it.
-    fn defects(&self) -> Vec<(&soundwake_scheme::Patch, &[f64])> {
-        let source_terms = self.listed::<&Source>().into_iter().map(|source| &source.0).collect();
-        let number = Model { setup: &self.world.resource::<Settings>().0, bodies: Vec::new(), source_terms }
-            .defect_number();
+    fn defects(&self) -> Vec<(&soundwake_scheme::Patch<D>, &[f64])> {
+        let source_terms = self.listed::<&Source<D>>().into_iter().map(|source| &source.0).collect();
+        let number =
+            Model { setup: &self.world.resource::<Settings<D>>().0, bodies: Vec::new(), source_terms }
+                .defect_number();
         self.patches().into_iter().filter_map(|patch| Some((patch, patch.forcing.profile(number)?))).collect()
     }
 
     /// A stepper in a saved state, whose outputs go on in `folder`.
     pub fn resume(
-        mut inputs: RunInputs,
-        saved: Saved,
+        mut inputs: RunInputs<D>,
+        saved: Saved<D>,
         folder: Folder,
         read: impl FnMut(&mut [f64]) -> io::Result<()>,
     ) -> io::Result<Self> {
@@ -170,7 +171,11 @@ impl Stepper {
         let [last_strength, next_strength] = saved.pml_strength.unwrap_or([inputs.setup.pml_strength; 2]);
         inputs.setup.pml_strength = last_strength;
 
-        let block = |(level, low, high, mark)| Block { level, cells: IndexBox::new(low, high), mark };
+        let block = |(level, PerAxis(low), PerAxis(high), mark)| Block {
+            level,
+            cells: IndexBox::new(low, high),
+            mark,
+        };
         let layout =
             Layout::from_blocks(inputs.setup.geometry.clone(), saved.blocks.into_iter().map(block).collect());
         let (mesh, patches) = inputs.model().restore(layout, (saved.step, &saved.defects), read)?;

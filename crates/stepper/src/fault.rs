@@ -3,9 +3,9 @@
 use std::io;
 
 use bevy_ecs::prelude::*;
-use soundwake_grid::Point;
+use soundwake_grid::vector::resized;
 use soundwake_model::{Setup, TooLarge};
-use soundwake_plugin::{Clock, Invalid, short};
+use soundwake_plugin::generic::{Clock, Invalid, short, show_point};
 use soundwake_scheme::Failure;
 
 /// Why a run stopped.
@@ -13,11 +13,11 @@ use soundwake_scheme::Failure;
 #[allow(missing_docs)]
 pub enum Fault {
     #[error(
-        "the pressure is no longer finite at t = {}, near ({}, {})\n  help: check the sources and the wall there, \
+        "the pressure is no longer finite at t = {}, near {place}\n  help: check the sources and the wall there, \
          or lower `time.step`; the results up to this time are readable",
-        short(*time), short(place[0]), short(place[1])
+        short(*time)
     )]
-    NonFinite { time: f64, place: Point },
+    NonFinite { time: f64, place: String },
     #[error(
         "the linear solver did not converge at t = {}: after {iterations} iterations its residual is {}\n  help: lower \
          `time.step`, or raise `time.solver.max_iterations` or `time.solver.tolerance`",
@@ -34,11 +34,11 @@ pub enum Fault {
 
 impl Fault {
     /// The failure of the step from `clock`, with its time and place.
-    pub(crate) fn of_step(failure: Failure, setup: &Setup, clock: &Clock) -> Self {
+    pub(crate) fn of_step<const D: usize>(failure: Failure, setup: &Setup<D>, clock: &Clock) -> Self {
         let time = clock.time() + clock.time_step;
         match failure {
             Failure::NonFinite { level, cell } => {
-                Self::NonFinite { time, place: setup.geometry.centre(level, cell) }
+                Self::NonFinite { time, place: show_point(setup.geometry.centre(level, resized(cell))) }
             }
             Failure::NotConverged { iterations, residual } => {
                 Self::NotConverged { time, iterations, residual }

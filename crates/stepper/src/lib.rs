@@ -13,7 +13,7 @@ mod systems;
 
 pub use checkpoint::Saved;
 pub use fault::Fault;
-pub use params::State;
+
 pub use quiet::StopWhenQuiet;
 pub use stage::{Stage, Totals};
 pub use stepper::{RunInputs, Stepper};
@@ -30,8 +30,34 @@ pub use stepper::{RunInputs, Stepper};
 /// spawn or despawn these entities, or remove their components.
 pub mod ecs {
     pub use crate::components::Number;
-    pub use crate::components::body::{Body, Steering};
-    pub use crate::components::patch::{NearMovingWall, Patch};
-    pub use crate::components::source::{Gain, Source};
-    pub use crate::resources::{PmlStrength, Settings, Time};
+    pub use crate::components::patch::NearMovingWall;
+    pub use crate::components::source::Gain;
+    pub use crate::resources::{PmlStrength, Time};
+
+    /// The components and resources that have a dimension, such as `Body<3>`. Those of the module above are for 2D.
+    pub mod generic {
+        pub use crate::components::body::{Body, Steering};
+        pub use crate::components::patch::Patch;
+        pub use crate::components::source::Source;
+        pub use crate::params::State;
+        pub use crate::resources::Settings;
+    }
+
+    /// [`generic::Body`] in 2D.
+    pub type Body = generic::Body<2>;
+
+    /// [`generic::Steering`] in 2D.
+    pub type Steering = generic::Steering<2>;
+
+    /// [`generic::Patch`] in 2D.
+    pub type Patch = generic::Patch<2>;
+
+    /// [`generic::Source`] in 2D.
+    pub type Source = generic::Source<2>;
+
+    /// [`generic::Settings`] in 2D.
+    pub type Settings = generic::Settings<2>;
 }
+
+/// [`ecs::generic::State`] in 2D.
+pub type State<'w, 's> = ecs::generic::State<'w, 's, 2>;

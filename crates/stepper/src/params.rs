@@ -13,14 +13,14 @@ use crate::resources::{CurrentMesh, EnergyLedger, Settings, Time};
 
 /// The settings, bodies and emitters.
 #[derive(SystemParam)]
-pub struct ModelQuery<'w, 's> {
-    settings: Res<'w, Settings>,
-    bodies: Query<'w, 's, (&'static Number, &'static Body)>,
-    sources: Query<'w, 's, (&'static Number, &'static Source)>,
+pub struct ModelQuery<'w, 's, const D: usize> {
+    settings: Res<'w, Settings<D>>,
+    bodies: Query<'w, 's, (&'static Number, &'static Body<D>)>,
+    sources: Query<'w, 's, (&'static Number, &'static Source<D>)>,
 }
 
-impl ModelQuery<'_, '_> {
-    pub fn get(&self) -> Model<'_> {
+impl<const D: usize> ModelQuery<'_, '_, D> {
+    pub fn get(&self) -> Model<'_, D> {
         Model {
             setup: &self.settings.0,
             bodies: in_order(self.bodies.iter().map(|(number, body)| (number, &body.0))),
@@ -32,17 +32,17 @@ impl ModelQuery<'_, '_> {
 /// A system parameter that reads the state of the run. It reads every [`Patch`], so a system that has it cannot
 /// also change those.
 #[derive(SystemParam)]
-pub struct State<'w, 's> {
-    model: ModelQuery<'w, 's>,
-    mesh: Res<'w, CurrentMesh>,
+pub struct State<'w, 's, const D: usize> {
+    model: ModelQuery<'w, 's, D>,
+    mesh: Res<'w, CurrentMesh<D>>,
     time: Res<'w, Time>,
     ledger: Res<'w, EnergyLedger>,
-    patches: Query<'w, 's, &'static Patch>,
+    patches: Query<'w, 's, &'static Patch<D>>,
 }
 
-impl State<'_, '_> {
+impl<const D: usize> State<'_, '_, D> {
     /// The clock, the fields, the walls and the forces on them, as outputs see them.
-    pub fn snapshot(&self) -> impl Snapshot + '_ {
+    pub fn snapshot(&self) -> impl Snapshot<D> + '_ {
         let model = self.model.get();
         View {
             has_last_pressure: self.time.has_earlier_level || !model.setup.steps_potential(),

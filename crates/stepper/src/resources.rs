@@ -3,16 +3,16 @@
 use bevy_ecs::prelude::*;
 use soundwake_grid::{Field, Layout};
 use soundwake_model::{Mesh, Setup, Tagger};
-use soundwake_plugin::{Clock, Folder, Geometry, Ledger};
+use soundwake_plugin::generic::{Clock, Folder, Geometry, Ledger};
 use soundwake_scheme::{LedgerTerms, Patch};
 
 /// The grid and the scheme.
 #[derive(Resource)]
-pub struct Settings(pub(crate) Setup);
+pub struct Settings<const D: usize>(pub(crate) Setup<D>);
 
-impl Settings {
+impl<const D: usize> Settings<D> {
     /// Where the cells lie.
-    pub fn geometry(&self) -> &Geometry {
+    pub fn geometry(&self) -> &Geometry<D> {
         &self.0.geometry
     }
 }
@@ -45,7 +45,7 @@ impl Time {
     }
 
     /// The time that this pass's step is centred on.
-    pub(crate) fn centre(&self, setup: &Setup) -> f64 {
+    pub(crate) fn centre<const D: usize>(&self, setup: &Setup<D>) -> f64 {
         setup.centre_of_step(self.clock.time())
     }
 }
@@ -55,10 +55,10 @@ pub fn is_starting(time: Res<Time>) -> bool {
 }
 
 #[derive(Resource)]
-pub struct CurrentMesh(pub Mesh);
+pub struct CurrentMesh<const D: usize>(pub Mesh<D>);
 
 #[derive(Resource)]
-pub struct Sensors(pub Tagger);
+pub struct Sensors<const D: usize>(pub Tagger<D>);
 
 #[derive(Resource)]
 pub struct Results(pub Folder);
@@ -69,11 +69,11 @@ pub struct HasUserSystems;
 
 /// What the systems of one regrid hand to each other.
 #[derive(Resource, Default)]
-pub struct RegridPlan {
+pub struct RegridPlan<const D: usize> {
     /// The next time level on the old mesh, if the formulation needs it.
     pub preview: Vec<Field>,
     /// The new layout, if it differs from the old.
-    pub layout: Option<Layout>,
+    pub layout: Option<Layout<D>>,
 }
 
 /// The energies, and the work done so far.
@@ -99,4 +99,4 @@ impl EnergyLedger {
 
 /// The solution on level 0 alone, from averaging-down until its energy is measured.
 #[derive(Resource, Default)]
-pub struct AveragedDown(pub Option<(Mesh, Vec<Patch>)>);
+pub struct AveragedDown<const D: usize>(pub Option<(Mesh<D>, Vec<Patch<D>>)>);

@@ -13,42 +13,46 @@ use crate::systems::{diagnostics, embedding, output, pml, regrid, solve};
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct BuiltIn(Stage);
 
-pub(crate) fn step() -> Schedule {
+pub(crate) fn step<const D: usize>() -> Schedule {
     let mut schedule = Schedule::default();
     schedule.set_build_settings(ScheduleBuildSettings {
         ambiguity_detection: LogLevel::Error,
         ..Default::default()
     });
     let embedding = (
-        embedding::steer_bodies.pipe(keep_fault),
-        embedding::embed_all.run_if(is_starting),
-        embedding::move_bodies.run_if(is_running).run_if(embedding::bodies_have_moved),
-        embedding::move_sources.run_if(is_running),
-        embedding::drive_sources,
+        embedding::steer_bodies::<D>.pipe(keep_fault),
+        embedding::embed_all::<D>.run_if(is_starting),
+        embedding::move_bodies::<D>.run_if(is_running).run_if(embedding::bodies_have_moved::<D>),
+        embedding::move_sources::<D>.run_if(is_running),
+        embedding::drive_sources::<D>,
     );
-    let pml = (pml::adopt_strength.pipe(keep_fault), pml::set_damping.run_if(is_running));
+    let pml = (pml::adopt_strength::<D>.pipe(keep_fault), pml::set_damping::<D>.run_if(is_running));
     let regrid = (
-        regrid::preview_step.pipe(keep_fault),
-        regrid::tag_cells.pipe(keep_fault).run_if(is_running),
-        regrid::replace_patches.pipe(keep_fault),
+        regrid::preview_step::<D>.pipe(keep_fault),
+        regrid::tag_cells::<D>.pipe(keep_fault).run_if(is_running),
+        regrid::replace_patches::<D>.pipe(keep_fault),
     );
     let solve = (
-        solve::add_plane_waves,
-        solve::add_user_forcing.run_if(resource_exists::<HasUserSystems>),
-        solve::poll_outputs,
-        solve::keep_last_pressure,
-        solve::advance.pipe(keep_fault),
+        solve::add_plane_waves::<D>,
+        solve::add_user_forcing::<D>.run_if(resource_exists::<HasUserSystems>),
+        solve::poll_outputs::<D>,
+        solve::keep_last_pressure::<D>,
+        solve::advance::<D>.pipe(keep_fault),
     );
-    let diagnostics =
-        (diagnostics::measure_energy.run_if(diagnostics::ledger_is_wanted), diagnostics::stop_when_quiet);
+    let diagnostics = (
+        diagnostics::measure_energy::<D>.run_if(diagnostics::ledger_is_wanted),
+        diagnostics::stop_when_quiet::<D>,
+    );
     schedule.add_systems((
         embedding.chain().in_set(BuiltIn(Stage::Embedding)),
-        pml.chain().run_if(pml::damping_is_stale).in_set(BuiltIn(Stage::PmlCoefficients)),
-        regrid.chain().run_if(regrid::is_due).in_set(BuiltIn(Stage::Regrid)),
+        pml.chain().run_if(pml::damping_is_stale::<D>).in_set(BuiltIn(Stage::PmlCoefficients)),
+        regrid.chain().run_if(regrid::is_due::<D>).in_set(BuiltIn(Stage::Regrid)),
         solve.chain().in_set(BuiltIn(Stage::Solve)),
-        diagnostics::average_down.run_if(diagnostics::ledger_is_wanted).in_set(BuiltIn(Stage::AverageDown)),
+        diagnostics::average_down::<D>
+            .run_if(diagnostics::ledger_is_wanted)
+            .in_set(BuiltIn(Stage::AverageDown)),
         diagnostics.chain().in_set(BuiltIn(Stage::Diagnostics)),
-        output::record.pipe(keep_fault).in_set(BuiltIn(Stage::Output)),
+        output::record::<D>.pipe(keep_fault).in_set(BuiltIn(Stage::Output)),
     ));
     for (number, (stage, _)) in Stage::ALL.into_iter().enumerate() {
         schedule.configure_sets((BuiltIn(stage).in_set(stage), stage.run_if(is_running)));

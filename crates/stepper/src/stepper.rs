@@ -5,7 +5,7 @@ use bevy_ecs::system::ScheduleSystem;
 use serde_json::{Map, Value};
 use soundwake_grid::threads::Helpers;
 use soundwake_model::{Mesh, Model, Refinement, Setup, SourceTerm, Tagger, TooLarge};
-use soundwake_plugin::{Clock, Folder, Initial};
+use soundwake_plugin::generic::{Clock, Folder, Initial};
 
 use crate::components::body::{Body, Steering};
 use crate::components::output::Output;
@@ -22,19 +22,19 @@ use crate::stage::{Stage, Totals};
 
 /// All that takes part in a run.
 #[allow(missing_docs)]
-pub struct RunInputs {
-    pub setup: Setup,
+pub struct RunInputs<const D: usize> {
+    pub setup: Setup<D>,
     pub steps: u64,
     pub quiet: StopWhenQuiet,
-    pub bodies: Vec<soundwake_model::Body>,
-    pub source_terms: Vec<SourceTerm>,
-    pub initial: Vec<Box<dyn Initial>>,
-    pub refinement: Refinement,
-    pub outputs: Vec<Box<dyn soundwake_plugin::Output>>,
+    pub bodies: Vec<soundwake_model::Body<D>>,
+    pub source_terms: Vec<SourceTerm<D>>,
+    pub initial: Vec<Box<dyn Initial<D>>>,
+    pub refinement: Refinement<D>,
+    pub outputs: Vec<Box<dyn soundwake_plugin::Output<D>>>,
 }
 
-impl RunInputs {
-    pub(crate) fn model(&self) -> Model<'_> {
+impl<const D: usize> RunInputs<D> {
+    pub(crate) fn model(&self) -> Model<'_, D> {
         Model {
             setup: &self.setup,
             bodies: self.bodies.iter().collect(),
@@ -47,7 +47,7 @@ impl RunInputs {
 type SaveResource = fn(&World) -> serde_json::Result<Value>;
 
 /// A world and the schedule that steps it.
-pub struct Stepper {
+pub struct Stepper<const D: usize> {
     pub(crate) world: World,
     schedule: Schedule,
     helpers: Helpers,
@@ -57,19 +57,19 @@ pub struct Stepper {
     pub(crate) restored: Map<String, Value>,
 }
 
-impl Stepper {
+impl<const D: usize> Stepper<D> {
     /// Makes the first mesh. Nothing is written yet.
-    pub fn new(mut inputs: RunInputs) -> Result<Self, TooLarge> {
+    pub fn new(mut inputs: RunInputs<D>) -> Result<Self, TooLarge> {
         let mut tagger = Tagger::new(std::mem::take(&mut inputs.refinement));
         let (mesh, patches) = inputs.model().first_mesh(&mut tagger, &inputs.initial)?;
         Ok(Self::assemble(inputs, tagger, mesh, patches))
     }
 
     pub(crate) fn assemble(
-        inputs: RunInputs,
-        tagger: Tagger,
-        mesh: Mesh,
-        patches: Vec<soundwake_scheme::Patch>,
+        inputs: RunInputs<D>,
+        tagger: Tagger<D>,
+        mesh: Mesh<D>,
+        patches: Vec<soundwake_scheme::Patch<D>>,
     ) -> Self {
         let (RunInputs { setup, steps, quiet, bodies, source_terms, outputs, .. }, mut world) =
             (inputs, World::new());
@@ -80,7 +80,7 @@ impl Stepper {
         patch::spawn(&mut commands, patches, &setup);
         for (number, body) in numbers().zip(bodies) {
             let is_steered = body.track.steered().is_some();
-            commands.spawn((number, Body(body))).insert_if(Steering::default(), || is_steered);
+            commands.spawn((number, Body(body))).insert_if(Steering::<D>::default(), || is_steered);
         }
         world.flush();
         world
@@ -94,12 +94,12 @@ impl Stepper {
         world.insert_resource(Sensors(tagger));
         world.insert_resource(quiet);
         world.insert_resource(Totals::new());
-        world.init_resource::<RegridPlan>();
-        world.init_resource::<AveragedDown>();
+        world.init_resource::<RegridPlan<D>>();
+        world.init_resource::<AveragedDown<D>>();
         world.init_resource::<FirstFault>();
         Self {
             world,
-            schedule: schedule::step(),
+            schedule: schedule::step::<D>(),
             helpers: Helpers::default(),
             kept: Vec::new(),
             restored: Map::new(),
@@ -110,6 +110,21 @@ impl Stepper {
     pub fn add_systems<M>(&mut self, stage: Stage, systems: impl IntoScheduleConfigs<ScheduleSystem, M>) {
         self.world.insert_resource(HasUserSystems);
         schedule::extend(&mut self.schedule, stage, systems);
+    }
+
+    /// Whether a user's system asks for the components of dimension `N`, which is not the run's.
+    pub fn is_queried_in<const N: usize>(&mut self) -> bool {
+        // Systems name their components as they are set up. A faulty schedule says so when it runs.
+        let _ = self.schedule.initialize(&mut self.world);
+        let known = self.world.components();
+        let ids = [
+            known.component_id::<Body<N>>(),
+            known.component_id::<Steering<N>>(),
+            known.component_id::<Source<N>>(),
+            known.component_id::<patch::Patch<N>>(),
+            known.component_id::<Settings<N>>(),
+        ];
+        N != D && ids.iter().any(Option::is_some)
     }
 
     /// Says where outputs write. It must come before the first pass.
@@ -143,9 +158,9 @@ impl Stepper {
     /// Calls every output, even after one has failed, and returns what they give or the first error.
     pub fn for_each_output<T>(
         &mut self,
-        call: impl Fn(&mut dyn soundwake_plugin::Output, &Folder) -> io::Result<T>,
+        call: impl Fn(&mut dyn soundwake_plugin::Output<D>, &Folder) -> io::Result<T>,
     ) -> io::Result<Vec<T>> {
-        let (folder, mut query) = (self.folder().clone(), self.world.query::<(&Number, &mut Output)>());
+        let (folder, mut query) = (self.folder().clone(), self.world.query::<(&Number, &mut Output<D>)>());
         let outputs = in_order(query.iter_mut(&mut self.world)).into_iter();
         let outcomes: Vec<_> = outputs.map(|mut output| call(&mut *output.0, &folder)).collect();
         outcomes.into_iter().collect()

@@ -19,13 +19,16 @@ impl Boundary for Wall {
     #[inline]
     fn cell(&self, wall: &WallPoint, terms: &mut CellTerms) {
         // Each grid line that meets the wall, a share θ of the way to the next cell, pulls with c²/(θ h²).
-        let pull = |side: usize| {
-            let (beyond, spacing) = (wall.neighbours[side], wall.spacing[side / 2]);
+        let pull = |beyond: f64, spacing: f64| {
             let reciprocal = 1.0 - beyond / wall.distance;
             let capped = if reciprocal < 1.0 / NEAREST { reciprocal } else { 1.0 / NEAREST };
             if beyond >= 0.0 { capped * (self.speed_squared / (spacing * spacing)) } else { 0.0 }
         };
-        let stiffness = (pull(0) + pull(1)) + (pull(2) + pull(3));
+        let along = |[low, high]: [f64; 2], spacing: f64| pull(low, spacing) + pull(high, spacing);
+        let [west, east, south, north] = wall.neighbours;
+        let along_z = if wall.spacing_z > 0.0 { along(wall.neighbours_z, wall.spacing_z) } else { 0.0 };
+        let stiffness =
+            along([west, east], wall.spacing[0]) + along([south, north], wall.spacing[1]) + along_z;
         (terms.mass, terms.stiffness, terms.penalty) =
             if wall.distance < 0.0 { (1.0, stiffness, 0.0) } else { (INTERIOR_MASS, 0.0, self.penalty) };
     }
@@ -40,6 +43,10 @@ impl Boundary for Wall {
     }
 
     fn is_pressure_release(&self) -> bool {
+        true
+    }
+
+    fn reads_neighbours_z(&self) -> bool {
         true
     }
 

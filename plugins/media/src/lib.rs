@@ -6,8 +6,8 @@ mod profile;
 mod region;
 mod slab;
 
-use soundwake_plugin::Material;
-use soundwake_plugin::prelude::*;
+use soundwake_plugin::generic::Material;
+use soundwake_plugin::generic::prelude::*;
 
 /// A change by more than this share, from one row or pixel to the next, may be the side of a thin layer.
 fn is_steep(a: f64, b: f64) -> bool {
@@ -45,8 +45,16 @@ impl Filling {
     }
 }
 
-/// The rectangle of two optional ranges; a missing one has no end.
-fn rectangle(x: Option<[f64; 2]>, y: Option<[f64; 2]>) -> Result<Bounds, Invalid> {
-    let [x, y] = [x, y].map(|range| range.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]));
-    soundwake_plugin::rectangle(x, y)
+/// The bounds of optional ranges; a missing one has no end.
+fn ranges<const D: usize>(
+    x: Option<[f64; 2]>,
+    y: Option<[f64; 2]>,
+    z: Option<[f64; 2]>,
+) -> Result<Bounds<D>, Invalid> {
+    let endless = [f64::NEG_INFINITY, f64::INFINITY];
+    soundwake_plugin::generic::ranges(
+        x.unwrap_or(endless),
+        y.unwrap_or(endless),
+        z.or((D > 2).then_some(endless)),
+    )
 }

@@ -1,12 +1,11 @@
 use std::path::PathBuf;
 
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Material, Medium, Raster, Transparent};
+use soundwake_plugin::{Material, Medium, Raster, Transparent, generic, rectangle};
 
 use crate::map_detail::Detail;
-use crate::rectangle;
 
-/// One property from a two-dimensional `.npy` array or a PNG image. Each value fills one pixel of a rectangle.
+/// One property from a two-dimensional `.npy` array or a PNG image. Each value fills one pixel of a rectangle, at any z.
 #[derive(Deserialize, Serialize, JsonSchema)]
 struct Map {
     /// An array is indexed [y, x] with y rising. An image stands as it looks.
@@ -87,10 +86,8 @@ impl Plugin for Map {
             );
         }
         let Bounds { low, high } = context.domain;
-        let bounds = rectangle(
-            Some(*self.x.get_or_insert([low[0], high[0]])),
-            Some(*self.y.get_or_insert([low[1], high[1]])),
-        )?;
+        let bounds =
+            rectangle(*self.x.get_or_insert([low[0], high[0]]), *self.y.get_or_insert([low[1], high[1]]))?;
         Ok(Box::new(Pixels {
             detail: Detail::new(&raster, bounds, context),
             raster,
@@ -100,4 +97,35 @@ impl Plugin for Map {
     }
 }
 
+/// The same in 3D, unchanged from the lowest z to the highest.
+struct AlongZ(Box<dyn Medium>, [f64; 2]);
+
+impl Medium<3> for AlongZ {
+    fn apply(&self, [x, y, _]: [f64; 3], material: &mut Material) {
+        self.0.apply([x, y], material);
+    }
+
+    fn distance_to_interface(&self, [x, y, _]: [f64; 3]) -> f64 {
+        self.0.distance_to_interface([x, y])
+    }
+
+    fn bounds(&self) -> generic::Bounds<3> {
+        let Bounds { low: [left, bottom], high: [right, top] } = self.0.bounds();
+        generic::Bounds { low: [left, bottom, self.1[0]], high: [right, top, self.1[1]] }
+    }
+}
+
+impl Plugin<3> for Map {
+    type Kind = dyn Medium<3>;
+    const NAME: &'static str = "map";
+
+    fn build(&mut self, context: &generic::Context<3>) -> Result<Box<dyn Medium<3>>, Invalid> {
+        Ok(Box::new(AlongZ(
+            Plugin::<2>::build(self, &context.planar())?,
+            [context.domain.low[2], context.domain.high[2]],
+        )))
+    }
+}
+
 register!(Map);
+register!(Map, 3);

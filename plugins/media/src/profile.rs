@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Material, Medium, Table};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{Material, Medium, Table};
 
-use crate::{Filling, is_steep, rectangle};
+use crate::{Filling, is_steep, ranges};
 
 /// A fluid that changes with y: linear between the rows of a table, and constant beyond them. Depth is −y. Give `points` or `file`.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -15,9 +15,9 @@ struct Profile {
 }
 
 /// The rows, with y rising.
-struct Rows {
+struct Rows<const D: usize> {
     rows: Vec<Row>,
-    bounds: Bounds,
+    bounds: Bounds<D>,
     /// The middle and the height of each stretch between two rows that differ steeply.
     steep: Vec<[f64; 2]>,
 }
@@ -36,8 +36,9 @@ fn steep_stretches(rows: &[Row]) -> Vec<[f64; 2]> {
 /// A y, and the speed, density and absorption there.
 type Row = (f64, [Option<f64>; 3]);
 
-impl Medium for Rows {
-    fn apply(&self, [_, y]: Point, material: &mut Material) {
+impl<const D: usize> Medium<D> for Rows<D> {
+    fn apply(&self, point: Point<D>, material: &mut Material) {
+        let y = point[1];
         let upper = self.rows.partition_point(|row| row.0 < y).clamp(1, self.rows.len() - 1);
         let (below, above) = (&self.rows[upper - 1], &self.rows[upper]);
         let share = ((y - below.0) / (above.0 - below.0)).clamp(0.0, 1.0);
@@ -47,11 +48,12 @@ impl Medium for Rows {
         .apply(material);
     }
 
-    fn bounds(&self) -> Bounds {
+    fn bounds(&self) -> Bounds<D> {
         self.bounds
     }
 
-    fn distance_to_interface(&self, [_, y]: Point) -> f64 {
+    fn distance_to_interface(&self, point: Point<D>) -> f64 {
+        let y = point[1];
         let next = self.steep.partition_point(|[middle, _]| *middle < y);
         let near = self.steep.iter().take(next + 1).skip(next.saturating_sub(1));
         near.map(|[middle, height]| ((y - middle).abs() - height / 2.0).max(height / 8.0))
@@ -59,11 +61,11 @@ impl Medium for Rows {
     }
 }
 
-impl Plugin for Profile {
-    type Kind = dyn Medium;
+impl<const D: usize> Plugin<D> for Profile {
+    type Kind = dyn Medium<D>;
     const NAME: &'static str = "profile";
 
-    fn build(&mut self, context: &Context) -> Result<Box<dyn Medium>, Invalid> {
+    fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Medium<D>>, Invalid> {
         let table = Table::with_any_columns(
             ("points", &self.points),
             &mut self.file,
@@ -112,8 +114,9 @@ impl Plugin for Profile {
                 "if these are depths, negate them, or title their column `depth`",
             ));
         }
-        Ok(Box::new(Rows { steep: steep_stretches(&rows), rows, bounds: rectangle(None, None)? }))
+        Ok(Box::new(Rows { steep: steep_stretches(&rows), rows, bounds: ranges(None, None, None)? }))
     }
 }
 
 register!(Profile);
+register!(Profile, 3);

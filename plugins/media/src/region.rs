@@ -1,19 +1,22 @@
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Material, Medium, Pose};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{Material, Medium, Pose};
 
 use crate::Filling;
 
 /// Any shape, filled with another material. It does not move.
 #[derive(Deserialize, Serialize, JsonSchema)]
-struct Region {
+struct Region<const D: usize> {
     /// Its form, about its own origin.
-    shape: Spec<dyn Shape>,
+    shape: Spec<dyn Shape<D>>,
     /// Where its origin lies.
     #[serde(default)]
-    position: Point,
+    position: Vector<D>,
     /// How far it is turned, anticlockwise.
     #[serde(default)]
     angle_degrees: f64,
+    /// In 3D, the axis of that turn. Default: z.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    axis: Option<[f64; 3]>,
     /// Its speed of sound.
     speed: Option<Positive>,
     /// Its density, in the units of `medium.density`.
@@ -22,47 +25,47 @@ struct Region {
     absorption: Option<NonNegative>,
 }
 
-struct Filled {
-    shape: Box<dyn Shape>,
-    pose: Pose,
-    bounds: Bounds,
+struct Filled<const D: usize> {
+    shape: Box<dyn Shape<D>>,
+    pose: Pose<D>,
+    bounds: Bounds<D>,
     /// The bounds of a traced shape may fall this far short of a very thin part.
     margin: f64,
     filling: Filling,
 }
 
-impl Filled {
-    fn distance(&self, point: Point) -> f64 {
+impl<const D: usize> Filled<D> {
+    fn distance(&self, point: Point<D>) -> f64 {
         self.shape.untraced().unwrap_or(&*self.shape).distance(self.pose.to_body(point))
     }
 }
 
-impl Medium for Filled {
-    fn apply(&self, point: Point, material: &mut Material) {
+impl<const D: usize> Medium<D> for Filled<D> {
+    fn apply(&self, point: Point<D>, material: &mut Material) {
         if self.bounds.clearance(point) >= -self.margin && self.distance(point) >= 0.0 {
             self.filling.apply(material);
         }
     }
 
-    fn bounds(&self) -> Bounds {
+    fn bounds(&self) -> Bounds<D> {
         self.bounds
     }
 
-    fn distance_to_interface(&self, point: Point) -> f64 {
+    fn distance_to_interface(&self, point: Point<D>) -> f64 {
         self.distance(point).abs()
     }
 }
 
-impl Plugin for Region {
-    type Kind = dyn Medium;
+impl<const D: usize> Plugin<D> for Region<D> {
+    type Kind = dyn Medium<D>;
     const NAME: &'static str = "region";
 
-    fn build(&mut self, context: &Context) -> Result<Box<dyn Medium>, Invalid> {
+    fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Medium<D>>, Invalid> {
         let (shape, pose) = (
             context.build("shape", &mut self.shape)?,
-            Pose::new(self.position, self.angle_degrees.to_radians()),
+            Pose::rotated(self.position.0, context.rotation(self.axis, self.angle_degrees)?),
         );
-        let bounds = Bounds::of(shape.bounds().corners().map(|corner| pose.to_scene(corner)));
+        let bounds = pose.place(&shape.bounds());
         Ok(Box::new(Filled {
             shape,
             pose,
@@ -73,4 +76,5 @@ impl Plugin for Region {
     }
 }
 
-register!(Region);
+register!(Region<2>);
+register!(Region<3>, 3);

@@ -1,15 +1,17 @@
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Material, Medium};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{Material, Medium};
 
-use crate::{Filling, rectangle};
+use crate::{Filling, ranges};
 
-/// A layer or a rectangle of another material. Without `x` and `y` it fills everything.
+/// A layer or a block of another material. Without ranges it fills everything.
 #[derive(Deserialize, Serialize, JsonSchema)]
 struct Slab {
     /// Its lowest and highest x. Default: no end.
     x: Option<[f64; 2]>,
     /// Its lowest and highest y. Default: no end.
     y: Option<[f64; 2]>,
+    /// In 3D, its lowest and highest z. Default: no end.
+    z: Option<[f64; 2]>,
     /// Its speed of sound.
     speed: Option<Positive>,
     /// Its density, in the units of `medium.density`.
@@ -18,30 +20,31 @@ struct Slab {
     absorption: Option<NonNegative>,
 }
 
-struct Filled(Bounds, Filling);
+struct Filled<const D: usize>(Bounds<D>, Filling);
 
-impl Medium for Filled {
-    fn apply(&self, point: Point, material: &mut Material) {
+impl<const D: usize> Medium<D> for Filled<D> {
+    fn apply(&self, point: Point<D>, material: &mut Material) {
         if self.0.clearance(point) >= 0.0 {
             self.1.apply(material);
         }
     }
 
-    fn bounds(&self) -> Bounds {
+    fn bounds(&self) -> Bounds<D> {
         self.0
     }
 }
 
-impl Plugin for Slab {
-    type Kind = dyn Medium;
+impl<const D: usize> Plugin<D> for Slab {
+    type Kind = dyn Medium<D>;
     const NAME: &'static str = "slab";
 
-    fn build(&mut self, _: &Context) -> Result<Box<dyn Medium>, Invalid> {
+    fn build(&mut self, _: &Context<D>) -> Result<Box<dyn Medium<D>>, Invalid> {
         Ok(Box::new(Filled(
-            rectangle(self.x, self.y)?,
+            ranges(self.x, self.y, self.z)?,
             Filling::new(self.speed, self.density, self.absorption)?,
         )))
     }
 }
 
 register!(Slab);
+register!(Slab, 3);

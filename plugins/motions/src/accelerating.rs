@@ -1,33 +1,35 @@
-use soundwake_plugin::prelude::*;
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::vector::moved;
 
 /// Constant acceleration.
 #[derive(Clone, Deserialize, Serialize, JsonSchema)]
-struct Accelerating {
-    /// Along x and y.
-    acceleration: Point,
+struct Accelerating<const D: usize> {
+    /// Along each axis.
+    acceleration: Vector<D>,
     /// The velocity at time 0.
     #[serde(default)]
-    velocity: Point,
+    velocity: Vector<D>,
 }
 
-impl Motion for Accelerating {
-    fn at(&self, time: f64) -> Kinematics {
-        let velocity_at = |time: f64| [0, 1].map(|axis| self.velocity[axis] + self.acceleration[axis] * time);
+impl<const D: usize> Motion<D> for Accelerating<D> {
+    fn at(&self, time: f64) -> Kinematics<D> {
+        let velocity_at = |time: f64| moved(self.velocity.0, time, self.acceleration.0);
         Kinematics::moving(
             velocity_at(time / 2.0).map(|mean| mean * time),
             velocity_at(time),
-            self.acceleration,
+            self.acceleration.0,
         )
     }
 }
 
-impl Plugin for Accelerating {
-    type Kind = dyn Motion;
+impl<const D: usize> Plugin<D> for Accelerating<D> {
+    type Kind = dyn Motion<D>;
     const NAME: &'static str = "constant_acceleration";
 
-    fn build(&mut self, _: &Context) -> Result<Box<dyn Motion>, Invalid> {
+    fn build(&mut self, _: &Context<D>) -> Result<Box<dyn Motion<D>>, Invalid> {
         Ok(Box::new(self.clone()))
     }
 }
 
-register!(Accelerating);
+register!(Accelerating<2>);
+register!(Accelerating<3>, 3);

@@ -1,5 +1,5 @@
-use soundwake_plugin::SteeredMotion;
-use soundwake_plugin::prelude::*;
+use soundwake_plugin::generic::SteeredMotion;
+use soundwake_plugin::generic::prelude::*;
 
 /// For a body that a Rust program steers as the run goes, through its `Steering` component. It starts from rest.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -8,11 +8,11 @@ struct Steered {
     max_speed: Option<Positive>,
 }
 
-impl Plugin for Steered {
-    type Kind = dyn Motion;
+impl<const D: usize> Plugin<D> for Steered {
+    type Kind = dyn Motion<D>;
     const NAME: &'static str = "steered";
 
-    fn build(&mut self, context: &Context) -> Result<Box<dyn Motion>, Invalid> {
+    fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Motion<D>>, Invalid> {
         if !context.body_moves {
             return Err(Invalid::new(
                 "only a body can be steered",
@@ -27,3 +27,4 @@ impl Plugin for Steered {
 }
 
 register!(Steered);
+register!(Steered, 3);

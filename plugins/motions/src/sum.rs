@@ -1,32 +1,33 @@
-use soundwake_plugin::SteeredMotion;
-use soundwake_plugin::prelude::*;
+use soundwake_plugin::generic::SteeredMotion;
+use soundwake_plugin::generic::prelude::*;
 
 /// Several motions at once: their displacements add, and so do their turns.
 #[derive(Deserialize, Serialize, JsonSchema)]
-struct Sum {
+struct Sum<const D: usize> {
     /// The motions.
-    motions: Vec<Spec<dyn Motion>>,
+    motions: Vec<Spec<dyn Motion<D>>>,
 }
 
-struct Together(Vec<Box<dyn Motion>>);
+struct Together<const D: usize>(Vec<Box<dyn Motion<D>>>);
 
-impl Motion for Together {
-    fn at(&self, time: f64) -> Kinematics {
+impl<const D: usize> Motion<D> for Together<D> {
+    fn at(&self, time: f64) -> Kinematics<D> {
         self.0.iter().fold(Kinematics::default(), |sum, motion| sum + motion.at(time))
     }
 
-    fn steered(&self) -> Option<&SteeredMotion> {
+    fn steered(&self) -> Option<&SteeredMotion<D>> {
         self.0.iter().find_map(|motion| motion.steered())
     }
 }
 
-impl Plugin for Sum {
-    type Kind = dyn Motion;
+impl<const D: usize> Plugin<D> for Sum<D> {
+    type Kind = dyn Motion<D>;
     const NAME: &'static str = "sum";
 
-    fn build(&mut self, context: &Context) -> Result<Box<dyn Motion>, Invalid> {
+    fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Motion<D>>, Invalid> {
         Ok(Box::new(Together(context.build_all("motions", &mut self.motions)?)))
     }
 }
 
-register!(Sum);
+register!(Sum<2>);
+register!(Sum<3>, 3);

@@ -1,8 +1,8 @@
 use std::io;
 
 use serde_json::Value;
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Cadence, Clock, Folder, Ledger, RowFile, Snapshot};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{Cadence, Clock, Folder, Ledger, RowFile, Snapshot};
 
 /// The energy ledger, in `energy.csv`.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -50,7 +50,7 @@ struct Writer {
     first: Option<Row>,
 }
 
-impl Output for Writer {
+impl<const D: usize> Output<D> for Writer {
     fn files(&self) -> Vec<String> {
         vec![self.file.name().into()]
     }
@@ -67,7 +67,7 @@ impl Output for Writer {
         false
     }
 
-    fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
+    fn record(&mut self, snapshot: &dyn Snapshot<D>, folder: &Folder) -> io::Result<()> {
         let (clock, newest) = (snapshot.clock(), snapshot.ledger().as_ref().map(row));
         let (Some(old), Some(new)) = (std::mem::replace(&mut self.previous, newest), newest) else {
             return Ok(());
@@ -106,11 +106,11 @@ impl Output for Writer {
     }
 }
 
-impl Plugin for Energy {
-    type Kind = dyn Output;
+impl<const D: usize> Plugin<D> for Energy {
+    type Kind = dyn Output<D>;
     const NAME: &'static str = "energy";
 
-    fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
+    fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Output<D>>, Invalid> {
         let cadence = Cadence::new(self.every, crate::MOST_ROWS, context)?;
         Ok(Box::new(Writer {
             cadence,
@@ -122,3 +122,4 @@ impl Plugin for Energy {
 }
 
 register!(Energy);
+register!(Energy, 3);

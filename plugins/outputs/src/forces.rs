@@ -1,12 +1,12 @@
 use std::io;
 
 use serde_json::Value;
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Cadence, Clock, Folder, RowFile, Snapshot};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{Cadence, Clock, Folder, RowFile, Snapshot};
 
 use crate::traces::Traces;
 
-/// The fluid's force on each body, and its torque about the body's origin, in `forces.csv`. Both are per unit
+/// The fluid's force on each body, and its torque about the body's origin, in `forces.csv`. In a plane both are per unit
 /// of length along z.
 #[derive(Deserialize, Serialize, JsonSchema)]
 struct Forces {
@@ -14,21 +14,30 @@ struct Forces {
     every: Positive,
 }
 
-const PARTS: [&str; 3] = ["fx", "fy", "torque"];
+/// The columns of a body, in 2D and in 3D.
+const PARTS: [&[&str]; 2] =
+    [&["fx", "fy", "torque"], &["fx", "fy", "fz", "torque_x", "torque_y", "torque_z"]];
 
 struct Writer {
     traces: Traces,
     bodies: usize,
 }
 
-impl Output for Writer {
+impl<const D: usize> Output<D> for Writer {
     fn files(&self) -> Vec<String> {
         vec![self.traces.file.name().into()]
     }
 
-    fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
-        let sample =
-            || snapshot.forces().iter().flat_map(|on| [on.force[0], on.force[1], on.torque]).collect();
+    fn record(&mut self, snapshot: &dyn Snapshot<D>, folder: &Folder) -> io::Result<()> {
+        let sample = || {
+            snapshot
+                .forces()
+                .iter()
+                .flat_map(|on| {
+                    on.force.into_iter().chain(on.torques().into_iter().skip(if D == 2 { 2 } else { 0 }))
+                })
+                .collect()
+        };
         self.traces.record(&snapshot.clock(), sample, folder)
     }
 
@@ -41,7 +50,7 @@ impl Output for Writer {
     }
 
     fn disk_estimate(&self, _: f64) -> f64 {
-        self.traces.bytes(PARTS.len() * self.bodies)
+        self.traces.bytes(PARTS[D - 2].len() * self.bodies)
     }
 
     fn save(&mut self, folder: &Folder) -> io::Result<Value> {
@@ -53,19 +62,22 @@ impl Output for Writer {
     }
 }
 
-impl Plugin for Forces {
-    type Kind = dyn Output;
+impl<const D: usize> Plugin<D> for Forces {
+    type Kind = dyn Output<D>;
     const NAME: &'static str = "forces";
 
-    fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
+    fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Output<D>>, Invalid> {
         if context.bodies.is_empty() {
             return Err(Invalid::new(
                 "there is no body for a force to act on",
                 "add one to `obstacles`, or remove this output",
             ));
         }
-        let titles: Vec<String> =
-            context.bodies.iter().flat_map(|(name, _)| PARTS.map(|part| format!("{name}_{part}"))).collect();
+        let titles: Vec<String> = context
+            .bodies
+            .iter()
+            .flat_map(|(name, _)| PARTS[D - 2].iter().map(move |part| format!("{name}_{part}")))
+            .collect();
         let file = RowFile::new("forces.csv", ["time"].into_iter().chain(titles.iter().map(String::as_str)));
         let traces = Traces::new(Cadence::new(self.every, crate::MOST_ROWS, context)?, file);
         Ok(Box::new(Writer { traces, bodies: context.bodies.len() }))
@@ -73,3 +85,4 @@ impl Plugin for Forces {
 }
 
 register!(Forces);
+register!(Forces, 3);

@@ -10,9 +10,10 @@ mod probes;
 mod traces;
 mod vtk;
 mod wav;
+mod window;
 
-use soundwake_plugin::Quantity;
-use soundwake_plugin::prelude::*;
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{Quantity, Slice};
 
 /// Which pressure an output listens to.
 #[derive(Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
@@ -55,7 +56,11 @@ fn file_stem(name: &mut Option<String>, default: &str) -> Result<String, Invalid
 }
 
 /// Checks a level that the whole domain is to be resampled to.
-fn resampling_level(level: u32, context: &Context) -> Result<usize, Invalid> {
+fn resampling_level<const D: usize>(
+    level: u32,
+    slice: Option<Slice>,
+    context: &Context<D>,
+) -> Result<usize, Invalid> {
     let (level, geometry) = (level as usize, &context.geometry);
     if level > geometry.finest() {
         return Err(Invalid::new(
@@ -63,7 +68,12 @@ fn resampling_level(level: u32, context: &Context) -> Result<usize, Invalid> {
             format!("give {} or less", geometry.finest()),
         ));
     }
-    match geometry.domain(level).size().iter().map(|&count| count as f64).product::<f64>() {
+    match window::on_slice(geometry.domain(level), slice)
+        .size()
+        .iter()
+        .map(|&count| count as f64)
+        .product::<f64>()
+    {
         ..=MOST_RESAMPLED => Ok(level),
         cells => Err(Invalid::new(
             format!("level {level} has {cells:.1e} cells, and the limit is {MOST_RESAMPLED:e}"),

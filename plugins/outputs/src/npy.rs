@@ -1,14 +1,14 @@
+use crate::window::{Window, write_array};
 use std::io;
 use std::time::Instant;
 
-use ndarray::{Array1, ArrayD};
-use ndarray_npy::WriteNpyExt;
+use ndarray::Array1;
 use serde_json::Value;
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Cadence, Clock, Folder, IndexBox, Quantity, Snapshot};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{Cadence, Clock, Folder, Quantity, Slice, Snapshot};
 
 /// Arrays for NumPy, in the folder `arrays`: `x.npy`, `y.npy` and `time.npy`, and for each time and
-/// field a file such as `pressure_00000.npy`, indexed [y, x], or for a vector [y, x, component].
+/// field a file such as `pressure_00000.npy`, indexed [y, x], or for a vector [y, x, component]. In 3D z comes first.
 #[derive(Deserialize, Serialize, JsonSchema)]
 struct Npy {
     /// The time between arrays.
@@ -20,29 +20,26 @@ struct Npy {
     /// Whether to include the PML.
     #[serde(default)]
     pml: bool,
+    /// In 3D, a plane to keep to, such as `{z: 0}`. Default: the whole volume.
+    slice: Option<soundwake_plugin::generic::Plane>,
 }
 
-struct Writer {
+struct Writer<const D: usize> {
     cadence: Cadence,
     quantities: Vec<Quantity>,
-    level: usize,
-    cells: IndexBox,
+    window: Window<D>,
     times: Vec<f64>,
     listed: Instant,
 }
 
-impl Writer {
+impl<const D: usize> Writer<D> {
     fn write_times(&mut self, folder: &Folder) -> io::Result<()> {
         self.listed = Instant::now();
-        write("arrays/time", Array1::from(self.times.clone()), folder)
+        write_array("arrays/time", Array1::from(self.times.clone()), folder)
     }
 }
 
-pub fn write(name: &str, array: impl WriteNpyExt, folder: &Folder) -> io::Result<()> {
-    folder.write_with(&format!("{name}.npy"), false, |file| array.write_npy(file).map_err(io::Error::other))
-}
-
-impl Output for Writer {
+impl<const D: usize> Output<D> for Writer<D> {
     fn files(&self) -> Vec<String> {
         vec!["arrays".into()]
     }
@@ -55,24 +52,15 @@ impl Output for Writer {
         self.cadence.is_due_at(clock)
     }
 
-    fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
-        let (clock, [columns, rows]) = (snapshot.clock(), self.cells.size());
-        for (axis, name) in ["arrays/x", "arrays/y"].into_iter().enumerate().filter(|_| clock.step == 0) {
-            let centre = |index: i64| snapshot.geometry().coordinate(self.level, axis, index as f64 + 0.5);
-            write(name, Array1::from_iter(self.cells.range(axis).map(centre)), folder)?;
+    fn record(&mut self, snapshot: &dyn Snapshot<D>, folder: &Folder) -> io::Result<()> {
+        let clock = snapshot.clock();
+        if clock.step == 0 {
+            self.window.write_coordinates("arrays", snapshot.geometry(), folder)?;
         }
         while let Some(time) = self.cadence.take(clock.time(), &clock) {
             for &quantity in &self.quantities {
-                let shape = [rows, columns, quantity.components()];
-                let values = ArrayD::from_shape_vec(
-                    &shape[..if shape[2] > 1 { 3 } else { 2 }],
-                    snapshot.values(quantity, self.level, self.cells, time),
-                );
-                write(
-                    &format!("arrays/{}_{:05}", quantity.name(), self.times.len()),
-                    values.map_err(io::Error::other)?,
-                    folder,
-                )?;
+                let name = format!("arrays/{}_{:05}", quantity.name(), self.times.len());
+                self.window.write(&name, self.window.values(snapshot, quantity, time), folder)?;
             }
             self.times.push(time);
             if crate::listing::is_due(self.times.len(), self.listed) {
@@ -88,12 +76,12 @@ impl Output for Writer {
 
     fn memory_estimate(&self, _: f64) -> f64 {
         let per_cell = if self.needs_velocity() { 32.0 } else { 8.0 };
-        per_cell * self.cells.count() as f64
+        per_cell * self.window.cells.count() as f64
     }
 
     fn disk_estimate(&self, _: f64) -> f64 {
-        let values: usize = self.quantities.iter().map(|quantity| quantity.components()).sum();
-        8.0 * self.cells.count() as f64 * values as f64 * self.cadence.count() as f64
+        let values: usize = self.quantities.iter().map(|quantity| quantity.components_in(D)).sum();
+        8.0 * self.window.cells.count() as f64 * values as f64 * self.cadence.count() as f64
     }
 
     fn save(&mut self, _: &Folder) -> io::Result<Value> {
@@ -107,14 +95,15 @@ impl Output for Writer {
     }
 }
 
-impl Plugin for Npy {
-    type Kind = dyn Output;
+impl<const D: usize> Plugin<D> for Npy {
+    type Kind = dyn Output<D>;
     const NAME: &'static str = "npy";
 
-    fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
-        let geometry = &context.geometry;
-        let level = crate::resampling_level(*self.level.get_or_insert(geometry.finest() as u32), context)
-            .map_err(|invalid| invalid.at("level"))?;
+    fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Output<D>>, Invalid> {
+        let (geometry, slice) = (&context.geometry, Slice::of(self.slice, context)?);
+        let level =
+            crate::resampling_level(*self.level.get_or_insert(geometry.finest() as u32), slice, context)
+                .map_err(|invalid| invalid.at("level"))?;
         let cells = if self.pml { geometry.domain(level) } else { geometry.physical(level) };
         let quantities = self.fields.get_or_insert(vec![Quantity::Pressure]).clone();
         if quantities.contains(&Quantity::Scattered) {
@@ -123,8 +112,7 @@ impl Plugin for Npy {
         Ok(Box::new(Writer {
             cadence: Cadence::new(self.every, crate::MOST_FRAMES, context)?,
             quantities,
-            level,
-            cells,
+            window: Window::new(level, cells, slice),
             times: Vec::new(),
             listed: Instant::now(),
         }))
@@ -132,3 +120,4 @@ impl Plugin for Npy {
 }
 
 register!(Npy);
+register!(Npy, 3);

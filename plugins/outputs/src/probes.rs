@@ -5,8 +5,10 @@ use indexmap::IndexMap;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{Deserializer, Error, MapAccess, SeqAccess, Unexpected, Visitor};
 use serde_json::Value;
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Cadence, Clock, Folder, Formulation, Placement, Row, RowFile, Snapshot, Track};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{
+    Cadence, Clock, Folder, Formulation, Placement, Row, RowFile, Snapshot, Track,
+};
 
 use crate::free_field::FreeField;
 use crate::traces::Traces;
@@ -14,16 +16,17 @@ use crate::{Pressure, wav};
 
 /// The pressure, velocity or intensity at named points, in `probes.csv`. It is interpolated by cubics in space and time.
 #[derive(Deserialize, Serialize, JsonSchema)]
-struct Probes {
+struct Probes<const D: usize> {
     /// The time between rows.
     every: Positive,
-    /// For each name, [x, y], or a mapping of `position` with `motion` or `rides`.
+    /// For each name, [x, y] or [x, y, z], or a mapping of `position` with `motion` or `rides`.
     #[serde(default)]
-    points: IndexMap<String, Probe>,
+    points: IndexMap<String, Probe<D>>,
     /// For each name, a line, an arc or a ring of probes, as for the `elements` of an `array`. They are named name_0, name_1 and so on.
     #[serde(default)]
-    rows: IndexMap<String, Row>,
-    /// Any of pressure (the column NAME), velocity (NAME_vx, NAME_vy) and intensity (NAME_ix, NAME_iy). Default: pressure.
+    rows: IndexMap<String, Row<D>>,
+    /// Any of pressure (the column NAME), velocity (NAME_vx, NAME_vy) and intensity (NAME_ix, NAME_iy), in 3D with
+    /// z too. Default: pressure.
     quantities: Option<Vec<Reading>>,
     /// Which field: total or scattered.
     #[serde(default)]
@@ -41,51 +44,55 @@ struct Probes {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(untagged)]
-enum Probe {
-    Fixed(Point),
-    Moving(Moving),
+enum Probe<const D: usize> {
+    Fixed(Vector<D>),
+    Moving(Moving<D>),
 }
 
 /// A probe that moves.
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct Moving {
+struct Moving<const D: usize> {
     /// Where it is at time 0.
-    position: Point,
+    position: Vector<D>,
     /// How it moves.
     #[serde(skip_serializing_if = "Option::is_none")]
-    motion: Option<Spec<dyn Motion>>,
+    motion: Option<Spec<dyn Motion<D>>>,
     /// The name or number of an obstacle that carries it along.
     #[serde(skip_serializing_if = "Option::is_none")]
     rides: Option<String>,
 }
 
 // A derived untagged enum would lose both the cause and the place of an error.
-impl<'de> Deserialize<'de> for Probe {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+impl<'de, const D: usize> Deserialize<'de> for Probe<D> {
+    fn deserialize<R: Deserializer<'de>>(deserializer: R) -> Result<Self, R::Error> {
         deserializer.deserialize_any(ListOrMapping)
     }
 }
 
-struct ListOrMapping;
+struct ListOrMapping<const D: usize>;
 
-impl<'de> Visitor<'de> for ListOrMapping {
-    type Value = Probe;
+impl<'de, const D: usize> Visitor<'de> for ListOrMapping<D> {
+    type Value = Probe<D>;
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("[x, y] with decimal points, not commas, or a mapping with a `position`")
+        write!(
+            formatter,
+            "[{}] with decimal points, not commas, or a mapping with a `position`",
+            soundwake_plugin::generic::AXES[..D].join(", ")
+        )
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Probe, A::Error> {
+    fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Probe<D>, A::Error> {
         let values = Vec::<f64>::deserialize(SeqAccessDeserializer::new(items))?;
         let found = format!("a list of {} values", values.len());
         values
             .try_into()
-            .map(Probe::Fixed)
+            .map(|point| Probe::Fixed(PerAxis(point)))
             .map_err(|_| Error::invalid_value(Unexpected::Other(&found), &self))
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, entries: A) -> Result<Probe, A::Error> {
+    fn visit_map<A: MapAccess<'de>>(self, entries: A) -> Result<Probe<D>, A::Error> {
         Moving::deserialize(MapAccessDeserializer::new(entries)).map(Probe::Moving)
     }
 }
@@ -104,34 +111,34 @@ enum Reading {
 
 impl Reading {
     /// What its columns add to the probe's name.
-    fn suffixes(self) -> &'static [&'static str] {
+    fn suffixes(self, dimensions: usize) -> &'static [&'static str] {
         match self {
             Self::Pressure => &[""],
-            Self::Velocity => &["_vx", "_vy"],
-            Self::Intensity => &["_ix", "_iy"],
+            Self::Velocity => &["_vx", "_vy", "_vz"][..dimensions],
+            Self::Intensity => &["_ix", "_iy", "_iz"][..dimensions],
         }
     }
 }
 
-struct Writer {
+struct Writer<const D: usize> {
     pressure: Pressure,
     readings: Vec<Reading>,
     names: Vec<String>,
-    tracks: Vec<Track>,
+    tracks: Vec<Track<D>>,
     sound: Option<wav::SoundFiles>,
     /// What the scattered pressure leaves out besides plane waves.
-    direct: FreeField,
+    direct: FreeField<D>,
     /// Whether the run steps the potential.
     steps_potential: bool,
     traces: Traces,
 }
 
 /// The suffix of each column that one probe has.
-fn suffixes(readings: &[Reading]) -> impl Iterator<Item = &'static str> {
-    readings.iter().flat_map(|reading| reading.suffixes()).copied()
+fn suffixes<const D: usize>(readings: &[Reading]) -> impl Iterator<Item = &'static str> {
+    readings.iter().flat_map(|reading| reading.suffixes(D)).copied()
 }
 
-impl Output for Writer {
+impl<const D: usize> Output<D> for Writer<D> {
     fn warnings(&self) -> Vec<Invalid> {
         let cause = "in the potential formulation, the scattered pressure still holds part of a moving source's direct sound";
         let cure = "run the scene again without its bodies and media, and subtract the total pressures";
@@ -153,7 +160,7 @@ impl Output for Writer {
         false
     }
 
-    fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
+    fn record(&mut self, snapshot: &dyn Snapshot<D>, folder: &Folder) -> io::Result<()> {
         self.steps_potential = snapshot.clock().formulation == Formulation::Potential;
         let (clock, is_total, needs_velocity) =
             (snapshot.clock(), self.pressure == Pressure::Total, self.needs_velocity());
@@ -166,7 +173,7 @@ impl Output for Writer {
                     snapshot.scattered_at(point) - self.direct.pressure(point, clock.time())
                 };
                 let velocity = match (needs_velocity, is_total) {
-                    (false, _) => Point::default(),
+                    (false, _) => [0.0; D],
                     (true, true) => snapshot.velocity_at(point),
                     (true, false) => snapshot.scattered_velocity_at(point),
                 };
@@ -186,13 +193,13 @@ impl Output for Writer {
     fn close(&mut self, folder: &Folder) -> io::Result<()> {
         self.traces.file.flush(folder)?;
         let Some(sound) = &self.sound else { return Ok(()) };
-        let columns = (1..).zip(self.names.iter().flat_map(|_| suffixes(&self.readings)));
+        let columns = (1..).zip(self.names.iter().flat_map(|_| suffixes::<D>(&self.readings)));
         let pressures: Vec<usize> =
             columns.filter(|(_, suffix)| suffix.is_empty()).map(|(column, _)| column).collect();
         sound.write(self.traces.file.name(), &pressures, folder)
     }
 
-    fn probes(&self) -> Vec<(String, Track)> {
+    fn probes(&self) -> Vec<(String, Track<D>)> {
         self.names.iter().cloned().zip(self.tracks.iter().cloned()).collect()
     }
 
@@ -205,7 +212,7 @@ impl Output for Writer {
     }
 
     fn disk_estimate(&self, _: f64) -> f64 {
-        self.traces.bytes(self.tracks.len() * suffixes(&self.readings).count())
+        self.traces.bytes(self.tracks.len() * suffixes::<D>(&self.readings).count())
     }
 
     fn save(&mut self, folder: &Folder) -> io::Result<Value> {
@@ -217,7 +224,7 @@ impl Output for Writer {
     }
 }
 
-impl Probes {
+impl<const D: usize> Probes<D> {
     /// Checks the key `quantities`, and returns it with the titles of all columns but the time.
     fn columns(&self, names: &[String]) -> Result<(Vec<Reading>, Vec<String>), Invalid> {
         let readings = self.quantities.clone().unwrap_or(vec![Reading::Pressure]);
@@ -235,7 +242,7 @@ impl Probes {
         }
         let titles: Vec<String> = names
             .iter()
-            .flat_map(|name| suffixes(&readings).map(move |suffix| format!("{name}{suffix}")))
+            .flat_map(|name| suffixes::<D>(&readings).map(move |suffix| format!("{name}{suffix}")))
             .collect();
         let mut seen = HashSet::new();
         match titles.iter().find(|title| !seen.insert(*title)) {
@@ -248,28 +255,28 @@ impl Probes {
     }
 }
 
-impl Plugin for Probes {
-    type Kind = dyn Output;
+impl<const D: usize> Plugin<D> for Probes<D> {
+    type Kind = dyn Output<D>;
     const NAME: &'static str = "probes";
 
-    fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
+    fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Output<D>>, Invalid> {
         if self.points.is_empty() && self.rows.is_empty() {
             return Err(
                 Invalid::new("there are no points", "add one, as in `points: {bow: [0, 2]}`").at("points")
             );
         }
-        let track = |name: &String, probe: &mut Probe, context: &Context| match probe {
+        let track = |name: &String, probe: &mut Probe<D>, context: &Context<D>| match probe {
             _ if name == "time" => {
                 Err(Invalid::new("`time` is the name of the first column", "give the probe another name"))
             }
             Probe::Fixed(position) => {
-                Placement { position: *position, motion: &mut None, rides: &None }.track(context)
+                Placement { position: position.0, motion: &mut None, rides: &None }.track(context)
             }
             Probe::Moving(Moving { position, motion, rides }) => {
-                Placement { position: *position, motion, rides }.track(context)
+                Placement { position: position.0, motion, rides }.track(context)
             }
         };
-        let mut tracks: Vec<Track> = context.within("points", |context| {
+        let mut tracks: Vec<Track<D>> = context.within("points", |context| {
             self.points
                 .iter_mut()
                 .map(|(name, probe)| context.within(name, |context| track(name, probe, context)))
@@ -323,4 +330,5 @@ impl Plugin for Probes {
     }
 }
 
-register!(Probes);
+register!(Probes<2>);
+register!(Probes<3>, 3);

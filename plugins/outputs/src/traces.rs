@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io;
 
 use serde_json::Value;
-use soundwake_plugin::{Cadence, Clock, Folder, RowFile};
+use soundwake_plugin::generic::{Cadence, Clock, Folder, RowFile};
 
 pub struct Traces {
     pub cadence: Cadence,

@@ -3,7 +3,7 @@
 use std::io::{self, Cursor};
 
 use hound::{SampleFormat, WavSpec, WavWriter};
-use soundwake_plugin::{Folder, Invalid, Spline, low_pass, short};
+use soundwake_plugin::generic::{Folder, Invalid, Spline, low_pass, short};
 
 /// The loudest sample of all traces gets this share of full scale.
 const HEADROOM: f64 = 0.9;

@@ -1,8 +1,8 @@
 use std::io;
 
 use serde_json::Value;
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Clock, Folder, Snapshot};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{Clock, Folder, Snapshot};
 
 use crate::keys::picture_keys;
 use crate::series::FrameSeries;
@@ -25,7 +25,7 @@ struct Writer {
     frames_per_second: f64,
 }
 
-impl Output for Writer {
+impl<const D: usize> Output<D> for Writer {
     fn files(&self) -> Vec<String> {
         vec![FILE.into(), self.series.spool.clone()]
     }
@@ -34,7 +34,7 @@ impl Output for Writer {
         self.series.is_due(clock)
     }
 
-    fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
+    fn record(&mut self, snapshot: &dyn Snapshot<D>, folder: &Folder) -> io::Result<()> {
         while self.series.record(snapshot, folder)?.is_some() {}
         Ok(())
     }
@@ -61,14 +61,15 @@ impl Output for Writer {
     }
 }
 
-impl Plugin for Animation {
-    type Kind = dyn Output;
+impl<const D: usize> Plugin<D> for Animation {
+    type Kind = dyn Output<D>;
     const NAME: &'static str = "animation";
 
-    fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
+    fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Output<D>>, Invalid> {
         let frames_per_second = self.frames_per_second.get_or_insert(Positive(12.0)).0;
         Ok(Box::new(Writer { series: self.series("animation", self.every, context)?, frames_per_second }))
     }
 }
 
 register!(Animation);
+register!(Animation, 3);

@@ -4,7 +4,7 @@
 use std::io;
 
 use serde::{Deserialize, Serialize};
-use soundwake_plugin::{Bounds, IndexBox, Point, Quantity, Snapshot, short};
+use soundwake_plugin::{AXES, Bounds, IndexBox, Point, Quantity, Slice, Snapshot, generic, short};
 
 use crate::canvas::{BLACK, BODY, Canvas, GREEN, shade};
 use crate::plot::{Plot, plot_size};
@@ -24,6 +24,8 @@ pub struct Style {
     pub with_patches: bool,
     /// Whether to leave out the incident plane waves.
     pub scattered: bool,
+    /// The plane that a 3D scene is cut in.
+    pub slice: Option<Slice>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -42,18 +44,38 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub fn take(snapshot: &dyn Snapshot, time: f64, style: Style) -> Self {
+    pub fn take<const D: usize>(snapshot: &dyn Snapshot<D>, time: f64, style: Style) -> Self {
         let geometry = snapshot.geometry();
         let region =
             |level: usize| if style.with_layer { geometry.domain(level) } else { geometry.physical(level) };
-        let area = geometry.bounds(0, &region(0));
+        // Across x, z goes to the right, so that y stays up.
+        let axes = style.slice.map_or([0, 1], |slice| [[2, 1], [0, 2], [0, 1]][slice.axis]);
+        let flat = |point: generic::Point<D>| axes.map(|axis| point[axis]);
+        let flat_bounds =
+            |bounds: generic::Bounds<D>| Bounds { low: flat(bounds.low), high: flat(bounds.high) };
+        let area = flat_bounds(geometry.bounds(0, &region(0)));
         let size = plot_size(&area, style.pixels);
         let level = (0..geometry.finest())
-            .find(|&level| region(level).size()[0] >= size[0])
+            .find(|&level| region(level).size()[axes[0]] >= size[0])
             .unwrap_or(geometry.finest());
         let shown_quantity = if style.scattered { Quantity::Scattered } else { Quantity::Pressure };
         let [pressure, psi] = [shown_quantity, Quantity::Psi].map(|quantity| {
-            resample(&snapshot.values(quantity, level, region(level), time), region(level), size)
+            let (cells, [low, high]) = (
+                region(level),
+                [region(level).low, region(level).high].map(|end| axes.map(|axis| end[axis])),
+            );
+            let mut values = match style.slice {
+                Some(slice) => slice.values(snapshot, quantity, level, cells, time),
+                None => snapshot.values(quantity, level, cells, time),
+            };
+            if axes[0] > axes[1] {
+                let transposed = IndexBox::new([low[1], low[0]], [high[1], high[0]]);
+                values = IndexBox::new(low, high)
+                    .indices()
+                    .map(|[i, j]| values[transposed.offset([j, i])])
+                    .collect();
+            }
+            resample(&values, IndexBox::new(low, high), size)
         });
         let mut sizes: Vec<f64> = pressure
             .iter()
@@ -69,14 +91,25 @@ impl Frame {
             .blocks()
             .iter()
             .filter(|block| style.with_patches && block.cells.overlaps(&region(block.level)));
+        let is_cut = |own: &generic::Bounds<D>| {
+            style.slice.is_none_or(|slice| (own.low[slice.axis]..own.high[slice.axis]).contains(&slice.place))
+        };
+        let walls = snapshot.outlines(time).into_iter().flat_map(|outline| outline.loops);
+        let walls =
+            walls.filter_map(|points| style.slice.map_or(Some(points.clone()), |slice| slice.cut(&points)));
+        let plane = style.slice.map(|slice| format!(", {} = {}", AXES[slice.axis], short(slice.place)));
         Self {
-            title: format!("{} at t = {}", shown_quantity.name(), short(time)),
+            title: format!("{} at t = {}{}", shown_quantity.name(), short(time), plane.unwrap_or_default()),
             corners: [area.low, area.high],
             size,
             unit,
             range,
-            walls: snapshot.outlines(time).into_iter().flat_map(|outline| outline.loops).collect(),
-            patches: shown.map(|block| geometry.bounds(block.level, &block.cells).corners()).collect(),
+            walls: walls.map(|points| points.into_iter().map(flat).collect()).collect(),
+            patches: shown
+                .map(|block| geometry.bounds(block.level, &block.cells))
+                .filter(is_cut)
+                .map(|own| flat_bounds(own).corners())
+                .collect(),
             samples: pressure.iter().zip(&psi).map(sample).collect(),
         }
     }

@@ -22,17 +22,21 @@ macro_rules! picture_keys {
             /// Whether to show the scattered field alone, without the incident plane waves.
             #[serde(default)]
             scattered: bool,
+            /// In 3D, the plane to show, such as `{y: 0}`. Default: that across z through the middle of the domain.
+            slice: Option<soundwake_plugin::Plane>,
             $($($last)*)?
         }
 
         impl $name {
             /// The frames that these keys ask for, kept under `name`.
-            fn series(&self, name: &str, every: Option<Positive>, context: &Context) -> Result<FrameSeries, Invalid> {
-                let style = $crate::frame::Style {
+            fn series<const D: usize>(&self, name: &str, every: Option<Positive>, context: &Context<D>) -> Result<FrameSeries, Invalid> {
+                let middle = context.domain.centre().get(2).map(|&z| soundwake_plugin::Slice::new(2, z));
+                let style =  $crate::frame::Style {
                     pixels: self.size as usize,
                     with_layer: self.pml,
                     with_patches: self.patches,
                     scattered: self.scattered,
+                    slice: soundwake_plugin::Slice::of(self.slice, context)?.or(middle),
                 };
                 if self.scattered {
                     context.warn_of_direct_sound(false);

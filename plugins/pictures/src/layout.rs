@@ -3,25 +3,31 @@
 use std::io;
 
 use embedded_graphics::text::Alignment;
-use soundwake_plugin::{Geometry, Point, Track};
+use soundwake_plugin::generic::vector::resized;
+use soundwake_plugin::generic::{Bounds, Geometry, Point, Slice, Track};
 
 use crate::canvas::{BLACK, BODY, GREEN, ORANGE, PALE, WHITE};
 use crate::plot::{Plot, plot_size};
 
 /// Something in a scene.
-pub enum Mark<'a> {
+pub enum Mark<'a, const D: usize> {
     /// A body, with its wall in its own frame.
-    Body(&'a [Vec<Point>]),
+    Body(&'a [Vec<Point<D>>]),
     /// A source.
     Source,
     /// A probe, with its name.
     Probe(&'a str),
 }
 
-/// A PNG of the domain and its PML, with each mark at time 0 and its path up to `end`.
-pub fn layout_png(geometry: &Geometry, marks: &[(Mark, &Track)], end: f64) -> io::Result<Vec<u8>> {
-    let (whole, physical) =
-        (geometry.bounds(0, &geometry.domain(0)), geometry.bounds(0, &geometry.physical(0)));
+/// A PNG of the domain and its PML, with each mark at time 0 and its path up to `end`. A 3D scene is seen from +z, and
+/// each body is cut through its middle.
+pub fn layout_png<const D: usize>(
+    geometry: &Geometry<D>,
+    marks: &[(Mark<D>, &Track<D>)],
+    end: f64,
+) -> io::Result<Vec<u8>> {
+    let plane = geometry.planar();
+    let (whole, physical) = (plane.bounds(0, &plane.domain(0)), plane.bounds(0, &plane.physical(0)));
     let size = plot_size(&whole, 720);
     let mut plot = Plot::new(whole, size);
     let centre = |number: usize| {
@@ -31,17 +37,23 @@ pub fn layout_png(geometry: &Geometry, marks: &[(Mark, &Track)], end: f64) -> io
     };
     plot.fill((0..).map(|number| if physical.clearance(centre(number)) < 0.0 { PALE } else { WHITE }));
     for (mark, track) in marks {
-        let path: Vec<Point> =
-            (0..=2000).map(|sample| track.position(end * f64::from(sample) / 2000.0)).collect();
+        let path: Vec<Point<2>> =
+            (0..=2000).map(|sample| resized(track.position(end * f64::from(sample) / 2000.0))).collect();
         let [x, y] = plot.pixel(path[0]);
         match mark {
             Mark::Body(loops) => {
                 plot.path(&path, BODY);
                 for (pose, colour) in [(track.pose(end), BODY), (track.pose(0.0), BLACK)] {
-                    let placed = |points: &Vec<Point>| {
+                    let placed = |points: &Vec<Point<D>>| {
                         points.iter().map(|&point| pose.to_scene(point)).collect::<Vec<_>>()
                     };
-                    loops.iter().for_each(|points| plot.outline(&placed(points), colour));
+                    let middle = pose.to_scene(Bounds::of(loops.concat()).centre());
+                    let cut = |points: Vec<Point<D>>| {
+                        middle.get(2).map_or(Some(points.clone()), |&z| Slice::new(2, z).cut(&points))
+                    };
+                    for points in loops.iter().map(placed).filter_map(cut) {
+                        plot.outline(&points.into_iter().map(resized).collect::<Vec<_>>(), colour);
+                    }
                 }
             }
             Mark::Source => {

@@ -4,7 +4,7 @@ use std::io;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use soundwake_plugin::{Cadence, Clock, Context, Folder, Invalid, Positive, Snapshot};
+use soundwake_plugin::generic::{Cadence, Clock, Context, Folder, Invalid, Positive, Snapshot};
 
 use crate::canvas::{Canvas, palette};
 use crate::frame::{Frame, Style};
@@ -38,12 +38,12 @@ pub struct FrameSeries {
 
 impl FrameSeries {
     /// Checks the keys `every` and `size`.
-    pub fn new(
+    pub fn new<const D: usize>(
         name: &str,
         every: Option<Positive>,
         range: Option<Positive>,
         style: Style,
-        context: &Context,
+        context: &Context<D>,
     ) -> Result<Self, Invalid> {
         if !(32..=4096).contains(&style.pixels) {
             return Err(Invalid::new(format!("{} pixels is out of range", style.pixels), "give 32 to 4096")
@@ -71,7 +71,11 @@ impl FrameSeries {
     }
 
     /// Takes the next frame that is due, if any, and returns it with its number.
-    pub fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<Option<(usize, Frame)>> {
+    pub fn record<const D: usize>(
+        &mut self,
+        snapshot: &dyn Snapshot<D>,
+        folder: &Folder,
+    ) -> io::Result<Option<(usize, Frame)>> {
         let clock = snapshot.clock();
         while let Some(time) = self.cadence.take(clock.time(), &clock) {
             let (place, index) = (self.index.passed, &mut self.index);

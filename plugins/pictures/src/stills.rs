@@ -1,8 +1,8 @@
 use std::io;
 
 use serde_json::Value;
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Clock, Folder, Snapshot};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{Clock, Folder, Snapshot};
 
 use crate::keys::picture_keys;
 use crate::series::FrameSeries;
@@ -25,7 +25,7 @@ fn name(number: usize) -> String {
     format!("{FOLDER}/{number:05}.png")
 }
 
-impl Output for Writer {
+impl<const D: usize> Output<D> for Writer {
     fn files(&self) -> Vec<String> {
         vec![FOLDER.into(), self.series.spool.clone()]
     }
@@ -34,7 +34,7 @@ impl Output for Writer {
         self.series.is_due(clock)
     }
 
-    fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
+    fn record(&mut self, snapshot: &dyn Snapshot<D>, folder: &Folder) -> io::Result<()> {
         while let Some((number, frame)) = self.series.record(snapshot, folder)? {
             folder.write(&name(number), &frame.paint(self.series.range()).png()?)?;
         }
@@ -62,13 +62,14 @@ impl Output for Writer {
     }
 }
 
-impl Plugin for Png {
-    type Kind = dyn Output;
+impl<const D: usize> Plugin<D> for Png {
+    type Kind = dyn Output<D>;
     const NAME: &'static str = "png";
 
-    fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
+    fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Output<D>>, Invalid> {
         Ok(Box::new(Writer { series: self.series(FOLDER, Some(self.every), context)? }))
     }
 }
 
 register!(Png);
+register!(Png, 3);

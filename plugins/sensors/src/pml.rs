@@ -1,5 +1,5 @@
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Area, RegridContext, Zone};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{Area, RegridContext, Zone};
 
 /// Refines the PML at all times. The pressure sensor follows waves into it anyway, so this is off
 /// unless listed.
@@ -17,28 +17,28 @@ struct Mask {
     depth: f64,
 }
 
-impl Sensor for Mask {
-    fn zones(&self, regrid: &RegridContext) -> Vec<Zone> {
+impl<const D: usize> Sensor<D> for Mask {
+    fn zones(&self, regrid: &RegridContext<D>) -> Vec<Zone> {
         let (whole, physical) = (
             regrid.geometry.bounds(0, &regrid.geometry.domain(0)),
             regrid.geometry.bounds(0, &regrid.geometry.physical(0)),
         );
         let mut zones = Vec::new();
-        for axis in 0..2 {
+        for axis in 0..D {
             let (mut below, mut above) = (whole, whole);
             below.high[axis] = physical.low[axis] + self.depth * (whole.low[axis] - physical.low[axis]);
             above.low[axis] = physical.high[axis] + self.depth * (whole.high[axis] - physical.high[axis]);
-            zones.extend([below, above].map(|strip| Zone::new(Area::Fixed(strip), self.level)));
+            zones.extend([below, above].map(|strip| Zone::new(Area::fixed(strip), self.level)));
         }
         zones
     }
 }
 
-impl Plugin for Pml {
-    type Kind = dyn Sensor;
+impl<const D: usize> Plugin<D> for Pml {
+    type Kind = dyn Sensor<D>;
     const NAME: &'static str = "pml";
 
-    fn build(&mut self, _: &Context) -> Result<Box<dyn Sensor>, Invalid> {
+    fn build(&mut self, _: &Context<D>) -> Result<Box<dyn Sensor<D>>, Invalid> {
         if self.threshold.0 >= 1.0 {
             return Err(Invalid::new("this would tag nothing", "keep it below 1").at("threshold"));
         }
@@ -47,3 +47,4 @@ impl Plugin for Pml {
 }
 
 register!(Pml);
+register!(Pml, 3);

@@ -1,4 +1,5 @@
-use soundwake_plugin::prelude::*;
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::vector::{along, norm};
 
 /// A rod along x with round ends, about the origin.
 #[derive(Clone, Deserialize, Serialize, JsonSchema)]
@@ -9,15 +10,15 @@ struct Capsule {
     radius: Positive,
 }
 
-impl Shape for Capsule {
+impl<const D: usize> Shape<D> for Capsule {
     #[inline]
-    fn distance(&self, [x, y]: Point) -> f64 {
-        let beyond = (x.abs() - self.length.0 / 2.0).max(0.0);
-        self.radius.0 - (beyond * beyond + y * y).sqrt()
+    fn distance(&self, mut point: Point<D>) -> f64 {
+        point[0] = (point[0].abs() - self.length.0 / 2.0).max(0.0);
+        self.radius.0 - norm(point)
     }
 
-    fn bounds(&self) -> Bounds {
-        Bounds::around([0.0; 2], [self.length.0 / 2.0 + self.radius.0, self.radius.0])
+    fn bounds(&self) -> Bounds<D> {
+        Bounds::around([0.0; D], along(0, self.length.0 / 2.0)).grow(self.radius.0)
     }
 
     fn is_cheap(&self) -> bool {
@@ -25,13 +26,14 @@ impl Shape for Capsule {
     }
 }
 
-impl Plugin for Capsule {
-    type Kind = dyn Shape;
+impl<const D: usize> Plugin<D> for Capsule {
+    type Kind = dyn Shape<D>;
     const NAME: &'static str = "capsule";
 
-    fn build(&mut self, _: &Context) -> Result<Box<dyn Shape>, Invalid> {
+    fn build(&mut self, _: &Context<D>) -> Result<Box<dyn Shape<D>>, Invalid> {
         Ok(Box::new(self.clone()))
     }
 }
 
 register!(Capsule);
+register!(Capsule, 3);

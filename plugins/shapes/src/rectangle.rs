@@ -1,25 +1,34 @@
-use soundwake_plugin::prelude::*;
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::vector::{largest, norm};
+use std::array::from_fn;
 
-/// A rectangle about the origin.
+/// A rectangle, or in 3D a box, about the origin.
 #[derive(Clone, Deserialize, Serialize, JsonSchema)]
-struct Rectangle {
-    /// Its full width and height.
-    size: [Positive; 2],
+struct Rectangle<const D: usize> {
+    /// Its full length along each axis.
+    size: PerAxis<Positive, D>,
     /// The radius of its corners.
     #[serde(default)]
     corner_radius: NonNegative,
 }
 
-impl Shape for Rectangle {
+/// The distance, positive inside, of a point that lies so far beyond the walls across each of some perpendicular axes.
+#[inline(always)]
+pub fn box_distance<const D: usize>(beyond: [f64; D]) -> f64 {
+    -norm(beyond.map(|part| part.max(0.0))) - largest(beyond).min(0.0)
+}
+
+impl<const D: usize> Shape<D> for Rectangle<D> {
     #[inline]
-    fn distance(&self, point: Point) -> f64 {
-        let [x, y] = [0, 1].map(|axis| point[axis].abs() - self.size[axis].0 / 2.0 + self.corner_radius.0);
-        let outside = (x.max(0.0).powi(2) + y.max(0.0).powi(2)).sqrt();
-        self.corner_radius.0 - outside - x.max(y).min(0.0)
+    fn distance(&self, point: Point<D>) -> f64 {
+        self.corner_radius.0
+            + box_distance::<D>(from_fn(|axis| {
+                point[axis].abs() - self.size.0[axis].0 / 2.0 + self.corner_radius.0
+            }))
     }
 
-    fn bounds(&self) -> Bounds {
-        Bounds::around([0.0; 2], self.size.map(|side| side.0 / 2.0))
+    fn bounds(&self) -> Bounds<D> {
+        Bounds::around([0.0; D], self.size.0.map(|side| side.0 / 2.0))
     }
 
     fn is_cheap(&self) -> bool {
@@ -27,18 +36,19 @@ impl Shape for Rectangle {
     }
 }
 
-impl Plugin for Rectangle {
-    type Kind = dyn Shape;
+impl<const D: usize> Plugin<D> for Rectangle<D> {
+    type Kind = dyn Shape<D>;
     const NAME: &'static str = "box";
 
-    fn build(&mut self, _: &Context) -> Result<Box<dyn Shape>, Invalid> {
-        if self.size.iter().any(|side| side.0 < 2.0 * self.corner_radius.0) {
+    fn build(&mut self, _: &Context<D>) -> Result<Box<dyn Shape<D>>, Invalid> {
+        if self.size.0.iter().any(|side| side.0 < 2.0 * self.corner_radius.0) {
             return Err(
-                Invalid::new("the corners overlap", "keep it to half the shorter side").at("corner_radius")
+                Invalid::new("the corners overlap", "keep it to half the shortest side").at("corner_radius")
             );
         }
         Ok(Box::new(self.clone()))
     }
 }
 
-register!(Rectangle);
+register!(Rectangle<2>);
+register!(Rectangle<3>, 3);

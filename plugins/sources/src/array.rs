@@ -1,18 +1,22 @@
+use soundwake_plugin::generic::vector::{dot, norm, towards};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Emitter, Footprint, Placement, Row};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{Emitter, Footprint, Placement, Row};
 
-/// Point sources along a line or an arc, fired with delays that steer or focus their beam.
+/// Point sources along a line or an arc, or in 3D over a plane or a bowl, fired with delays that steer or focus their beam.
 #[derive(Deserialize, Serialize, JsonSchema)]
-struct Array {
-    /// Where they are: `count` with `from` and `to`, or with `centre`, `radius` and `span_degrees`.
-    elements: Row,
+struct Array<const D: usize> {
+    /// Where they are: `count` with `from` and `to`, or with `centre`, `radius` and `span_degrees`. In 3D, a line with `lines` and
+    /// `across` makes a plane, and a ring with `axis` and `depth` a bowl.
+    elements: Row<D>,
     /// The way that the beam goes, anticlockwise from +x. Default: all fire together.
     steer_degrees: Option<f64>,
+    /// In 3D, the angle that the beam rises at, towards +z. Default: 0.
+    elevation_degrees: Option<f64>,
     /// A point where all arrive together, at the speed of `medium`.
-    focus: Option<Point>,
+    focus: Option<Vector<D>>,
     /// How the amplitude falls towards the ends: uniform, hann or hamming.
     #[serde(default)]
     apodisation: Apodisation,
@@ -22,7 +26,7 @@ struct Array {
     /// What drives them.
     signal: Spec<dyn Signal>,
     /// How the array moves, as one body about its middle. Default: it rests.
-    motion: Option<Spec<dyn Motion>>,
+    motion: Option<Spec<dyn Motion<D>>>,
     /// The name or number of an obstacle that carries it along.
     rides: Option<String>,
 }
@@ -48,29 +52,28 @@ impl Signal for Delayed {
     }
 }
 
-struct Elements(Vec<Emitter>);
+struct Elements<const D: usize>(Vec<Emitter<D>>);
 
-impl Source for Elements {
-    fn emitters(&self) -> Vec<Emitter> {
+impl<const D: usize> Source<D> for Elements<D> {
+    fn emitters(&self) -> Vec<Emitter<D>> {
         self.0.clone()
     }
 }
 
-impl Plugin for Array {
-    type Kind = dyn Source;
+impl<const D: usize> Plugin<D> for Array<D> {
+    type Kind = dyn Source<D>;
     const NAME: &'static str = "array";
 
-    fn build(&mut self, context: &Context) -> Result<Box<dyn Source>, Invalid> {
+    fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Source<D>>, Invalid> {
         let places = self.elements.points().map_err(|invalid| invalid.at("elements"))?;
-        let lag = |&[x, y]: &Point| match (self.steer_degrees.map(f64::to_radians), self.focus) {
+        let beam = context.direction(self.steer_degrees.unwrap_or(0.0), self.elevation_degrees)?;
+        let lag = |&place: &Point<D>| match (self.steer_degrees.or(self.elevation_degrees), self.focus) {
             (Some(_), Some(_)) => Err(Invalid::new(
                 "it has both `steer_degrees` and `focus`",
                 "keep one; a focus steers the beam too",
             )),
-            (Some(angle), None) => Ok((x * angle.cos() + y * angle.sin()) / context.speed),
-            (None, focus) => {
-                Ok(focus.map_or(0.0, |focus| -(x - focus[0]).hypot(y - focus[1]) / context.speed))
-            }
+            (Some(_), None) => Ok(dot(place, beam) / context.speed),
+            (None, focus) => Ok(focus.map_or(0.0, |focus| -norm(towards(focus.0, place)) / context.speed)),
         };
         let lags = places.iter().map(lag).collect::<Result<Vec<f64>, _>>()?;
         let first = lags.iter().copied().fold(f64::INFINITY, f64::min);
@@ -86,9 +89,9 @@ impl Plugin for Array {
             Apodisation::Hann => 0.5,
             Apodisation::Hamming => 0.54,
         };
-        let element = |(number, (&place, lag)): (usize, (&Point, &f64))| {
-            let weight =
-                pedestal - (1.0 - pedestal) * (TAU * (number as f64 + 0.5) / places.len() as f64).cos();
+        let element = |(number, (&place, lag)): (usize, (&Point<D>, &f64))| {
+            let taper = |share: f64| pedestal - (1.0 - pedestal) * (TAU * share).cos();
+            let weight: f64 = self.elements.place_within(number).map(taper).iter().product();
             let track =
                 middle.carrying(place).kept_inside(context).map_err(|invalid| invalid.at("elements"))?;
             Ok(Emitter::new(
@@ -104,4 +107,5 @@ impl Plugin for Array {
     }
 }
 
-register!(Array);
+register!(Array<2>);
+register!(Array<3>, 3);

@@ -1,15 +1,15 @@
 use std::sync::Arc;
 
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Emitter, Footprint, Placement};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{Emitter, Footprint, Placement};
 
 use crate::gaussian_profile::GaussianProfile;
 
 /// The forcing c² · amplitude · exp(−|x − position|² / (2 variance)) · signal(t).
 #[derive(Deserialize, Serialize, JsonSchema)]
-struct Gaussian {
+struct Gaussian<const D: usize> {
     /// Where it is at time 0.
-    position: Point,
+    position: Vector<D>,
     /// The square of its width: the paper's η.
     variance: Positive,
     /// Its constant factor.
@@ -18,20 +18,20 @@ struct Gaussian {
     /// What drives it.
     signal: Spec<dyn Signal>,
     /// How it moves. Default: it rests.
-    motion: Option<Spec<dyn Motion>>,
+    motion: Option<Spec<dyn Motion<D>>>,
     /// The name or number of an obstacle that carries it along.
     rides: Option<String>,
 }
 
-impl Plugin for Gaussian {
-    type Kind = dyn Source;
+impl<const D: usize> Plugin<D> for Gaussian<D> {
+    type Kind = dyn Source<D>;
     const NAME: &'static str = "gaussian";
 
-    fn build(&mut self, context: &Context) -> Result<Box<dyn Source>, Invalid> {
-        let track = Placement { position: self.position, motion: &mut self.motion, rides: &self.rides }
+    fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Source<D>>, Invalid> {
+        let track = Placement { position: self.position.0, motion: &mut self.motion, rides: &self.rides }
             .track(context)?;
         let footprint =
-            Footprint::Spread(Arc::new(GaussianProfile::new([0.0; 2], self.variance, 1.0, context)));
+            Footprint::spread::<D>(Arc::new(GaussianProfile::new([0.0; D], self.variance, 1.0, context)));
         Ok(Box::new(Emitter::new(
             track,
             footprint,
@@ -41,4 +41,5 @@ impl Plugin for Gaussian {
     }
 }
 
-register!(Gaussian);
+register!(Gaussian<2>);
+register!(Gaussian<3>, 3);

@@ -1,7 +1,7 @@
 //! The Gaussian profile that sources and initial fields share.
 
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Feature, Profile};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{Feature, Profile};
 
 /// In standard deviations: beyond this it is below 2e-8 of its peak, and is left out.
 const CUT: f64 = 6.0;
@@ -9,14 +9,14 @@ const CUT: f64 = 6.0;
 /// In standard deviations: beyond this it is too faint to need refinement.
 const CORE: f64 = 4.5;
 
-pub struct GaussianProfile {
-    centre: Point,
+pub struct GaussianProfile<const D: usize> {
+    centre: Point<D>,
     variance: f64,
     height: f64,
 }
 
-impl GaussianProfile {
-    pub fn new(centre: Point, variance: Positive, height: f64, context: &Context) -> Self {
+impl<const D: usize> GaussianProfile<D> {
+    pub fn new(centre: Point<D>, variance: Positive, height: f64, context: &Context<D>) -> Self {
         if variance.0.sqrt() < context.spacing {
             let cause = format!(
                 "its standard deviation is only {:.2} cells, so the grid cannot show it",
@@ -32,28 +32,29 @@ impl GaussianProfile {
     }
 }
 
-impl Profile for GaussianProfile {
-    fn value(&self, [x, y]: Point) -> f64 {
-        self.height * self.factor(0, x) * self.factor(1, y)
+impl<const D: usize> Profile<D> for GaussianProfile<D> {
+    fn value(&self, point: Point<D>) -> f64 {
+        (0..D).fold(self.height, |value, axis| value * self.factor(axis, point[axis]))
     }
 
-    fn bounds(&self) -> Bounds {
-        Bounds::around(self.centre, [CUT * self.variance.sqrt(); 2])
+    fn bounds(&self) -> Bounds<D> {
+        Bounds::around(self.centre, [CUT * self.variance.sqrt(); D])
     }
 
-    fn feature(&self) -> Option<Feature> {
+    fn feature(&self) -> Option<Feature<D>> {
         Some(Feature::new(
-            Bounds::around(self.centre, [CORE * self.variance.sqrt(); 2]),
+            Bounds::around(self.centre, [CORE * self.variance.sqrt(); D]),
             self.variance.sqrt(),
         ))
     }
 
-    fn values(&self, xs: &[f64], ys: &[f64]) -> Vec<f64> {
-        let row: Vec<f64> = xs.iter().map(|&x| self.height * self.factor(0, x)).collect();
-        let mut values = Vec::with_capacity(xs.len() * ys.len());
-        for factor in ys.iter().map(|&y| self.factor(1, y)) {
-            values.extend(row.iter().map(|value| value * factor));
-        }
-        values
+    fn lattice_values(&self, lines: [&[f64]; D]) -> Vec<f64> {
+        (0..D).fold(vec![self.height], |lower, axis| {
+            let mut values = Vec::with_capacity(lower.len() * lines[axis].len());
+            for factor in lines[axis].iter().map(|&coordinate| self.factor(axis, coordinate)) {
+                values.extend(lower.iter().map(|value| value * factor));
+            }
+            values
+        })
     }
 }

@@ -1,13 +1,13 @@
-use soundwake_plugin::Placement;
-use soundwake_plugin::prelude::*;
+use soundwake_plugin::generic::Placement;
+use soundwake_plugin::generic::prelude::*;
 
 use crate::gaussian_profile::GaussianProfile;
 
 /// The pressure amplitude · exp(−|x − position|² / (2 variance)), at rest.
 #[derive(Deserialize, Serialize, JsonSchema)]
-struct Pulse {
+struct Pulse<const D: usize> {
     /// Its centre.
-    position: Point,
+    position: Vector<D>,
     /// The square of its width.
     variance: Positive,
     /// Its peak.
@@ -15,14 +15,15 @@ struct Pulse {
     amplitude: f64,
 }
 
-impl Plugin for Pulse {
-    type Kind = dyn Initial;
+impl<const D: usize> Plugin<D> for Pulse<D> {
+    type Kind = dyn Initial<D>;
     const NAME: &'static str = "gaussian";
 
-    fn build(&mut self, context: &Context) -> Result<Box<dyn Initial>, Invalid> {
-        Placement { position: self.position, motion: &mut None, rides: &None }.track(context)?;
-        Ok(Box::new(GaussianProfile::new(self.position, self.variance, self.amplitude, context)))
+    fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Initial<D>>, Invalid> {
+        Placement { position: self.position.0, motion: &mut None, rides: &None }.track(context)?;
+        Ok(Box::new(GaussianProfile::new(self.position.0, self.variance, self.amplitude, context)))
     }
 }
 
-register!(Pulse);
+register!(Pulse<2>);
+register!(Pulse<3>, 3);

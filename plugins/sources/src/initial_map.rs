@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 
 use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Feature, Profile, Raster, Transparent, rectangle};
+use soundwake_plugin::{Feature, Profile, Raster, Transparent, generic, rectangle};
 
-/// A pressure at rest, from a two-dimensional `.npy` array or a PNG image. It is linear between the pixels' centres.
+/// A pressure at rest, from a two-dimensional `.npy` array or a PNG image. It is linear between the pixels' centres, and the same at any z.
 #[derive(Deserialize, Serialize, JsonSchema)]
 struct Map {
     /// An array is indexed [y, x] with y rising. An image stands as it looks.
@@ -102,4 +102,35 @@ impl Plugin for Map {
     }
 }
 
+/// The same in 3D, unchanged from the lowest z to the highest.
+struct AlongZ(Box<dyn Initial>, [f64; 2]);
+
+impl Profile<3> for AlongZ {
+    fn value(&self, [x, y, _]: [f64; 3]) -> f64 {
+        self.0.value([x, y])
+    }
+
+    fn feature(&self) -> Option<generic::Feature<3>> {
+        Some(generic::Feature::new(self.bounds(), self.0.feature()?.length))
+    }
+
+    fn bounds(&self) -> generic::Bounds<3> {
+        let Bounds { low: [left, bottom], high: [right, top] } = self.0.bounds();
+        generic::Bounds { low: [left, bottom, self.1[0]], high: [right, top, self.1[1]] }
+    }
+}
+
+impl Plugin<3> for Map {
+    type Kind = dyn Initial<3>;
+    const NAME: &'static str = "map";
+
+    fn build(&mut self, context: &generic::Context<3>) -> Result<Box<dyn Initial<3>>, Invalid> {
+        Ok(Box::new(AlongZ(
+            Plugin::<2>::build(self, &context.planar())?,
+            [context.domain.low[2], context.domain.high[2]],
+        )))
+    }
+}
+
 register!(Map);
+register!(Map, 3);

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use crate::amr::layout::Layout;
 use crate::field::{Centring, Frame};
 use crate::index_box::IndexBox;
-use crate::{DIM, Index, Point};
+use crate::{Index, Point};
 
 /// The weights of four equally spaced samples for a point `fraction` of the way from the second to
 /// the third.
@@ -14,18 +14,18 @@ pub fn cubic_weights(fraction: f64) -> [f64; 4] {
     [-b * c * d / 6.0, a * c * d / 2.0, -a * b * d / 2.0, a * b * c / 6.0]
 }
 
-/// The 4 × 4 cells around a point, on the level of the leaf there.
-pub struct CubicStencil {
+/// The cells around a point, four along each axis, on the level of the leaf there.
+pub struct CubicStencil<const D: usize> {
     /// That level.
     pub level: usize,
     /// The cells.
-    pub cells: IndexBox,
-    weights: [[f64; 4]; DIM],
+    pub cells: IndexBox<D>,
+    weights: [[f64; 4]; D],
 }
 
-impl CubicStencil {
+impl<const D: usize> CubicStencil<D> {
     /// The stencil of a point.
-    pub fn new(layout: &Layout, point: Point) -> Self {
+    pub fn new(layout: &Layout<D>, point: Point<D>) -> Self {
         let level = layout.level_at(point);
         let place = layout.geometry().locate(level, point).map(|x| x - 0.5);
         let below = IndexBox::cell(place.map(|x| x.floor() as i64));
@@ -35,38 +35,49 @@ impl CubicStencil {
 
     /// The value at the point, from those of the cells.
     pub fn apply(&self, values: &[f64]) -> f64 {
-        let [across, up] = self.weights;
-        values.chunks(4).zip(up).map(|(row, weight)| weight * weighted(row, &across)).sum()
+        let plane = |values: &[f64]| -> f64 {
+            values
+                .chunks(4)
+                .zip(self.weights[1])
+                .map(|(row, weight)| weight * weighted(row, &self.weights[0]))
+                .sum()
+        };
+        match self.weights.get(2) {
+            Some(weights) => {
+                values.chunks(16).zip(weights).map(|(values, weight)| weight * plane(values)).sum()
+            }
+            None => plane(values),
+        }
     }
 }
 
 /// One field over a whole layout. Values are copied from leaves on the level asked for, averaged
 /// from finer leaves, and interpolated by cubics from coarser ones.
-pub struct Gather<'a> {
+pub struct Gather<'a, const D: usize> {
     /// The blocks.
-    pub layout: &'a Layout,
+    pub layout: &'a Layout<D>,
     /// Where the values sit.
     pub centring: Centring,
     /// A block's field, by block number; `None` stands for zeros.
     pub field: &'a (dyn Fn(usize) -> Option<&'a [f64]> + Sync),
 }
 
-impl Gather<'_> {
+impl<const D: usize> Gather<'_, D> {
     /// The values of `wanted`, in the order of [`IndexBox::indices`].
-    pub fn values(&self, level: usize, wanted: IndexBox) -> Vec<f64> {
+    pub fn values(&self, level: usize, wanted: IndexBox<D>) -> Vec<f64> {
         let mut out = vec![0.0; wanted.count()];
         self.fill(level, wanted, wanted, &mut out);
         out
     }
 
     /// The value at a point, by cubic interpolation on the level of the leaf there.
-    pub fn interpolate(&self, point: Point) -> f64 {
+    pub fn interpolate(&self, point: Point<D>) -> f64 {
         let stencil = CubicStencil::new(self.layout, point);
         stencil.apply(&self.values(stencil.level, stencil.cells))
     }
 
     /// Writes the values of `wanted` into `out`, which holds zeros for all of `shape`.
-    pub fn fill(&self, level: usize, wanted: IndexBox, shape: IndexBox, out: &mut [f64]) {
+    pub fn fill(&self, level: usize, wanted: IndexBox<D>, shape: IndexBox<D>, out: &mut [f64]) {
         let geometry = self.layout.geometry();
         let whole = self.owned(level, geometry.domain(level));
         let wanted = self.fill_periodic(level, wanted, whole, shape, out);
@@ -104,12 +115,12 @@ impl Gather<'_> {
     fn fill_periodic(
         &self,
         level: usize,
-        mut wanted: IndexBox,
-        whole: IndexBox,
-        shape: IndexBox,
+        mut wanted: IndexBox<D>,
+        whole: IndexBox<D>,
+        shape: IndexBox<D>,
         out: &mut [f64],
-    ) -> IndexBox {
-        for axis in 0..DIM {
+    ) -> IndexBox<D> {
+        for axis in 0..D {
             let Some(period) = self.layout.geometry().period(level, axis) else { continue };
             let (low, high) = (wanted.low[axis], wanted.high[axis]);
             let [first, last] = [whole.low[axis], whole.high[axis]].map(|end| end.max(low).min(high));
@@ -126,7 +137,7 @@ impl Gather<'_> {
     }
 
     /// The values that a box of cells answers for: each cell has the face below it.
-    fn owned(&self, level: usize, mut cells: IndexBox) -> IndexBox {
+    fn owned(&self, level: usize, mut cells: IndexBox<D>) -> IndexBox<D> {
         if let Centring::Face(axis) = self.centring {
             cells.high[axis] +=
                 i64::from(cells.high[axis] == self.layout.geometry().domain(level).high[axis]);
@@ -137,17 +148,20 @@ impl Gather<'_> {
     fn restrict(
         &self,
         factor: i64,
-        part: IndexBox,
-        frame: &Frame,
+        part: IndexBox<D>,
+        frame: &Frame<D>,
         field: &[f64],
-        shape: IndexBox,
+        shape: IndexBox<D>,
         out: &mut [f64],
     ) {
         let shift = factor.trailing_zeros();
-        let weight = if self.centring == Centring::Cell { 1.0 / (factor * factor) as f64 } else { 1.0 };
-        for j in part.range(1).filter(|j| self.centring != Centring::Face(1) || j & (factor - 1) == 0) {
-            let row = &mut out[shape.offset([shape.low[0], j >> shift])..];
-            let values = &field[frame.offset([part.low[0], j])..][..part.size()[0]];
+        // An undivided difference grows with the spacing.
+        let weight = (factor as f64).powi(if self.centring == Centring::Cell { 0 } else { 2 } - D as i32);
+        let is_shared = |start: &Index<D>| !matches!(self.centring, Centring::Face(a @ 1..) if start[a] & (factor - 1) != 0);
+        for start in part.row_starts().filter(is_shared) {
+            let row =
+                &mut out[shape.offset(from_fn(|a| if a == 0 { shape.low[0] } else { start[a] >> shift }))..];
+            let values = &field[frame.offset(start)..][..part.size()[0]];
             if self.centring == Centring::Cell && (part.low[0] | part.high[0]) & (factor - 1) == 0 {
                 let row = &mut row[((part.low[0] >> shift) - shape.low[0]) as usize..];
                 match factor {
@@ -170,12 +184,12 @@ impl Gather<'_> {
         }
     }
 
-    fn prolong(&self, level: usize, part: IndexBox, shape: IndexBox, out: &mut [f64]) {
+    fn prolong(&self, level: usize, part: IndexBox<D>, shape: IndexBox<D>, out: &mut [f64]) {
         let ratio = self.layout.geometry().ratio();
         let source = part.coarsen(ratio).grow(2);
-        let coarse = self.values(level - 1, source);
+        let mut values = self.values(level - 1, source);
         // The stencil of the first few values along each axis. Each repeats `ratio` values on, one coarse cell further.
-        let [across, up]: [Vec<(usize, [f64; 4])>; DIM] = from_fn(|axis| {
+        let stencils: [Vec<(usize, [f64; 4])>; D] = from_fn(|axis| {
             let (shift, scale) =
                 if self.centring == Centring::Face(axis) { (0.0, 1.0 / ratio as f64) } else { (0.5, 1.0) };
             let stencil = |i: i64| {
@@ -185,29 +199,46 @@ impl Gather<'_> {
             };
             part.range(axis).take(ratio as usize).map(stencil).collect()
         });
-        let (width, ratio) = (part.size()[0], ratio as usize);
-        let mut widened = vec![0.0; width * source.size()[1]];
-        for (row, wide) in coarse.chunks(source.size()[0]).zip(widened.chunks_mut(width)) {
-            for (phase, (first, weights)) in across.iter().enumerate() {
-                let pairs = wide[phase..].chunks_mut(ratio).zip(row[*first..].windows(4));
-                pairs.for_each(|(wide, samples)| wide[0] = weighted(samples, weights));
+        let (mut held, ratio) = (source, ratio as usize);
+        for (axis, stencils) in stencils.iter().enumerate() {
+            // Each pass makes one more axis fine. The last writes the result.
+            let (fine, mut finer) = (held.with_range(axis, part.range(axis)), Vec::new());
+            let (to, to_shape) = if axis + 1 < D {
+                finer.resize(fine.count(), 0.0);
+                (&mut finer[..], fine)
+            } else {
+                (&mut *out, shape)
+            };
+            for start in fine.row_starts() {
+                let (row, mut from) = (&mut to[to_shape.offset(start)..][..fine.size()[0]], start);
+                from[axis] = source.low[axis];
+                let from = &values[held.offset(from)..];
+                if axis == 0 {
+                    for (phase, (first, weights)) in stencils.iter().enumerate() {
+                        let pairs = row[phase..].chunks_mut(ratio).zip(from[*first..].windows(4));
+                        pairs.for_each(|(wide, samples)| wide[0] = weighted(samples, weights));
+                    }
+                    continue;
+                }
+                let (number, step) =
+                    ((start[axis] - part.low[axis]) as usize, held.size()[..axis].iter().product::<usize>());
+                let (first, weights) = stencils[number % ratio];
+                let rows: [&[f64]; 4] =
+                    from_fn(|k| &from[(first + number / ratio + k) * step..][..row.len()]);
+                for (i, value) in row.iter_mut().enumerate() {
+                    *value = weighted(&[rows[0][i], rows[1][i], rows[2][i], rows[3][i]], &weights);
+                }
             }
-        }
-        for (number, j) in part.range(1).enumerate() {
-            let (first, weights) = (up[number % ratio].0 + number / ratio, up[number % ratio].1);
-            let rows: [&[f64]; 4] = from_fn(|k| &widened[(first + k) * width..][..width]);
-            for (i, value) in out[shape.offset([part.low[0], j])..][..width].iter_mut().enumerate() {
-                *value = weighted(&[rows[0][i], rows[1][i], rows[2][i], rows[3][i]], &weights);
-            }
+            (held, values) = (fine, finer);
         }
     }
 
     /// Continues the field beyond the domain by its mirror image.
-    fn mirror(&self, wanted: IndexBox, whole: IndexBox, shape: IndexBox, out: &mut [f64]) {
+    fn mirror(&self, wanted: IndexBox<D>, whole: IndexBox<D>, shape: IndexBox<D>, out: &mut [f64]) {
         let inside = wanted.intersect(&whole);
         for index in wanted.indices().filter(|&index| !inside.is_empty() && !inside.contains(index)) {
             let mut sign = 1.0;
-            let image: Index = from_fn(|axis| {
+            let image: Index<D> = from_fn(|axis| {
                 let (i, last) = (index[axis], whole.high[axis] - 1);
                 let odd = i64::from(self.centring != Centring::Face(axis));
                 if odd == 1 && !whole.range(axis).contains(&i) {
@@ -230,9 +261,15 @@ fn weighted(values: &[f64], weights: &[f64; 4]) -> f64 {
     (values[0] * weights[0] + values[1] * weights[1]) + (values[2] * weights[2] + values[3] * weights[3])
 }
 
-fn copy(part: IndexBox, from_shape: IndexBox, from: &[f64], to_shape: IndexBox, to: &mut [f64]) {
+fn copy<const D: usize>(
+    part: IndexBox<D>,
+    from_shape: IndexBox<D>,
+    from: &[f64],
+    to_shape: IndexBox<D>,
+    to: &mut [f64],
+) {
     let width = part.size()[0];
-    for start in part.range(1).map(|j| [part.low[0], j]) {
+    for start in part.row_starts() {
         to[to_shape.offset(start)..][..width].copy_from_slice(&from[from_shape.offset(start)..][..width]);
     }
 }

@@ -1,4 +1,6 @@
+use crate::Index;
 use crate::index_box::IndexBox;
+use crate::vector::resized;
 
 /// Cells along each side of a tile, the unit in which levels are refined.
 pub const TILE: i64 = 8;
@@ -6,24 +8,29 @@ pub const TILE: i64 = 8;
 /// Tiles `start..end` of one row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Run {
-    row: i64,
+    /// Its z and its y.
+    row: [i64; 2],
     start: i64,
     end: i64,
 }
 
 /// A set of tiles on one level, kept as sorted runs so that its cost follows its outline, not its area.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Region(Vec<Run>);
+pub struct Region<const D: usize>(Vec<Run>);
 
-impl Region {
+impl<const D: usize> Region<D> {
     /// The tiles that touch any of these boxes of cells.
-    pub fn covering(cells: impl IntoIterator<Item = IndexBox>) -> Self {
+    pub fn covering(cells: impl IntoIterator<Item = IndexBox<D>>) -> Self {
         Self::of_tiles(cells.into_iter().filter(|cells| !cells.is_empty()).map(|cells| cells.coarsen(TILE)))
     }
 
-    fn of_tiles(tiles: impl Iterator<Item = IndexBox>) -> Self {
-        let runs = |tiles: IndexBox| {
-            tiles.range(1).map(move |row| Run { row, start: tiles.low[0], end: tiles.high[0] })
+    fn of_tiles(tiles: impl Iterator<Item = IndexBox<D>>) -> Self {
+        let runs = |tiles: IndexBox<D>| {
+            tiles.row_starts().map(resized).map(move |[start, y, z]| Run {
+                row: [z, y],
+                start,
+                end: tiles.high[0],
+            })
         };
         let mut runs: Vec<Run> = tiles.flat_map(runs).collect();
         runs.sort_unstable();
@@ -37,12 +44,15 @@ impl Region {
         Self(runs)
     }
 
-    fn tiles(&self) -> impl Iterator<Item = IndexBox> + '_ {
-        self.0.iter().map(|run| IndexBox::new([run.start, run.row], [run.end, run.row + 1]))
+    fn tiles(&self) -> impl Iterator<Item = IndexBox<D>> + '_ {
+        self.0.iter().map(|run| {
+            let first: Index<D> = resized([run.start, run.row[1], run.row[0]]);
+            IndexBox::cell(first).with_range(0, run.start..run.end)
+        })
     }
 
-    /// The region as boxes of cells, each one tile high, row by row.
-    pub fn strips(&self) -> impl Iterator<Item = IndexBox> + '_ {
+    /// The region as boxes of cells, each one row of tiles, row by row.
+    pub fn strips(&self) -> impl Iterator<Item = IndexBox<D>> + '_ {
         self.tiles().map(|tiles| tiles.refine(TILE))
     }
 
@@ -53,7 +63,7 @@ impl Region {
 
     /// The number of cells, as a float because a refused hierarchy may overflow an integer.
     pub fn cell_count(&self) -> f64 {
-        self.0.iter().map(|run| (run.end - run.start) as f64).sum::<f64>() * (TILE * TILE) as f64
+        self.0.iter().map(|run| (run.end - run.start) as f64).sum::<f64>() * TILE.pow(D as u32) as f64
     }
 
     /// The tiles in either region.

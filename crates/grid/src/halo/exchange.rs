@@ -3,10 +3,11 @@
 
 use rayon::prelude::*;
 
+use crate::Index;
 use crate::amr::layout::Layout;
-use crate::field::Frame;
-use crate::halo::edges::{Edges, side_cells, side_start};
-use crate::{DIM, Index};
+use crate::field::{Frame, Sheet};
+use crate::halo::edges::{Edges, side_start};
+use crate::index_box::{IndexBox, other_axes, sides, stepped};
 
 /// What lies beyond a stretch of a block's side.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,51 +21,68 @@ enum Beyond {
 
 /// One stretch of one side of a block.
 #[derive(Clone, Debug)]
-struct Link {
+struct Link<const D: usize> {
     beyond: Beyond,
     axis: usize,
     upper: bool,
-    /// The first own cell, counted along the side.
-    start: usize,
-    length: usize,
+    /// The own cells beside it.
+    cells: IndexBox<D>,
+    /// Their places.
+    own: Sheet,
     neighbour: usize,
     /// The row of cells that the ghosts stand for, on the block's own level.
     row: i64,
-    /// Where the neighbour's matching values start in its [`Edges`].
-    source: usize,
+    /// Where the neighbour's matching values start in its [`Edges`], and the length of a line there.
+    source: [usize; 2],
+}
+
+impl<const D: usize> Link<D> {
+    /// The neighbour's values from the start of a line on.
+    #[inline(always)]
+    fn theirs<'a>(&self, edges: &'a [Edges], line: usize) -> &'a [f64] {
+        &edges[self.neighbour].values[self.source[0] + line * self.source[1]..]
+    }
+}
+
+/// A part of a block's side that meets another level.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct CoarseFineSide<const D: usize> {
+    /// The axis across it.
+    pub axis: usize,
+    /// Its faces, each by the cell above it.
+    pub faces: IndexBox<D>,
+    /// Whether the other level is the coarser.
+    pub meets_coarser: bool,
 }
 
 /// One face on the rim of a block, for building a matrix.
 #[derive(Clone, Copy, Debug)]
-pub struct Contact {
+pub struct Contact<const D: usize> {
     /// The axis across the face.
     pub axis: usize,
     /// The own cell beside it.
-    pub cell: Index,
+    pub cell: Index<D>,
     /// The cell above it, whose place it shares.
-    pub face: Index,
+    pub face: Index<D>,
     /// The block and the cell on the other side, or `None` on the outer boundary.
-    pub beyond: Option<(usize, Index)>,
+    pub beyond: Option<(usize, Index<D>)>,
     /// The block's spacing over the distance that the gradient is taken across.
     pub factor: f64,
 }
 
 /// The links of every block of a layout.
 #[derive(Clone, Debug)]
-pub struct Exchange {
+pub struct Exchange<const D: usize> {
     ratio: usize,
-    links: Vec<Vec<Link>>,
+    links: Vec<Vec<Link<D>>>,
 }
 
-impl Exchange {
+impl<const D: usize> Exchange<D> {
     /// Finds what lies beyond every side of every block.
-    pub fn new(layout: &Layout) -> Self {
+    pub fn new(layout: &Layout<D>) -> Self {
         let of_block = |number: usize| {
             let mut links = Vec::with_capacity(8);
-            for axis in 0..DIM {
-                Self::link_side(&mut links, layout, number, axis, false);
-                Self::link_side(&mut links, layout, number, axis, true);
-            }
+            sides::<D>().for_each(|(axis, upper)| Self::link_side(&mut links, layout, number, axis, upper));
             links
         };
         Self {
@@ -73,8 +91,9 @@ impl Exchange {
         }
     }
 
-    fn link_side(links: &mut Vec<Link>, layout: &Layout, number: usize, axis: usize, upper: bool) {
-        let (geometry, block, along) = (layout.geometry(), layout.blocks()[number], 1 - axis);
+    fn link_side(links: &mut Vec<Link<D>>, layout: &Layout<D>, number: usize, axis: usize, upper: bool) {
+        let (geometry, block) = (layout.geometry(), layout.blocks()[number]);
+        let (frame, side) = (Frame { cells: block.cells }, block.cells.side(axis, upper));
         let row = if upper { block.cells.high[axis] } else { block.cells.low[axis] - 1 };
         let row = geometry.period(block.level, axis).map_or(row, |period| row.rem_euclid(period));
         let ghosts = block.cells.with_range(axis, row..row + 1);
@@ -83,11 +102,11 @@ impl Exchange {
             beyond: Beyond::Outside(geometry.mirror_sign(axis, upper)),
             axis,
             upper,
-            start: 0,
-            length: unlinked,
+            cells: side,
+            own: frame.sheet(&side, axis),
             neighbour: number,
             row,
-            source: 0,
+            source: [0; 2],
         };
         if !ghosts.overlaps(&geometry.domain(block.level)) {
             return links.push(outside);
@@ -103,19 +122,25 @@ impl Exchange {
             for neighbour in layout.overlapping(level, wanted) {
                 let theirs = layout.blocks()[neighbour].cells;
                 let shared = theirs.intersect(&wanted);
-                let ours = geometry.convert(&shared, level, block.level);
-                let length = ours.size()[along];
-                let source =
-                    side_start(&theirs, axis, !upper) + (shared.low[along] - theirs.low[along]) as usize;
-                let start = (ours.low[along] - block.cells.low[along]) as usize;
-                links.push(Link { beyond, start, length, neighbour, source, ..outside });
-                unlinked -= length;
+                let cells = geometry.convert(&shared, level, block.level).with_range(axis, side.range(axis));
+                let first = side_start(&theirs, axis, !upper)
+                    + theirs.layer(axis, shared.low[axis]).offset(shared.low);
+                let source = [first, other_axes::<D>(axis).next().map_or(0, |along| theirs.size()[along])];
+                links.push(Link {
+                    beyond,
+                    cells,
+                    own: frame.sheet(&cells, axis),
+                    neighbour,
+                    source,
+                    ..outside
+                });
+                unlinked -= cells.count();
             }
         }
         assert_eq!(unlinked, 0, "levels are properly nested");
     }
 
-    fn links(&self, block: usize) -> &[Link] {
+    fn links(&self, block: usize) -> &[Link<D>] {
         &self.links[block]
     }
 
@@ -134,124 +159,121 @@ impl Exchange {
     /// Between levels, the coarse face and its fine faces all get the one gradient from the coarse
     /// cell to the mean of the fine cells, which keeps the Laplacian symmetric. On the outer boundary
     /// the field is mirrored.
-    pub fn fill_ghosts(&self, block: usize, frame: &Frame, edges: &[Edges], field: &mut [f64]) {
+    pub fn fill_ghosts(&self, block: usize, frame: &Frame<D>, edges: &[Edges], field: &mut [f64]) {
         for link in self.links(block) {
-            let (first, step) = side_cells(frame, link.axis, link.upper);
-            let own = first + link.start * step;
-            let across = frame.strides()[link.axis];
-            let ghost = if link.upper { own + across } else { own - across };
-            let theirs = &edges[link.neighbour].values[link.source..];
+            let (own, across) = (link.own, frame.strides()[link.axis]);
+            let ghosts =
+                Sheet { first: if link.upper { own.first + across } else { own.first - across }, ..own };
             match link.beyond {
-                Beyond::Same if step == 1 => {
-                    field[ghost..][..link.length].copy_from_slice(&theirs[..link.length])
+                Beyond::Same => {
+                    for line in 0..own.counts[1] {
+                        let (out, theirs) =
+                            (&mut field[ghosts.place(0, line)..], &link.theirs(edges, line)[..own.counts[0]]);
+                        if link.axis > 0 {
+                            out[..theirs.len()].copy_from_slice(theirs);
+                        } else {
+                            out.iter_mut()
+                                .step_by(own.steps[0])
+                                .zip(theirs)
+                                .for_each(|(out, value)| *out = *value);
+                        }
+                    }
                 }
-                Beyond::Same => field[ghost..]
-                    .iter_mut()
-                    .step_by(step)
-                    .zip(&theirs[..link.length])
-                    .for_each(|(ghost, value)| *ghost = *value),
                 Beyond::Outside(sign) => {
-                    (0..link.length).for_each(|i| field[ghost + i * step] = sign * field[own + i * step])
+                    own.places().for_each(|at| field[at + ghosts.first - own.first] = sign * field[at])
                 }
-                _ if self.ratio == 2 => fill_coarse_fine::<2>(link, [own, ghost, step], theirs, field),
-                _ => fill_coarse_fine::<4>(link, [own, ghost, step], theirs, field),
+                _ if self.ratio == 2 => fill_coarse_fine::<2, D>(link, ghosts, edges, field),
+                _ => fill_coarse_fine::<4, D>(link, ghosts, edges, field),
             }
         }
     }
 
     /// Makes the two copies of each rim face agree: the coarser block's value holds, or else the
     /// upper block's. Face values scale with the spacing, as undivided differences do.
-    pub fn match_faces(&self, block: usize, frame: &Frame, edges: &[Edges], fields: [&mut [f64]; DIM]) {
+    pub fn match_faces(&self, block: usize, frame: &Frame<D>, edges: &[Edges], fields: [&mut [f64]; D]) {
         for link in self.links(block) {
             let ratio = match link.beyond {
                 Beyond::Same if link.upper => 1,
                 Beyond::Coarser => self.ratio,
                 _ => continue,
             };
-            let (first, step) = side_cells(frame, link.axis, link.upper);
-            let face = first + link.start * step + usize::from(link.upper) * frame.strides()[link.axis];
-            let theirs = &edges[link.neighbour].values[link.source..];
-            (0..link.length)
-                .for_each(|i| fields[link.axis][face + i * step] = theirs[i / ratio] / ratio as f64);
+            let faces = link.own.shifted(usize::from(link.upper) * frame.strides()[link.axis]);
+            for line in 0..faces.counts[1] {
+                let theirs = link.theirs(edges, line / ratio);
+                (0..faces.counts[0])
+                    .for_each(|i| fields[link.axis][faces.place(i, line)] = theirs[i / ratio] / ratio as f64);
+            }
         }
     }
 
     /// Visits the place of each own cell beside another level, or on one of the `closed` sides.
-    pub fn for_each_closed_cell(
-        &self,
-        block: usize,
-        frame: &Frame,
-        closed: [[bool; 2]; DIM],
-        mut visit: impl FnMut(usize),
-    ) {
+    pub fn for_each_closed_cell(&self, block: usize, closed: [[bool; 2]; D], mut visit: impl FnMut(usize)) {
         for link in self
             .links(block)
             .iter()
             .filter(|link| link.beyond != Beyond::Same || closed[link.axis][usize::from(link.upper)])
         {
-            let (first, step) = side_cells(frame, link.axis, link.upper);
-            (link.start..link.start + link.length).for_each(|along| visit(first + along * step));
+            link.own.places().for_each(&mut visit);
         }
     }
 
     /// The rim faces that a block answers for. Over all blocks, each comes once.
-    pub fn contacts(&self, block: usize, frame: &Frame) -> impl Iterator<Item = Contact> + '_ {
-        let (cells, ratio) = (frame.cells, self.ratio as i64);
+    pub fn contacts(&self, block: usize) -> impl Iterator<Item = Contact<D>> + '_ {
+        let ratio = self.ratio as i64;
         let answers =
-            |link: &&Link| link.beyond != Beyond::Finer && !(link.beyond == Beyond::Same && link.upper);
+            |link: &&Link<D>| link.beyond != Beyond::Finer && !(link.beyond == Beyond::Same && link.upper);
         self.links(block).iter().filter(answers).flat_map(move |link| {
-            (link.start..link.start + link.length).map(move |along| {
-                let (axis, mut cell) = (link.axis, cells.low);
-                cell[1 - axis] += along as i64;
-                cell[axis] = if link.upper { cells.high[axis] - 1 } else { cells.low[axis] };
-                let mut ghost = cell;
+            link.cells.indices().map(move |cell| {
+                let (axis, mut ghost) = (link.axis, cell);
                 ghost[axis] = link.row;
                 let (beyond, factor) = match link.beyond {
                     Beyond::Outside(sign) => (None, 1.0 - sign),
                     Beyond::Coarser => (Some(ghost.map(|i| i.div_euclid(ratio))), 2.0 / (ratio + 1) as f64),
                     _ => (Some(ghost), 1.0),
                 };
-                let mut face = cell;
-                face[axis] += i64::from(link.upper);
+                let face = stepped(cell, axis, i64::from(link.upper));
                 Contact { axis, cell, face, beyond: beyond.map(|cell| (link.neighbour, cell)), factor }
             })
         })
     }
 
-    /// The stretches of a block's sides that meet another level. Each has its axis, whether it is on the
-    /// upper side, its cells along that side, and whether the other level is the coarser.
-    pub fn coarse_fine_sides(
-        &self,
-        block: usize,
-    ) -> impl Iterator<Item = (usize, bool, std::ops::Range<usize>, bool)> + '_ {
-        let coarse_fine_sides =
+    /// The parts of a block's sides that meet another level.
+    pub fn coarse_fine_sides(&self, block: usize) -> impl Iterator<Item = CoarseFineSide<D>> + '_ {
+        let links =
             self.links(block).iter().filter(|link| matches!(link.beyond, Beyond::Coarser | Beyond::Finer));
-        coarse_fine_sides.map(|link| {
-            (link.axis, link.upper, link.start..link.start + link.length, link.beyond == Beyond::Coarser)
+        links.map(|link| CoarseFineSide {
+            axis: link.axis,
+            faces: link.cells.shift(stepped([0; D], link.axis, i64::from(link.upper))),
+            meets_coarser: link.beyond == Beyond::Coarser,
         })
     }
 }
 
-/// Fills the ghosts where a block meets another level. They and its own cells lie `step` apart.
-fn fill_coarse_fine<const RATIO: usize>(
-    link: &Link,
-    [own, ghost, step]: [usize; 3],
-    theirs: &[f64],
+/// Fills the ghosts where a block meets another level.
+fn fill_coarse_fine<const RATIO: usize, const D: usize>(
+    link: &Link<D>,
+    ghosts: Sheet,
+    edges: &[Edges],
     field: &mut [f64],
 ) {
-    let mean = |values: &[f64; RATIO]| values.iter().sum::<f64>() / RATIO as f64;
-    let fine_reach = 2.0 / (RATIO + 1) as f64;
-    if link.beyond == Beyond::Coarser {
-        for (parent, &coarse) in theirs[..link.length / RATIO].iter().enumerate() {
-            let place = |child: usize| (parent * RATIO + child) * step;
-            let children = std::array::from_fn(|child| field[own + place(child)]);
-            let gradient = fine_reach * (coarse - mean(&children));
-            (0..RATIO).for_each(|child| field[ghost + place(child)] = children[child] + gradient);
-        }
-    } else {
-        for (i, children) in theirs.as_chunks().0[..link.length].iter().enumerate() {
-            let coarse = field[own + i * step];
-            field[ghost + i * step] = coarse + RATIO as f64 * fine_reach * (mean(children) - coarse);
+    let (own, lines, fine_reach) = (link.own, if D == 2 { 1 } else { RATIO }, 2.0 / (RATIO + 1) as f64);
+    let children = || (0..RATIO * lines).map(|child| (child % RATIO, child / RATIO));
+    let is_fine = link.beyond == Beyond::Coarser;
+    let parents = if is_fine { [own.counts[0] / RATIO, own.counts[1] / lines] } else { own.counts };
+    for line in 0..parents[1] {
+        let theirs = link.theirs(edges, if is_fine { line } else { line * lines });
+        for i in 0..parents[0] {
+            if is_fine {
+                let place = |sheet: &Sheet, (a, b)| sheet.place(i * RATIO + a, line * lines + b);
+                let sum: f64 = children().map(|child| field[place(&own, child)]).sum();
+                let gradient = fine_reach * (theirs[i] - sum / (RATIO * lines) as f64);
+                children()
+                    .for_each(|child| field[place(&ghosts, child)] = field[place(&own, child)] + gradient);
+            } else {
+                let sum: f64 = children().map(|(a, b)| theirs[i * RATIO + a + b * link.source[1]]).sum();
+                let (coarse, mean) = (field[own.place(i, line)], sum / (RATIO * lines) as f64);
+                field[ghosts.place(i, line)] = coarse + RATIO as f64 * fine_reach * (mean - coarse);
+            }
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::amr::mesh::Mesh;
 use crate::setup::Model;
 
 /// Turns each patch's next time level into its second difference in time.
-pub(crate) fn second_differences(next: &mut [Field], patches: &[&mut Patch]) {
+pub(crate) fn second_differences<const D: usize>(next: &mut [Field], patches: &[&mut Patch<D>]) {
     threads::for_each(&mut next.iter_mut().zip(patches).collect::<Vec<_>>(), |(next, patch)| {
         for (next, (now, before)) in next.iter_mut().zip(patch.now.iter().zip(&*patch.before)) {
             *next = (*next - now) - (now - before);
@@ -23,7 +23,7 @@ pub(crate) fn second_differences(next: &mut [Field], patches: &[&mut Patch]) {
 
 /// Reads a field on a frame's cells, so that those in each parent cell have its mean. Cubics alone would
 /// give the defect a net volume flow, which radiates far more than the click that it prevents.
-fn fill_conservatively(field: &Gather, level: usize, frame: &Frame, out: &mut [f64]) {
+fn fill_conservatively<const D: usize>(field: &Gather<D>, level: usize, frame: &Frame<D>, out: &mut [f64]) {
     field.fill(level, frame.cells, frame.padded(), out);
     let (Some(below), ratio) = (level.checked_sub(1), field.layout.geometry().ratio()) else { return };
     let parents = frame.cells.coarsen(ratio);
@@ -39,17 +39,18 @@ fn fill_conservatively(field: &Gather, level: usize, frame: &Frame, out: &mut [f
     }
 }
 
-impl Model<'_> {
+impl<const D: usize> Model<'_, D> {
     /// Whether regrids leave a defect.
     pub fn has_defects(&self) -> bool {
         self.setup.steps_potential() && self.setup.geometry.finest() > 0
     }
 
     /// The next time level without any defect, or nothing if regrids leave none.
+    #[inline(never)]
     pub fn preview(
         &self,
-        mesh: &mut Mesh,
-        patches: &mut [&mut Patch],
+        mesh: &mut Mesh<D>,
+        patches: &mut [&mut Patch<D>],
         clock: &Clock,
     ) -> Result<Vec<Field>, Failure> {
         if !self.has_defects() {
@@ -72,9 +73,9 @@ impl Model<'_> {
     /// Gives the patches of a new mesh their defect, from the second differences on the old layout.
     pub(crate) fn set_defect(
         &self,
-        mesh: &mut Mesh,
-        patches: &mut [&mut Patch],
-        (old_layout, old_second): (&Layout, &[Field]),
+        mesh: &mut Mesh<D>,
+        patches: &mut [&mut Patch<D>],
+        (old_layout, old_second): (&Layout<D>, &[Field]),
         clock: &Clock,
     ) -> Result<(), Failure> {
         let mut changes = self.preview(mesh, patches, clock)?;
@@ -98,16 +99,17 @@ impl Model<'_> {
     }
 
     /// Takes a step. The kernels count the defect as a source, so its work is taken out and returned apart.
+    #[inline(never)]
     pub fn take_step(
         &self,
         step: &Step,
-        patches: &mut [&mut Patch],
-        (ghosts, solver): (&mut Ghosts, &mut Solver),
+        patches: &mut [&mut Patch<D>],
+        (ghosts, solver): (&mut Ghosts<D>, &mut Solver<D>),
     ) -> Result<(Stepped, f64), Failure> {
         if step.ledger_terms == LedgerTerms::None || !self.has_defects() {
             return Ok((step.take(patches, ghosts, solver)?, 0.0));
         }
-        let half_work = |patches: &mut [&mut Patch], level: fn(&Patch) -> &[f64]| {
+        let half_work = |patches: &mut [&mut Patch<D>], level: fn(&Patch<D>) -> &[f64]| {
             let parts = threads::map(patches, |patch| patch.work_of(self.defect_number(), level(patch)));
             self.defect_strength(step.number) * total(parts) / 2.0
         };

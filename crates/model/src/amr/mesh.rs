@@ -3,7 +3,7 @@
 use std::mem::take;
 
 use rayon::prelude::*;
-use soundwake_grid::{Block, DIM, Layout, threads, total};
+use soundwake_grid::{Block, Layout, threads, total};
 use soundwake_scheme::{Energy, Ghosts, Patch, PatchKind, PmlPatch, Solver, VariablePml, energy};
 
 use crate::amr::tagging::RESTING;
@@ -11,38 +11,37 @@ use crate::coefficients::embedding::Poses;
 use crate::setup::{Model, Setup};
 
 /// A layout with all that joins its patches.
-pub struct Mesh {
+pub struct Mesh<const D: usize> {
     /// The blocks.
-    pub layout: Layout,
+    pub layout: Layout<D>,
     /// The exchange between them.
-    pub ghosts: Ghosts,
+    pub ghosts: Ghosts<D>,
     /// The linear solver over them.
-    pub solver: Solver,
+    pub solver: Solver<D>,
 }
 
-impl Mesh {
+impl<const D: usize> Mesh<D> {
     /// Joins patches, which may come in any order.
-    pub(crate) fn join(layout: Layout, patches: &mut [&mut Patch]) -> Self {
+    pub(crate) fn join(layout: Layout<D>, patches: &mut [&mut Patch<D>]) -> Self {
         patches.sort_unstable_by_key(|patch| patch.number);
         Self { ghosts: Ghosts::join(&layout, patches), solver: Solver::new(&layout), layout }
     }
 
     /// The energy of its patches.
-    pub fn energy(&self, patches: &mut [&mut Patch], setup: &Setup) -> Energy {
+    pub fn energy(&self, patches: &mut [&mut Patch<D>], setup: &Setup<D>) -> Energy {
         energy(patches, &self.ghosts, self.layout.geometry(), setup.method.scheme)
     }
 }
 
-impl Setup {
-    fn is_in_pml(&self, block: &Block) -> bool {
+impl<const D: usize> Setup<D> {
+    fn is_in_pml(&self, block: &Block<D>) -> bool {
         self.geometry.reaches_layer(block.level, &block.cells)
     }
 
     /// Makes a patch part of the perfectly matched layer, if that is where it lies.
-    pub(crate) fn set_pml(&self, patch: &mut Patch) {
+    pub(crate) fn set_pml(&self, patch: &mut Patch<D>) {
         if self.is_in_pml(&patch.block) {
-            let layer =
-                PmlPatch::new(&self.geometry, &patch.block, [self.pml_strength; DIM], self.method.step);
+            let layer = PmlPatch::new(&self.geometry, &patch.block, [self.pml_strength; D], self.method.step);
             // The two kinds keep their ledgers differently, so a run has only one.
             if self.layer_varies {
                 let frame = patch.frame();
@@ -54,14 +53,15 @@ impl Setup {
     }
 
     /// Whether a moving wall may reach a patch before the next layout.
-    pub fn has_moving_wall(&self, patch: &Patch) -> bool {
+    pub fn has_moving_wall(&self, patch: &Patch<D>) -> bool {
         patch.block.mark.is_some_and(|mark| mark != RESTING) && !self.is_in_pml(&patch.block)
     }
 }
 
-impl Model<'_> {
+impl<const D: usize> Model<'_, D> {
     /// Gives a patch near a body or in a medium its coefficients.
-    pub fn set_band(&self, patch: &mut Patch, poses: &Poses) {
+    #[inline(never)]
+    pub fn set_band(&self, patch: &mut Patch<D>, poses: &Poses<D>) {
         let varies = patch.block.mark.is_some() || self.setup.geometry.is_axisymmetric();
         if patch.band().is_some() || (varies && !self.setup.is_in_pml(&patch.block)) {
             let (block, background) = (patch.block, patch.background.take());
@@ -72,7 +72,8 @@ impl Model<'_> {
 
     /// Joins patches, which may come in any order, and puts their media under them. That comes last
     /// because it depends on where the coarse-fine boundaries are.
-    pub fn join(&self, layout: Layout, patches: &mut [&mut Patch], time: f64) -> Mesh {
+    #[inline(never)]
+    pub fn join(&self, layout: Layout<D>, patches: &mut [&mut Patch<D>], time: f64) -> Mesh<D> {
         let mesh = Mesh::join(layout, patches);
         if self.setup.has_backgrounds() {
             let poses = self.poses(time);
@@ -93,13 +94,20 @@ impl Model<'_> {
 
     /// Gives the PML the damping that the settings now have, and keeps its memory. With `ledger`, returns the
     /// energy that this adds.
-    pub fn damp_pml(&self, mesh: &mut Mesh, patches: &mut [&mut Patch], time: f64, ledger: bool) -> f64 {
-        let energy = |mesh: &Mesh, patches: &mut [&mut Patch]| {
+    #[inline(never)]
+    pub fn damp_pml(
+        &self,
+        mesh: &mut Mesh<D>,
+        patches: &mut [&mut Patch<D>],
+        time: f64,
+        ledger: bool,
+    ) -> f64 {
+        let energy = |mesh: &Mesh<D>, patches: &mut [&mut Patch<D>]| {
             if ledger { mesh.energy(patches, self.setup).weighted } else { 0.0 }
         };
         let (before, poses) = (energy(mesh, patches), self.poses(time));
         threads::for_each(patches, |patch| {
-            let memory = patch.kind.pml_mut().map(|pml| (take(&mut pml.memory), take(&mut pml.integral)));
+            let memory = patch.kind.pml_mut().map(|pml| (pml.take_memory(), take(&mut pml.integral)));
             self.setup.set_pml(patch);
             if let Some((pml, memory)) = patch.kind.pml_mut().zip(memory) {
                 (pml.memory, pml.integral) = memory;
@@ -113,10 +121,17 @@ impl Model<'_> {
     }
 
     /// Moves the bodies to `time`. With `ledger`, returns the energy that this adds to the old state.
-    pub fn move_bodies(&self, patches: &mut [&mut Patch], ghosts: &Ghosts, time: f64, ledger: bool) -> f64 {
+    #[inline(never)]
+    pub fn move_bodies(
+        &self,
+        patches: &mut [&mut Patch<D>],
+        ghosts: &Ghosts<D>,
+        time: f64,
+        ledger: bool,
+    ) -> f64 {
         let (poses, scheme) = (self.poses(time), self.setup.method.scheme);
-        let update = |patch: &mut &mut Patch| {
-            let energy = |patch: &mut Patch| {
+        let update = |patch: &mut &mut Patch<D>| {
+            let energy = |patch: &mut Patch<D>| {
                 if ledger && !patch.is_inactive() { patch.energy(ghosts, scheme) } else { 0.0 }
             };
             let old = energy(patch);

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::iter::repeat;
 
 use soundwake_grid::{Frame, TILE, vectorised};
-use soundwake_plugin::{PatchView, Sensor};
+use soundwake_plugin::generic::{PatchView, Sensor};
 use soundwake_scheme::Patch;
 
 pub(crate) struct Readings {
@@ -22,14 +22,14 @@ thread_local! {
 }
 
 impl Readings {
-    pub fn take(
-        patch: &Patch,
+    pub fn take<const D: usize>(
+        patch: &Patch<D>,
         [now, before]: [&[f64]; 2],
-        courant: [f64; 2],
-        (sensors, smoothing): (&[Box<dyn Sensor>], usize),
+        courant: [f64; D],
+        (sensors, smoothing): (&[Box<dyn Sensor<D>>], usize),
     ) -> Self {
         let (frame, psi) = (patch.frame(), patch.band().map(|band| &*band.psi));
-        let view = PatchView::new(now, before, frame.strides()[1], courant);
+        let view = PatchView::with_strides(now, before, frame.strides(), courant);
         let mut tiles = Vec::new();
         INDICATOR.with_borrow_mut(|indicator| {
             indicator.resize(indicator.len().max(patch.now.len()), 0.0);
@@ -57,7 +57,7 @@ impl Readings {
 
 /// For each tile the least and the largest √(ρ₀c₀/ρc). Waves that carry the same power have the same pressure
 /// times this, in any medium.
-fn flux_weights(patch: &Patch) -> Vec<[f64; 2]> {
+fn flux_weights<const D: usize>(patch: &Patch<D>) -> Vec<[f64; 2]> {
     let (frame, Some(background)) = (patch.frame(), &patch.background) else { return Vec::new() };
     let (mut fourth_powers, mut inverses) = (vec![1.0; patch.now.len()], vec![1.0; patch.now.len()]);
     for at in frame.rows().flatten() {
@@ -72,10 +72,10 @@ fn flux_weights(patch: &Patch) -> Vec<[f64; 2]> {
 }
 
 /// One pass of 1-2-1 averaging along each axis, within the patch.
-fn smooth(frame: &Frame, values: &mut [f64]) {
+fn smooth<const D: usize>(frame: &Frame<D>, values: &mut [f64]) {
     let (size, strides) = (frame.cells.size(), frame.strides());
-    for axis in 0..2 {
-        for line in (0..size[1 - axis]).map(|line| frame.span().start + line * strides[1 - axis]) {
+    for axis in 0..D {
+        for line in frame.rim_faces(axis, false) {
             let mut previous = values[line];
             for (i, at) in (0..size[axis]).map(|i| (i, line + i * strides[axis])) {
                 let (own, next) =
@@ -88,13 +88,14 @@ fn smooth(frame: &Frame, values: &mut [f64]) {
 
 /// The largest magnitude in each tile, leaving out what lies inside bodies.
 #[inline(always)]
-fn largest_per_tile(frame: &Frame, values: &[f64], psi: Option<&[f64]>) -> Vec<f64> {
+fn largest_per_tile<const D: usize>(frame: &Frame<D>, values: &[f64], psi: Option<&[f64]>) -> Vec<f64> {
     let larger = |a: f64, b: f64| if a > b { a } else { b };
-    let (cells, mut largest) = (frame.cells, Vec::with_capacity(frame.cells.coarsen(TILE).count()));
-    let mut columns = [0.0; soundwake_grid::MAX_BLOCK[0] as usize];
+    let (cells, tiles) = (frame.cells, frame.cells.coarsen(TILE));
+    let mut largest = vec![0.0; tiles.count()];
+    let mut columns = [0.0; soundwake_grid::MAX_WIDTH as usize];
     let columns = &mut columns[..cells.size()[0]];
     let first_width = ((TILE - cells.low[0].rem_euclid(TILE)) as usize).min(columns.len());
-    for (row, j) in frame.rows().zip(cells.range(1)) {
+    for (row, start) in frame.rows().zip(cells.row_starts()) {
         let pairs = columns.iter_mut().zip(&values[row.clone()]);
         match psi {
             None => pairs.for_each(|(top, value)| *top = larger(value.abs(), *top)),
@@ -102,14 +103,12 @@ fn largest_per_tile(frame: &Frame, values: &[f64], psi: Option<&[f64]>) -> Vec<f
                 *top = larger(if psi < 0.5 { 0.0 } else { value.abs() }, *top)
             }),
         }
-        if (j + 1) % TILE == 0 || j + 1 == cells.high[1] {
+        if (start[1] + 1) % TILE == 0 || start[1] + 1 == cells.high[1] {
             let (first, rest) = columns.split_at(first_width);
-            largest.extend(
-                [first]
-                    .into_iter()
-                    .chain(rest.chunks(TILE as usize))
-                    .map(|tile| tile.iter().copied().fold(0.0, larger)),
-            );
+            let tops = &mut largest[tiles.offset(start.map(|i| i.div_euclid(TILE)))..];
+            for (top, tile) in tops.iter_mut().zip([first].into_iter().chain(rest.chunks(TILE as usize))) {
+                *top = tile.iter().copied().fold(*top, larger);
+            }
             columns.fill(0.0);
         }
     }

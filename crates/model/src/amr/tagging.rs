@@ -1,10 +1,11 @@
 //! Asks the sensors where the mesh must be fine, and lays it out.
 
+use std::array::from_fn;
 use std::iter::repeat;
 
 use rayon::prelude::*;
 use soundwake_grid::{Block, Field, Geometry, Hierarchy, IndexBox, Layout, Region, Side, TILE, threads};
-use soundwake_plugin::{Area, Feature, RegridContext, Sensor, Zone};
+use soundwake_plugin::generic::{Area, Feature, RegridContext, Sensor, Zone};
 use soundwake_scheme::{Ghosts, Patch};
 
 use crate::amr::readings::Readings;
@@ -20,9 +21,9 @@ pub(crate) const RESTING: usize = 1;
 
 /// How the mesh follows the solution.
 #[derive(Default)]
-pub struct Refinement {
+pub struct Refinement<const D: usize> {
     /// What asks for refinement.
-    pub sensors: Vec<Box<dyn Sensor>>,
+    pub sensors: Vec<Box<dyn Sensor<D>>>,
     /// The user's pinned boxes.
     pub zones: Vec<Zone>,
     /// The distance that is added around what the sensors tag.
@@ -32,8 +33,8 @@ pub struct Refinement {
 }
 
 /// The sensors, with what they remember from one regrid to the next.
-pub struct Tagger {
-    refinement: Refinement,
+pub struct Tagger<const D: usize> {
+    refinement: Refinement<D>,
     /// What thresholds are relative to.
     pub peaks: Peaks,
 }
@@ -49,9 +50,9 @@ pub struct Peaks {
     pub signals: Vec<f64>,
 }
 
-impl Refinement {
+impl<const D: usize> Refinement<D> {
     /// The level that the loudest waves are followed on.
-    pub fn wave_level(&self, geometry: &Geometry) -> usize {
+    pub fn wave_level(&self, geometry: &Geometry<D>) -> usize {
         let levels = self
             .sensors
             .iter()
@@ -61,52 +62,53 @@ impl Refinement {
 }
 
 /// Where sensors read the pressure.
-pub struct Pressures<'a, 'b> {
+pub struct Pressures<'a, 'b, const D: usize> {
     /// The patches, in order.
-    pub patches: &'a mut [&'b mut Patch],
+    pub patches: &'a mut [&'b mut Patch<D>],
     /// Their exchange.
-    pub ghosts: &'a Ghosts,
+    pub ghosts: &'a Ghosts<D>,
     /// If they hold the potential, its next time level on each. Otherwise it is empty.
     pub next: &'a [Field],
 }
 
 /// For each level, the boxes of cells to refine.
-struct Tags<'a> {
-    geometry: &'a Geometry,
-    boxes: Vec<Vec<IndexBox>>,
+struct Tags<'a, const D: usize> {
+    geometry: &'a Geometry<D>,
+    boxes: Vec<Vec<IndexBox<D>>>,
 }
 
-impl Tags<'_> {
+impl<const D: usize> Tags<'_, D> {
     /// Asks for `cells` of `level`, with `margin` around them, to lie on level `wanted` or finer.
-    fn demand(&mut self, cells: IndexBox, level: usize, wanted: usize, margin: f64) {
+    fn demand(&mut self, cells: IndexBox<D>, level: usize, wanted: usize, margin: f64) {
         let Some(parent) = wanted.min(self.geometry.finest()).checked_sub(1) else { return };
         let (cells, spacing) = (self.geometry.convert(&cells, level, parent), self.geometry.spacing(parent));
         let more = spacing.map(|h| (margin / h - 1e-9).ceil().min(1e15) as i64);
         // A wider margin would cover a periodic domain more than once.
-        let more = [0, 1].map(|axis| more[axis].min(self.geometry.period(parent, axis).unwrap_or(i64::MAX)));
-        let grown =
-            IndexBox::new([0, 1].map(|a| cells.low[a] - more[a]), [0, 1].map(|a| cells.high[a] + more[a]));
+        let more: [i64; D] =
+            from_fn(|axis| more[axis].min(self.geometry.period(parent, axis).unwrap_or(i64::MAX)));
+        let grown = IndexBox::new(from_fn(|a| cells.low[a] - more[a]), from_fn(|a| cells.high[a] + more[a]));
         self.boxes[parent].extend(self.geometry.wrapped(parent, grown));
     }
 }
 
-impl Tagger {
+impl<const D: usize> Tagger<D> {
     /// A tagger that has seen no sound yet.
-    pub fn new(refinement: Refinement) -> Self {
+    pub fn new(refinement: Refinement<D>) -> Self {
         Self { refinement, peaks: Peaks::default() }
     }
 
     /// The layout for the steps from `time` to the next regrid. `features` is detail that the
     /// patches may be too coarse to show.
+    #[inline(never)]
     pub fn plan(
         &mut self,
-        model: &Model,
+        model: &Model<D>,
         time: f64,
-        mut features: Vec<Feature>,
-        field: Option<Pressures>,
-    ) -> Result<Layout, TooLarge> {
+        mut features: Vec<Feature<D>>,
+        field: Option<Pressures<D>>,
+    ) -> Result<Layout<D>, TooLarge> {
         let geometry = &model.setup.geometry;
-        let memory = Memory::of(model.setup.method.scheme, geometry.finest() > 0);
+        let memory = Memory::of(model.setup.method.scheme, geometry.finest() > 0, D);
         let mut tags = Tags { geometry, boxes: vec![Vec::new(); geometry.finest()] };
         if geometry.finest() > 0 {
             features.extend(model.scatterers(time));
@@ -130,8 +132,9 @@ impl Tagger {
             );
         }
         // A box is cheap to hold, but a region of that size may not be.
-        let children = geometry.ratio().pow(2) as f64;
-        let cells_in = |cells: &IndexBox| children * cells.size().iter().map(|&n| n as f64).product::<f64>();
+        let children = geometry.ratio().pow(D as u32) as f64;
+        let cells_in =
+            |cells: &IndexBox<D>| children * cells.size().iter().map(|&n| n as f64).product::<f64>();
         memory.check(tags.boxes.iter().flatten().map(cells_in).fold(0.0, f64::max))?;
         let hierarchy = Hierarchy::covering(geometry, &tags.boxes);
         memory.check(hierarchy.leaf_cell_bound())?;
@@ -139,7 +142,7 @@ impl Tagger {
         Ok(lay_out(&hierarchy, model, &parts.collect::<Vec<_>>()))
     }
 
-    fn tag_zones(&self, tags: &mut Tags, model: &Model, time: f64, regrid: &RegridContext) {
+    fn tag_zones(&self, tags: &mut Tags<D>, model: &Model<D>, time: f64, regrid: &RegridContext<D>) {
         let geometry = tags.geometry;
         let mut zones: Vec<Zone> =
             self.refinement.sensors.iter().flat_map(|sensor| sensor.zones(regrid)).collect();
@@ -152,19 +155,20 @@ impl Tagger {
         for cells in impedance_sides(geometry, geometry.finest()) {
             tags.demand(cells, geometry.finest(), geometry.finest(), 0.0);
         }
-        let sweeps: Vec<Sweep> =
+        let sweeps: Vec<Sweep<D>> =
             model.bodies.iter().map(|body| Sweep::new(body, model.times_served(time))).collect();
         for zone in zones {
             let Some(parent) = zone.level.min(geometry.finest()).checked_sub(1) else { continue };
-            match zone.area {
-                Area::Fixed(bounds) => {
-                    tags.demand(geometry.covering(parent, &bounds), parent, zone.level, 0.0)
+            match (zone.area.bounds(), zone.area) {
+                (Some((bounds, is_sounding)), _) => {
+                    let margin = if is_sounding {
+                        self.refinement.buffer + geometry.widest_spacing(parent)
+                    } else {
+                        0.0
+                    };
+                    tags.demand(geometry.covering(parent, &bounds.grow(margin)), parent, zone.level, 0.0);
                 }
-                Area::Sounding(bounds) => {
-                    let bounds = bounds.grow(self.refinement.buffer + geometry.widest_spacing(parent));
-                    tags.demand(geometry.covering(parent, &bounds), parent, zone.level, 0.0);
-                }
-                Area::Walls(widths) => {
+                (_, Area::Walls(widths)) => {
                     for (sweep, body) in sweeps.iter().zip(&model.bodies) {
                         tags.boxes[parent].extend(sweep.near_wall(
                             geometry,
@@ -180,14 +184,14 @@ impl Tagger {
 
     fn tag_field(
         &mut self,
-        tags: &mut Tags,
-        model: &Model,
-        features: &[Feature],
-        Pressures { patches, ghosts, next }: Pressures,
+        tags: &mut Tags<D>,
+        model: &Model<D>,
+        features: &[Feature<D>],
+        Pressures { patches, ghosts, next }: Pressures<D>,
     ) {
         let (geometry, method, refinement) = (tags.geometry, &model.setup.method, &self.refinement);
         let sensors = (&refinement.sensors[..], refinement.smoothing);
-        let read = |patch: &mut &mut Patch| {
+        let read = |patch: &mut &mut Patch<D>| {
             ghosts.refresh(patch);
             let courant = geometry.spacing(patch.block.level).map(|h| method.speed * method.step / h);
             let readings = match next.get(patch.number) {
@@ -220,12 +224,14 @@ impl Tagger {
             let tiles = block.cells.coarsen(TILE);
             for (sensor, values) in &readings.tiles {
                 let wanted = |&value: &f64| refinement.sensors[*sensor].level(value, block.level, &regrid);
-                for (row, values) in tiles.range(1).zip(values.chunks(tiles.size()[0])) {
+                for (row, values) in tiles.row_starts().zip(values.chunks(tiles.size()[0])) {
                     let mut start = tiles.low[0];
                     for run in values.iter().map(wanted).collect::<Vec<_>>().chunk_by(|a, b| a == b) {
                         let end = start + run.len() as i64;
-                        let cells =
-                            IndexBox::new([start, row], [end, row + 1]).refine(TILE).intersect(&block.cells);
+                        let cells = IndexBox::cell(row)
+                            .with_range(0, start..end)
+                            .refine(TILE)
+                            .intersect(&block.cells);
                         tags.demand(cells, block.level, run[0], refinement.buffer);
                         start = end;
                     }
@@ -235,7 +241,7 @@ impl Tagger {
     }
 
     /// What enters air from water has a tiny share of the pressure, but far more of the power. The larger share counts.
-    fn weigh_media(&self, tags: &mut Tags, block: &Block, readings: &mut Readings) {
+    fn weigh_media(&self, tags: &mut Tags<D>, block: &Block<D>, readings: &mut Readings) {
         let boost = |weight: f64| (weight * self.peaks.pressure / self.peaks.weighted_pressure).max(1.0);
         for (_, values) in &mut readings.tiles {
             let weights = readings.weights.iter().chain(repeat(&[1.0; 2]));
@@ -255,9 +261,12 @@ impl Tagger {
 }
 
 /// The cells whose coefficients a side with an impedance changes.
-fn impedance_sides(geometry: &Geometry, level: usize) -> impl Iterator<Item = IndexBox> {
+fn impedance_sides<const D: usize>(
+    geometry: &Geometry<D>,
+    level: usize,
+) -> impl Iterator<Item = IndexBox<D>> {
     let (domain, open) = (geometry.domain(level), geometry.physical(level).grow(-(CUT_REACH as i64)));
-    (0..2).flat_map(move |axis| {
+    (0..D).flat_map(move |axis| {
         let strips = [domain.low[axis]..open.low[axis], open.high[axis]..domain.high[axis]].into_iter();
         let lined = strips.zip(geometry.sides()[axis]).filter(|(_, side)| *side == Side::Impedance);
         lined.map(move |(rows, _)| domain.with_range(axis, rows))
@@ -265,7 +274,11 @@ fn impedance_sides(geometry: &Geometry, level: usize) -> impl Iterator<Item = In
 }
 
 /// Cuts a hierarchy into blocks that are open fluid, moving band or resting band throughout.
-pub(crate) fn lay_out(hierarchy: &Hierarchy, model: &Model, sweeps: &[Sweep]) -> Layout {
+pub(crate) fn lay_out<const D: usize>(
+    hierarchy: &Hierarchy<D>,
+    model: &Model<D>,
+    sweeps: &[Sweep<D>],
+) -> Layout<D> {
     let geometry = hierarchy.geometry();
     let marks = |level: usize| {
         let moving = sweeps.iter().filter(|sweep| sweep.moves() && level == geometry.finest());

@@ -1,10 +1,11 @@
 //! Continues the shape of a body at rest across the sides of the domain.
 
+use soundwake_grid::vector::{sum, towards};
 use std::array::from_fn;
 use std::sync::Arc;
 
-use soundwake_grid::{Bounds, DIM, IndexBox, Point};
-use soundwake_plugin::{Context, Outline, Pose, Shape};
+use soundwake_grid::{Bounds, IndexBox, Point};
+use soundwake_plugin::generic::{Context, Pose, Shape, traced_shape};
 
 /// A body is repeated at most so often to each side, along each periodic axis.
 const MOST_COPIES: f64 = 32.0;
@@ -12,46 +13,46 @@ const MOST_COPIES: f64 = 32.0;
 /// A body that comes within this many cells of a side stands on it.
 pub const STANDING: f64 = 0.1;
 
-struct Untraced(Arc<dyn Shape>);
+struct Untraced<const D: usize>(Arc<dyn Shape<D>>);
 
-impl Untraced {
-    fn inner(&self) -> &dyn Shape {
+impl<const D: usize> Untraced<D> {
+    fn inner(&self) -> &dyn Shape<D> {
         self.0.untraced().unwrap_or(&*self.0)
     }
 }
 
-impl Shape for Untraced {
-    fn distance(&self, point: Point) -> f64 {
+impl<const D: usize> Shape<D> for Untraced<D> {
+    fn distance(&self, point: Point<D>) -> f64 {
         self.inner().distance(point)
     }
 
-    fn bounds(&self) -> Bounds {
+    fn bounds(&self) -> Bounds<D> {
         self.inner().bounds()
     }
 }
 
 /// The shape with its exact wall.
-pub fn untraced(shape: &Arc<dyn Shape>) -> Arc<dyn Shape> {
+pub fn untraced<const D: usize>(shape: &Arc<dyn Shape<D>>) -> Arc<dyn Shape<D>> {
     if shape.untraced().is_some() { Arc::new(Untraced(shape.clone())) } else { shape.clone() }
 }
 
 /// The union of a shape's copies, each moved by one of `shifts`.
-struct Repeated {
-    shape: Arc<dyn Shape>,
-    shifts: Vec<Point>,
+struct Repeated<const D: usize> {
+    shape: Arc<dyn Shape<D>>,
+    shifts: Vec<Point<D>>,
 }
 
-impl Shape for Repeated {
-    fn distance(&self, [x, y]: Point) -> f64 {
+impl<const D: usize> Shape<D> for Repeated<D> {
+    fn distance(&self, point: Point<D>) -> f64 {
         self.shifts
             .iter()
-            .map(|[dx, dy]| self.shape.distance([x - dx, y - dy]))
+            .map(|&shift| self.shape.distance(towards(shift, point)))
             .fold(f64::NEG_INFINITY, f64::max)
     }
 
-    fn bounds(&self) -> Bounds {
-        let corners = self.shape.bounds().corners();
-        Bounds::of(self.shifts.iter().flat_map(|[dx, dy]| corners.map(|[x, y]| [x + dx, y + dy])))
+    fn bounds(&self) -> Bounds<D> {
+        let Bounds { low, high } = self.shape.bounds();
+        Bounds::of(self.shifts.iter().flat_map(|&shift| [sum(low, shift), sum(high, shift)]))
     }
 
     fn is_cheap(&self) -> bool {
@@ -59,26 +60,26 @@ impl Shape for Repeated {
     }
 }
 
-/// A rectangle of the scene that holds a shape at a pose.
-pub fn placed_bounds(shape: &dyn Shape, pose: &Pose) -> Bounds {
-    Bounds::of(shape.bounds().corners().map(|corner| pose.to_scene(corner)))
+/// Bounds in the scene that hold a shape at a pose.
+pub fn placed_bounds<const D: usize>(shape: &dyn Shape<D>, pose: &Pose<D>) -> Bounds<D> {
+    pose.place(&shape.bounds())
 }
 
 /// The shape with those of its periodic copies that come within `reach` of the domain, if any do.
-pub fn repeated(
-    shape: &Arc<dyn Shape>,
-    pose: &Pose,
+pub fn repeated<const D: usize>(
+    shape: &Arc<dyn Shape<D>>,
+    pose: &Pose<D>,
     reach: f64,
-    context: &Context,
-) -> Option<Arc<dyn Shape>> {
+    context: &Context<D>,
+) -> Option<Arc<dyn Shape<D>>> {
     let (own, domain) = (placed_bounds(&**shape, pose).grow(reach), context.domain);
     let copies = |axis: usize| {
         let gaps = [domain.low[axis] - own.high[axis], domain.high[axis] - own.low[axis]];
         let [first, last] = gaps.map(|gap| (gap / domain.size()[axis]).clamp(-MOST_COPIES, MOST_COPIES));
         context.geometry.period(0, axis).map_or(0..1, |_| first.ceil() as i64..last.floor() as i64 + 1)
     };
-    let copies = IndexBox::cell([0; DIM]).with_range(0, copies(0)).with_range(1, copies(1));
-    let shift = |copy: [i64; DIM]| {
+    let copies = (0..D).fold(IndexBox::cell([0; D]), |all, axis| all.with_range(axis, copies(axis)));
+    let shift = |copy: [i64; D]| {
         pose.to_body(from_fn(|axis| pose.origin()[axis] + copy[axis] as f64 * domain.size()[axis]))
     };
     (copies.count() > 1).then(|| {
@@ -87,27 +88,27 @@ pub fn repeated(
 }
 
 /// A shape that runs straight through the PML, as it is at the edge of the physical region.
-struct Extruded {
-    shape: Arc<dyn Shape>,
-    pose: Pose,
+struct Extruded<const D: usize> {
+    shape: Arc<dyn Shape<D>>,
+    pose: Pose<D>,
     /// That edge, a little within and a little beyond, so that a wall which lies on it counts either way.
-    edges: [Bounds; 2],
-    bounds: Bounds,
+    edges: [Bounds<D>; 2],
+    bounds: Bounds<D>,
 }
 
-impl Shape for Extruded {
-    fn distance(&self, own: Point) -> f64 {
+impl<const D: usize> Shape<D> for Extruded<D> {
+    fn distance(&self, own: Point<D>) -> f64 {
         let point = self.pose.to_scene(own);
-        let clamped = |axis: usize| self.edges.map(|edge| point[axis].clamp(edge.low[axis], edge.high[axis]));
-        let (xs, ys) = (clamped(0), clamped(1));
-        if (xs, ys) == ([point[0]; 2], [point[1]; 2]) {
+        let [low, high] =
+            self.edges.map(|edge| from_fn(|axis| point[axis].clamp(edge.low[axis], edge.high[axis])));
+        if [low, high] == [point; 2] {
             return self.shape.distance(own);
         }
-        let points = xs.into_iter().flat_map(|x| ys.map(|y| [x, y]));
+        let points = Bounds { low, high }.vertices();
         points.map(|point| self.shape.distance(self.pose.to_body(point))).fold(f64::NEG_INFINITY, f64::max)
     }
 
-    fn bounds(&self) -> Bounds {
+    fn bounds(&self) -> Bounds<D> {
         self.bounds
     }
 
@@ -117,7 +118,12 @@ impl Shape for Extruded {
 }
 
 /// The shape, running straight through the PML and `reach` beyond. Any other form there could make the PML grow.
-pub fn extruded(shape: &Arc<dyn Shape>, pose: &Pose, reach: f64, context: &Context) -> Arc<dyn Shape> {
+pub fn extruded<const D: usize>(
+    shape: &Arc<dyn Shape<D>>,
+    pose: &Pose<D>,
+    reach: f64,
+    context: &Context<D>,
+) -> Arc<dyn Shape<D>> {
     let (geometry, own) = (&context.geometry, placed_bounds(&**shape, pose));
     let edges = [-STANDING, STANDING].map(|cells| {
         let Bounds { low, high } = context.domain.grow(cells * context.spacing);
@@ -131,28 +137,28 @@ pub fn extruded(shape: &Arc<dyn Shape>, pose: &Pose, reach: f64, context: &Conte
         low: from_fn(|a| if own.low[a] < edges[0].low[a] { whole.low[a] } else { own.low[a] }),
         high: from_fn(|a| if own.high[a] > edges[0].high[a] { whole.high[a] } else { own.high[a] }),
     });
-    let bounds = Bounds::of(placed.corners().map(|corner| pose.to_body(corner)));
+    let bounds = Bounds::of(placed.vertices().map(|corner| pose.to_body(corner)));
     Arc::new(Extruded { shape: shape.clone(), pose: *pose, edges, bounds })
 }
 
 /// The shape joined to its images beyond the sides, with the true distance to what is left of its wall. A diffuse wall
 /// would otherwise fade out at a side that it stands on, and leak.
-pub fn joined_to_sides(
-    shape: &dyn Shape,
-    pose: &Pose,
+pub fn joined_to_sides<const D: usize>(
+    shape: &dyn Shape<D>,
+    pose: &Pose<D>,
     reach: f64,
-    context: &Context,
-) -> Option<Arc<dyn Shape>> {
+    context: &Context<D>,
+) -> Option<Arc<dyn Shape<D>>> {
     let geometry = &context.geometry;
     let own = placed_bounds(shape, pose);
     let whole = geometry.bounds(0, &geometry.domain(0));
     let (within, window) = (whole.grow(-STANDING * context.spacing), whole.grow(2.0 * reach));
     let window = window.intersect(&own.grow(4.0 * reach));
-    let distance = |own: Point| {
+    let distance = |own: Point<D>| {
         let (point, folded) = (pose.to_scene(own), geometry.fold(pose.to_scene(own)));
         let folded = from_fn(|axis| folded[axis].clamp(within.low[axis], within.high[axis]));
         shape.distance(pose.to_body(folded)).min(window.clearance(point))
     };
-    let bounds = Bounds::of(window.corners().map(|corner| pose.to_body(corner)));
-    Some(Arc::new(Outline::from_distance_bound(distance, bounds, context).ok()?))
+    let bounds = Bounds::of(window.vertices().map(|corner| pose.to_body(corner)));
+    Some(traced_shape(distance, true, bounds, context).ok()?.into())
 }

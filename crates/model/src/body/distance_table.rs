@@ -1,13 +1,13 @@
 //! A shape's distance, sampled once in its own frame, so that a step costs the same for any shape.
 
 use rayon::prelude::*;
+use soundwake_grid::vector::{moved, norm, resized};
 use soundwake_grid::{Bounds, Index, IndexBox, Point};
-use soundwake_plugin::{Pose, Shape};
+use soundwake_plugin::generic::{Pose, Shape};
+use std::array::from_fn;
 
 /// Samples along a side of a page, less one.
 const SIDE: usize = 16;
-
-type Page = [f64; (SIDE + 1) * (SIDE + 1)];
 
 /// The width over which creases are rounded off, in interface widths. It makes a thin blade ten times quieter.
 const ROUNDING: f64 = 0.42;
@@ -16,77 +16,96 @@ const ROUNDING: f64 = 0.42;
 /// A filter with so much negative variance moves it back, which cuts the error of rotors fourfold.
 const SHARPENING: f64 = 1.0 / 15.0;
 
-/// Pages of samples at about half the grid spacing near the wall. Elsewhere only their corners are kept,
+/// Pages of samples at less than the grid spacing near the wall. Elsewhere only their corners are kept,
 /// which bound the distance from below.
-pub struct DistanceTable {
-    bounds: Bounds,
-    area: Bounds,
+pub struct DistanceTable<const D: usize> {
+    bounds: Bounds<D>,
+    area: Bounds<D>,
     /// The samples along each axis.
-    extent: Point,
+    extent: Point<D>,
     per_sample: f64,
     page_side: f64,
-    grid: IndexBox,
-    pages: Vec<Option<Box<Page>>>,
+    grid: IndexBox<D>,
+    pages: Vec<Option<Box<[f64]>>>,
     corners: Vec<f64>,
 }
 
-impl DistanceTable {
+/// The samples of a page, counted from its corner.
+fn page_samples<const D: usize>() -> IndexBox<D> {
+    IndexBox::new([0; D], [SIDE as i64 + 1; D])
+}
+
+/// Interpolates linearly along each axis, from the value at `at` and those that lie `strides` on.
+#[inline(always)]
+fn interpolate<const D: usize>(values: &[f64], at: usize, strides: [usize; 2], shares: Point<D>) -> f64 {
+    let row = |at: usize| values[at] + shares[0] * (values[at + 1] - values[at]);
+    let plane = |at: usize| row(at) + shares[1] * (row(at + strides[0]) - row(at));
+    if D == 2 { plane(at) } else { plane(at) + shares[D - 1] * (plane(at + strides[1]) - plane(at)) }
+}
+
+impl<const D: usize> DistanceTable<D> {
     /// A table that is exact to second order within `reach` of the wall, and a little beyond.
-    pub fn new(shape: &dyn Shape, spacing: f64, reach: f64) -> Self {
-        Self::sampled(shape, spacing / 2.0, reach + 4.0 * spacing)
+    pub fn new(shape: &dyn Shape<D>, spacing: f64, reach: f64) -> Self {
+        Self::sampled(shape, spacing / if D == 2 { 2.0 } else { 1.5 }, reach + 4.0 * spacing)
     }
 
     /// As [`Self::new`], for a wall that pushes fluid aside, with an interface of this `width`. The creases of the
     /// distance are rounded off: they start at corners and sharp tips, and would hiss as they cross cells.
-    pub fn rounded(shape: &dyn Shape, spacing: f64, reach: f64, width: f64) -> Self {
+    pub fn rounded(shape: &dyn Shape<D>, spacing: f64, reach: f64, width: f64) -> Self {
         // Samples that divide a cell evenly would beat with the grid.
-        let sample = spacing / 2.5;
+        let sample = spacing / if D == 2 { 2.5 } else { 1.7 };
         // The filter's cost grows with its width, so that stops growing at 9 cells of interface.
         let samples = width.clamp(2.0 * spacing, 9.0 * spacing) / sample;
         let kernel = low_pass(ROUNDING * samples, -SHARPENING * samples * samples);
         let mut table = Self::sampled(shape, sample, reach + 4.0 * spacing);
-        let of_page = |(page, index): (&Option<Box<Page>>, Index)| {
-            let at = |within: Index| {
-                table.sample(shape, [0, 1].map(|axis| index[axis] * SIDE as i64 + within[axis]))
+        let of_page = |(page, index): (&Option<Box<[f64]>>, Index<D>)| {
+            let at = |within: Index<D>| {
+                table.sample(shape, from_fn(|axis| index[axis] * SIDE as i64 + within[axis]))
             };
             page.is_some().then(|| filtered_page(at, &kernel))
         };
-        let indices: Vec<Index> = table.grid.indices().collect();
+        let indices: Vec<Index<D>> = table.grid.indices().collect();
         table.pages = table.pages.par_iter().zip(indices).map(of_page).collect();
         table
     }
 
     /// One sample, counted from the table's corner. The shape gives those that no page holds.
-    fn sample(&self, shape: &dyn Shape, index: Index) -> f64 {
-        let (page, [column, row]) =
-            (index.map(|i| i.div_euclid(SIDE as i64)), index.map(|i| i.rem_euclid(SIDE as i64) as usize));
+    fn sample(&self, shape: &dyn Shape<D>, index: Index<D>) -> f64 {
+        let (page, within) =
+            (index.map(|i| i.div_euclid(SIDE as i64)), index.map(|i| i.rem_euclid(SIDE as i64)));
         match self.grid.contains(page).then(|| &self.pages[self.grid.offset(page)]) {
-            Some(Some(samples)) => samples[row * (SIDE + 1) + column],
-            _ => {
-                shape.distance([0, 1].map(|axis| self.area.low[axis] + index[axis] as f64 / self.per_sample))
+            Some(Some(samples)) => samples[page_samples().offset(within)],
+            // In 3D these are too many, and they lie too far out to matter.
+            Some(None) if D > 2 => {
+                let size = self.corner_grid().size();
+                interpolate(
+                    &self.corners,
+                    self.corner_grid().offset(page),
+                    [size[0], size[0] * size[1]],
+                    within.map(|i| i as f64 / SIDE as f64),
+                )
             }
+            _ => shape.distance(from_fn(|axis| self.area.low[axis] + index[axis] as f64 / self.per_sample)),
         }
     }
 
-    fn sampled(shape: &dyn Shape, sample: f64, reach: f64) -> Self {
+    fn sampled(shape: &dyn Shape<D>, sample: f64, reach: f64) -> Self {
         let page_side = SIDE as f64 * sample;
-        let area = shape.bounds().grow(reach + 4.0 * page_side);
-        let grid = IndexBox::new([0; 2], area.size().map(|side| (side / page_side) as i64 + 1));
-        let at = |page: [i64; 2], within: [usize; 2]| {
-            shape.distance(
-                [0, 1]
-                    .map(|axis| area.low[axis] + (page[axis] as usize * SIDE + within[axis]) as f64 * sample),
-            )
+        let area = shape.bounds().grow(reach + if D == 2 { 4.0 } else { 3.0 } * page_side);
+        let grid = IndexBox::new([0; D], area.size().map(|side| (side / page_side) as i64 + 1));
+        let at = |page: Index<D>, within: Index<D>| {
+            shape.distance(from_fn(|axis| {
+                area.low[axis] + (page[axis] * SIDE as i64 + within[axis]) as f64 * sample
+            }))
         };
-        let page = |index: [i64; 2]| {
-            let is_near = at(index, [SIDE / 2; 2]).abs() < reach + 0.71 * page_side;
-            is_near.then(|| {
-                Box::new(std::array::from_fn(|place| at(index, [place % (SIDE + 1), place / (SIDE + 1)])))
-            })
+        let page = |index: Index<D>| {
+            let is_near =
+                at(index, [SIDE as i64 / 2; D]).abs() < reach + if D == 2 { 0.71 } else { 0.87 } * page_side;
+            is_near.then(|| page_samples().indices().map(|within| at(index, within)).collect())
         };
         let pages = grid.indices().collect::<Vec<_>>().into_par_iter().map(page).collect();
-        let corners: Vec<_> = IndexBox::new([0; 2], grid.high.map(|n| n + 1)).indices().collect();
-        let corners = corners.into_par_iter().map(|index| at(index, [0; 2])).collect();
+        let corners: Vec<_> = IndexBox::new([0; D], grid.high.map(|n| n + 1)).indices().collect();
+        let corners = corners.into_par_iter().map(|index| at(index, [0; D])).collect();
         Self {
             bounds: shape.bounds(),
             area,
@@ -99,39 +118,42 @@ impl DistanceTable {
         }
     }
 
-    fn bound_from_corners(&self, page: [usize; 2], place: Point) -> f64 {
-        let from_corner = |[right, up]: [usize; 2]| {
-            let corner = [page[0] + right, page[1] + up];
-            let distance = self.corners[corner[1] * (self.grid.size()[0] + 1) + corner[0]];
-            let [x, y] = [0, 1].map(|axis| place[axis] / SIDE as f64 - corner[axis] as f64);
-            (distance.abs() - self.page_side * (x * x + y * y).sqrt(), distance)
+    fn corner_grid(&self) -> IndexBox<D> {
+        IndexBox::new([0; D], self.grid.high.map(|pages| pages + 1))
+    }
+
+    fn bound_from_corners(&self, page: Index<D>, place: Point<D>) -> f64 {
+        let at = |corner: Index<D>| self.corners[self.corner_grid().offset(corner)];
+        let from_corner = |corner: Index<D>| {
+            at(corner).abs()
+                - self.page_side * norm(moved(corner.map(|i| -i as f64), 1.0 / SIDE as f64, place))
         };
-        let bounds = [[0, 0], [1, 0], [0, 1], [1, 1]].map(from_corner);
-        bounds.iter().map(|bound| bound.0).fold(0.0, f64::max).copysign(bounds[0].1)
+        IndexBox::new(page, page.map(|i| i + 2))
+            .indices()
+            .map(from_corner)
+            .fold(0.0, f64::max)
+            .copysign(at(page))
     }
 
     /// The distance near the wall, and `far(page, place)` elsewhere in the table.
     #[inline(always)]
-    fn look_up(&self, point: Point, far: impl FnOnce([usize; 2], Point) -> f64) -> f64 {
-        let place = [
-            (point[0] - self.area.low[0]) * self.per_sample,
-            (point[1] - self.area.low[1]) * self.per_sample,
-        ];
-        if !(place[0] >= 0.0 && place[1] >= 0.0 && place[0] < self.extent[0] && place[1] < self.extent[1]) {
+    fn look_up(&self, point: Point<D>, far: impl FnOnce(Index<D>, Point<D>) -> f64) -> f64 {
+        let place: Point<D> = from_fn(|axis| (point[axis] - self.area.low[axis]) * self.per_sample);
+        if !(0..D).all(|axis| place[axis] >= 0.0 && place[axis] < self.extent[axis]) {
             return self.bounds.clearance(point);
         }
-        let sample = [place[0] as i32, place[1] as i32];
-        let [column, row] = [sample[0] as usize, sample[1] as usize];
-        let Some(samples) = &self.pages[row / SIDE * self.grid.high[0] as usize + column / SIDE] else {
-            return far([column / SIDE, row / SIDE], place);
+        let sample: [u32; D] = from_fn(|axis| place[axis] as i32 as u32);
+        let page: Index<D> = from_fn(|axis| i64::from(sample[axis] / SIDE as u32));
+        let Some(samples) = &self.pages[IndexBox::new([0; D], self.grid.high).offset(page)] else {
+            return far(page, place);
         };
-        let (at, x, y) = (
-            row % SIDE * (SIDE + 1) + column % SIDE,
-            place[0] - f64::from(sample[0]),
-            place[1] - f64::from(sample[1]),
-        );
-        let along = |at: usize| samples[at] + x * (samples[at + 1] - samples[at]);
-        along(at) + y * (along(at + SIDE + 1) - along(at))
+        let at = page_samples::<D>().offset(from_fn(|axis| i64::from(sample[axis] % SIDE as u32)));
+        interpolate::<D>(
+            samples,
+            at,
+            [SIDE + 1, (SIDE + 1).pow(2)],
+            from_fn(|axis| place[axis] - f64::from(sample[axis] as i32)),
+        )
     }
 }
 
@@ -148,31 +170,42 @@ fn low_pass(width: f64, variance: f64) -> Vec<f64> {
 }
 
 /// The samples of one page, filtered along each axis with the weights of `kernel`.
-fn filtered_page(sample: impl Fn(Index) -> f64, kernel: &[f64]) -> Box<Page> {
-    let around = IndexBox::new([0; 2], [SIDE as i64 + 1; 2]).grow(kernel.len() as i64 / 2);
-    let mean = |values: &[f64], step: usize| -> f64 {
-        kernel.iter().zip(values.iter().step_by(step)).map(|(weight, value)| weight * value).sum()
-    };
-    let samples: Vec<f64> = around.indices().map(sample).collect();
-    let windows = samples.chunks(around.size()[0]).flat_map(|row| row.windows(kernel.len()));
-    let along_rows: Vec<f64> = windows.map(|window| mean(window, 1)).collect();
-    Box::new(std::array::from_fn(|place| mean(&along_rows[place..], SIDE + 1)))
+fn filtered_page<const D: usize>(sample: impl Fn(Index<D>) -> f64, kernel: &[f64]) -> Box<[f64]> {
+    let (mut held, radius) = (page_samples().grow(kernel.len() as i64 / 2), kernel.len() as i64 / 2);
+    let mut values: Vec<f64> = held.indices().map(sample).collect();
+    for axis in 0..D {
+        let (kept, step) =
+            (held.with_range(axis, 0..SIDE as i64 + 1), held.size()[..axis].iter().product::<usize>());
+        let mut sums = vec![0.0; kept.count()];
+        for (row, start) in sums.chunks_mut(kept.size()[0]).zip(kept.row_starts()) {
+            let first = held.offset(soundwake_grid::stepped(start, axis, -radius));
+            for (tap, weight) in kernel.iter().enumerate() {
+                row.iter_mut()
+                    .zip(&values[first + tap * step..])
+                    .for_each(|(sum, value)| *sum += weight * value);
+            }
+        }
+        (held, values) = (kept, sums);
+    }
+    values.into()
 }
 
-impl Shape for DistanceTable {
-    fn distance(&self, point: Point) -> f64 {
+impl<const D: usize> Shape<D> for DistanceTable<D> {
+    fn distance(&self, point: Point<D>) -> f64 {
         self.look_up(point, |page, place| self.bound_from_corners(page, place))
     }
 
     /// Coefficients are constant far from the wall, so any distance of the right sign and size will do there.
-    fn fill(&self, pose: &Pose, xs: &[f64], ys: &[f64], out: &mut [f64]) {
-        let corner = |page: [usize; 2], _| self.corners[page[1] * (self.grid.high[0] as usize + 1) + page[0]];
+    fn fill(&self, pose: &Pose<D>, xs: &[f64], ys: &[f64], out: &mut [f64]) {
+        let corner = |page: Index<D>, _| self.corners[self.corner_grid().offset(page)];
         for (row, &y) in out.chunks_mut(xs.len()).zip(ys) {
-            row.iter_mut().zip(xs).for_each(|(out, &x)| *out = self.look_up(pose.to_body([x, y]), corner));
+            row.iter_mut()
+                .zip(xs)
+                .for_each(|(out, &x)| *out = self.look_up(pose.to_body(resized([x, y])), corner));
         }
     }
 
-    fn bounds(&self) -> Bounds {
+    fn bounds(&self) -> Bounds<D> {
         self.bounds
     }
 }

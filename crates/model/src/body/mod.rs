@@ -2,6 +2,7 @@
 
 pub mod continuation;
 pub mod distance_table;
+pub mod lattice;
 pub mod obstacle;
 pub mod phase;
 pub mod ray;

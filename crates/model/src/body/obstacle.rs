@@ -1,9 +1,10 @@
+use soundwake_grid::vector::norm;
 use std::sync::Arc;
 
 use soundwake_grid::{Bounds, Point};
-use soundwake_plugin::{BodyOutline, Boundary, Pose, Shape, Track};
+use soundwake_plugin::generic::{BodyOutline, Boundary, Pose, Shape, Track};
 
-use crate::body::tracing::perimeter;
+use crate::body::tracing::{measure, normal};
 
 /// A corner is sharp if rounding it off moves the wall by this many interface widths.
 const SHARP_CORNER: f64 = 0.04;
@@ -14,15 +15,15 @@ pub(crate) fn smooth_step(share: f64) -> f64 {
 }
 
 /// An obstacle: a shape on a track, with a wall treatment.
-pub struct Body {
+pub struct Body<const D: usize> {
     /// The user's name for it.
     pub name: String,
     /// Its path.
-    pub track: Track,
+    pub track: Track<D>,
     /// The interface width, ε.
     pub width: f64,
-    /// Its wall in its own frame, as closed loops.
-    pub outline: Vec<Vec<Point>>,
+    /// Its wall in its own frame, as closed loops, or in 3D as facets.
+    pub outline: Vec<Vec<Point<D>>>,
     /// The distance from its origin to the farthest point of its wall.
     pub radius: f64,
     /// Whether it moves and so makes sound of its own.
@@ -31,20 +32,20 @@ pub struct Body {
     pub onset: f64,
     pub(crate) boundary: Box<dyn Boundary>,
     /// Exact near the wall. Farther off it may understate the distance.
-    pub(crate) shape: Arc<dyn Shape>,
+    pub(crate) shape: Arc<dyn Shape<D>>,
     /// The same wall with all its thin parts, which a table may blur.
-    pub(crate) exact: Arc<dyn Shape>,
+    pub(crate) exact: Arc<dyn Shape<D>>,
     /// Whether its sharp wall is looked for between the cell centres too.
     pub(crate) finds_thin_parts: bool,
     /// How far to each side of the wall the coefficients vary.
     pub(crate) reach: f64,
 }
 
-impl Body {
+impl<const D: usize> Body<D> {
     /// How deep a point of the scene lies inside it at a time, if it does.
-    pub fn depth(&self, point: Point, time: f64) -> Option<f64> {
+    pub fn depth(&self, point: Point<D>, time: f64) -> Option<f64> {
         let own = self.track.pose(time).to_body(point);
-        (own[0].hypot(own[1]) < self.radius).then(|| self.exact.distance(own)).filter(|&depth| depth > 0.0)
+        (norm(own) < self.radius).then(|| self.exact.distance(own)).filter(|&depth| depth > 0.0)
     }
 
     /// A speed that no point of its wall exceeds at a time.
@@ -68,8 +69,8 @@ impl Body {
     }
 
     /// A corner or a tip, at time 0, that is too sharp for its own flow to be free of grid noise.
-    pub fn noisy_corner(&self) -> Option<Point> {
-        let is_rounded = |point: &&Point| self.shape.distance(**point).abs() > SHARP_CORNER * self.width;
+    pub fn noisy_corner(&self) -> Option<Point<D>> {
+        let is_rounded = |point: &&Point<D>| self.shape.distance(**point).abs() > SHARP_CORNER * self.width;
         let corner = self
             .outline
             .iter()
@@ -89,20 +90,27 @@ impl Body {
         self.boundary.sharp_admittance().is_some()
     }
 
-    /// The length of its wall.
-    pub(crate) fn perimeter(&self) -> f64 {
-        perimeter(&self.outline)
+    /// The length of its wall, or in 3D the area.
+    pub(crate) fn wall_measure(&self) -> f64 {
+        measure(&self.outline)
+    }
+
+    /// Points of its wall in its own frame, each with a unit normal.
+    pub fn wall_normals(&self) -> impl Iterator<Item = (Point<D>, Point<D>)> {
+        self.outline
+            .iter()
+            .flat_map(|points| points.windows(2).map(|side| (side[0], normal(points, side[0], side[1]))))
     }
 
     /// Its wall in the scene at a time.
-    pub fn outline_at(&self, time: f64) -> BodyOutline {
+    pub fn outline_at(&self, time: f64) -> BodyOutline<D> {
         let pose = self.track.pose(time);
-        let placed = |points: &Vec<Point>| points.iter().map(|&point| pose.to_scene(point)).collect();
+        let placed = |points: &Vec<Point<D>>| points.iter().map(|&point| pose.to_scene(point)).collect();
         BodyOutline::new(self.name.clone(), self.outline.iter().map(placed).collect())
     }
 
     /// Whether the body at `pose` may change any coefficient within `area`.
-    pub(crate) fn touches(&self, pose: &Pose, area: &Bounds) -> bool {
+    pub(crate) fn touches(&self, pose: &Pose<D>, area: &Bounds<D>) -> bool {
         area.clearance(pose.origin()) > -(self.radius * 1.01 + self.reach())
             && self.shape.distance(pose.to_body(area.centre())) > -(self.reach() + area.half_diagonal())
     }

@@ -1,29 +1,30 @@
-//! Finds the tiles near and inside a body, at a cost that follows its perimeter.
+//! Finds the tiles near and inside a body, at a cost that follows the size of its wall.
 
-use soundwake_grid::{Bounds, Geometry, IndexBox, Point, TILE};
-use soundwake_plugin::Pose;
+use soundwake_grid::vector::{norm, towards};
+use soundwake_grid::{Geometry, IndexBox, Point, TILE};
+use soundwake_plugin::generic::Pose;
 
 use crate::body::obstacle::Body;
 
 const PARTS: usize = 4;
 
 /// A body over a span of time: its pose in the middle, and how far its wall strays from that.
-pub struct Sweep<'a> {
-    body: &'a Body,
-    pose: Pose,
+pub struct Sweep<'a, const D: usize> {
+    body: &'a Body<D>,
+    pose: Pose<D>,
     travel: f64,
     /// Its first and its last pose.
-    ends: [Pose; 2],
+    ends: [Pose<D>; 2],
 }
 
-impl<'a> Sweep<'a> {
-    pub fn new(body: &'a Body, times: impl Iterator<Item = f64> + Clone) -> Self {
+impl<'a, const D: usize> Sweep<'a, D> {
+    pub fn new(body: &'a Body<D>, times: impl Iterator<Item = f64> + Clone) -> Self {
         let middle = times.clone().nth(times.clone().count() / 2).unwrap_or(0.0);
         let centre = body.track.kinematics(middle);
         let strays = |time: f64| {
             let moved = body.track.kinematics(time);
-            let shift = (moved.offset[0] - centre.offset[0]).hypot(moved.offset[1] - centre.offset[1]);
-            shift + (moved.angle - centre.angle).abs().min(2.0) * body.radius
+            let shift = norm(towards(centre.offset, moved.offset));
+            shift + moved.angle_from(&centre).min(2.0) * body.radius
         };
         let ends =
             [times.clone().next(), times.clone().last()].map(|time| body.track.pose(time.unwrap_or(0.0)));
@@ -34,7 +35,7 @@ impl<'a> Sweep<'a> {
 
     /// The same span in a few parts. Together they fit the wall more tightly, since a wall that slides
     /// along itself needs no room to.
-    pub fn in_parts(body: &'a Body, times: impl Iterator<Item = f64>) -> Vec<Self> {
+    pub fn in_parts(body: &'a Body<D>, times: impl Iterator<Item = f64>) -> Vec<Self> {
         let times: Vec<f64> = times.collect();
         let parts = times.chunks(times.len().div_ceil(if body.track.moves() { PARTS } else { 1 }));
         parts.map(|times| Self::new(body, times.iter().copied())).collect()
@@ -45,41 +46,40 @@ impl<'a> Sweep<'a> {
     }
 
     /// Boxes of cells that hold all where the body's coefficients vary.
-    pub fn interface(&self, geometry: &Geometry, level: usize) -> Vec<IndexBox> {
+    pub fn interface(&self, geometry: &Geometry<D>, level: usize) -> Vec<IndexBox<D>> {
         self.near_wall(geometry, level, self.body.reach())
     }
 
     /// The tiles of [`Self::interface`] where the wall recedes, if its faces feel that. It is there that
     /// a hard wall needs a solve, and blocks of their own keep that solve small.
-    pub fn wake(&self, geometry: &Geometry, level: usize) -> Vec<IndexBox> {
+    pub fn wake(&self, geometry: &Geometry<D>, level: usize) -> Vec<IndexBox<D>> {
         if !self.body.boundary.faces_feel_motion() {
             return Vec::new();
         }
-        let recedes = |corner: &Point| {
+        let recedes = |corner: Point<D>| {
             let [first, last] =
-                self.ends.each_ref().map(|pose| self.body.shape.distance(pose.to_body(*corner)));
+                self.ends.each_ref().map(|pose| self.body.shape.distance(pose.to_body(corner)));
             last < first
         };
         let tiles =
             self.interface(geometry, level).into_iter().flat_map(|cells| cells.coarsen(TILE).indices());
         let tiles = tiles.map(|tile| IndexBox::cell(tile).refine(TILE));
-        tiles.filter(|cells| geometry.bounds(level, cells).corners().iter().any(recedes)).collect()
+        tiles.filter(|cells| geometry.bounds(level, cells).vertices().any(recedes)).collect()
     }
 
     /// Boxes of cells that hold all that comes within `reach` of the wall.
-    pub fn near_wall(&self, geometry: &Geometry, level: usize, reach: f64) -> Vec<IndexBox> {
+    pub fn near_wall(&self, geometry: &Geometry<D>, level: usize, reach: f64) -> Vec<IndexBox<D>> {
         self.between(geometry, level, reach + self.travel, reach + self.travel)
     }
 
     /// Boxes of cells that hold all that the body ever makes other than open fluid.
-    pub fn footprint(&self, geometry: &Geometry, level: usize) -> Vec<IndexBox> {
+    pub fn footprint(&self, geometry: &Geometry<D>, level: usize) -> Vec<IndexBox<D>> {
         self.between(geometry, level, self.body.reach() + self.travel, f64::INFINITY)
     }
 
-    fn between(&self, geometry: &Geometry, level: usize, outside: f64, inside: f64) -> Vec<IndexBox> {
-        let corners = self.body.shape.bounds().corners().map(|corner| self.pose.to_scene(corner));
-        let mut waiting =
-            vec![geometry.covering(level, &Bounds::of(corners).grow(outside)).grow(1).coarsen(TILE)];
+    fn between(&self, geometry: &Geometry<D>, level: usize, outside: f64, inside: f64) -> Vec<IndexBox<D>> {
+        let bounds = self.pose.place(&self.body.shape.bounds());
+        let mut waiting = vec![geometry.covering(level, &bounds.grow(outside)).grow(1).coarsen(TILE)];
         let mut found = Vec::new();
         // A tabulated distance is not exact, so leave a little to spare.
         let spare = 0.25 * geometry.widest_spacing(geometry.finest());
@@ -87,16 +87,14 @@ impl<'a> Sweep<'a> {
             let area = geometry.bounds(level, &tiles.refine(TILE));
             let (distance, slack) =
                 (self.body.shape.distance(self.pose.to_body(area.centre())), area.half_diagonal() + spare);
-            let size = tiles.size();
-            let axis = usize::from(size[1] > size[0]);
+
             if distance + slack < -outside || distance - slack > inside {
                 continue;
-            } else if size[axis] == 1 || (distance - slack >= -outside && distance + slack <= inside) {
-                found.push(tiles.refine(TILE));
-            } else {
-                let middle = tiles.low[axis] + size[axis] as i64 / 2;
-                waiting.push(tiles.with_range(axis, tiles.low[axis]..middle));
-                waiting.push(tiles.with_range(axis, middle..tiles.high[axis]));
+            }
+            let is_within = distance - slack >= -outside && distance + slack <= inside;
+            match tiles.halves().filter(|_| !is_within) {
+                Some(halves) => waiting.extend(halves),
+                None => found.push(tiles.refine(TILE)),
             }
         }
         found

@@ -1,53 +1,75 @@
 //! Finds the outline of a shape.
 
 use soundwake_grid::Point;
-use soundwake_plugin::engine::contour;
-use soundwake_plugin::{Context, Invalid, Shape};
+use soundwake_grid::vector::{cross, moved, norm, resized, towards, unit};
+use soundwake_plugin::engine::trace;
+use soundwake_plugin::generic::{Context, Invalid, Shape};
 
 use crate::body::ray::gradient;
 
-/// The length of closed loops.
-pub fn perimeter(loops: &[Vec<Point>]) -> f64 {
+/// Twice the area of a facet, along its normal.
+fn area_vector<const D: usize>(facet: &[Point<D>]) -> [f64; 3] {
+    cross(towards(facet[0], facet[2]), towards(facet[1], facet[facet.len() - 1]))
+}
+
+/// The length of closed loops, or in 3D the area of facets.
+pub fn measure<const D: usize>(loops: &[Vec<Point<D>>]) -> f64 {
+    if D > 2 {
+        return loops.iter().map(|facet| norm(area_vector(facet)) / 2.0).sum();
+    }
     let sides = loops.iter().flat_map(|points| points.iter().zip(points.iter().cycle().skip(1)));
-    sides.map(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1])).sum()
+    sides.map(|(a, b)| norm(towards(*a, *b))).sum()
+}
+
+/// A unit normal of the wall, along one side of a loop or a facet.
+pub fn normal<const D: usize>(points: &[Point<D>], from: Point<D>, to: Point<D>) -> Point<D> {
+    let vector = if D > 2 { area_vector(points) } else { cross(towards(from, to), [0.0, 0.0, 1.0]) };
+    resized(unit(vector).unwrap_or_default())
 }
 
 /// Finds a shape's wall, and checks that the shape gives a true distance to it. A wall that `is_sharp` may be
 /// of any thickness.
-pub fn trace_wall(shape: &dyn Shape, is_sharp: bool, context: &Context) -> Result<Vec<Vec<Point>>, Invalid> {
+pub fn trace_wall<const D: usize>(
+    shape: &dyn Shape<D>,
+    is_sharp: bool,
+    context: &Context<D>,
+) -> Result<Vec<Vec<Point<D>>>, Invalid> {
     let (bounds, size) = (shape.bounds(), shape.bounds().half_diagonal());
     if !(size > 0.0 && size.is_finite()) {
         return Err(Invalid::new("the shape has no finite, positive size", "check its parameters"));
     }
-    let (spacing, distance) =
-        ((context.spacing / 2.0).clamp(size / 4000.0, size / 100.0), |point| shape.distance(point));
-    let mut outline = contour(&distance, bounds, spacing, Some(1.05));
-    let mut traced: Vec<Point> = outline.concat();
+    // A surface has many more points than a line, so it is traced less finely.
+    let spacing = if D == 2 {
+        (context.spacing / 2.0).clamp(size / 4000.0, size / 100.0)
+    } else {
+        context.spacing.clamp(size / 150.0, size / 30.0)
+    };
+    let distance = |point| shape.distance(point);
+    let mut outline = trace(&distance, bounds, spacing, Some(1.05));
+    let mut traced: Vec<Point<D>> = outline.concat();
     if is_sharp {
         // A line that keeps its distance from the wall misses no part, however thin.
         let exact = shape.untraced().unwrap_or(shape);
-        let around = contour(
+        let around = trace(
             &|point| exact.distance(point) + spacing,
             exact.bounds().grow(spacing),
             spacing,
             Some(1.05),
         );
-        let project = |&point: &Point| {
+        let project = |&point: &Point<D>| {
             let (inward, outside) =
                 (gradient(|point| exact.distance(point), point, spacing / 10.0), -exact.distance(point));
-            [0, 1].map(|axis| point[axis] + outside * inward[axis])
+            moved(point, outside, inward)
         };
-        let projected: Vec<Vec<Point>> =
+        let projected: Vec<Vec<Point<D>>> =
             around.iter().map(|points| points.iter().map(project).collect()).collect();
-        if perimeter(&projected) > 1.02 * perimeter(&outline) || outline.len() > 2 * around.len() + 2 {
+        if measure(&projected) > 1.02 * measure(&outline) || (D == 2 && outline.len() > 2 * around.len() + 2)
+        {
             outline = projected;
         }
         traced = around.concat();
     }
-    let slope = |&point: &Point| {
-        let [x, y] = gradient(distance, point, spacing / 10.0);
-        x.hypot(y)
-    };
+    let slope = |&point: &Point<D>| norm(gradient(distance, point, spacing / 10.0));
     let slopes: Vec<f64> = traced.iter().step_by(traced.len() / 64 + 1).map(slope).collect();
     if slopes.is_empty() || outline.is_empty() {
         return Err(Invalid::new(
@@ -58,7 +80,7 @@ pub fn trace_wall(shape: &dyn Shape, is_sharp: bool, context: &Context) -> Resul
     if 4 * slopes.iter().filter(|slope| (0.95..1.05).contains(*slope)).count() < 3 * slopes.len() {
         return Err(Invalid::new(
             "the shape does not give the true distance to its wall",
-            "in its plugin, pass the function through `Outline::from_level_set`",
+            "in its plugin, pass the function through `Outline::from_level_set`, or in 3D `Surface::from_level_set`",
         ));
     }
     Ok(outline)

@@ -2,12 +2,12 @@
 
 use std::array::from_fn;
 
-use soundwake_grid::{Block, DIM, Field, Frame, Index, IndexBox};
-use soundwake_scheme::{Background, CoarseFineSide, Revolution};
+use soundwake_grid::{Block, CoarseFineSide, Field, Frame, Index, IndexBox};
+use soundwake_scheme::{Background, Revolution};
 
 use crate::setup::Setup;
 
-impl Setup {
+impl<const D: usize> Setup<D> {
     /// Whether bands need a background.
     pub(crate) fn has_backgrounds(&self) -> bool {
         !self.media.is_empty() || self.geometry.is_axisymmetric()
@@ -15,9 +15,9 @@ impl Setup {
 
     pub(crate) fn background(
         &self,
-        block: &Block,
-        coarse_fine_sides: Vec<CoarseFineSide>,
-    ) -> Box<Background> {
+        block: &Block<D>,
+        coarse_fine_sides: Vec<CoarseFineSide<D>>,
+    ) -> Box<Background<D>> {
         let (geometry, media, level, frame) =
             (&self.geometry, &self.media, block.level, Frame { cells: block.cells });
         let (mut mass, mut damping) = (Field::filled(&frame, 1.0), Field::zeros(&frame));
@@ -36,9 +36,9 @@ impl Setup {
             let mut cell = Field::zeros(&frame);
             cell.iter_mut()
                 .zip(frame.padded().indices())
-                .for_each(|(value, [_, j])| *value = circumference(level, j as f64 + 0.5));
-            let on_face = |level, axis, [_, j]: Index| {
-                circumference(level, j as f64 + if axis == 0 { 0.5 } else { 0.0 })
+                .for_each(|(value, cell)| *value = circumference(level, cell[1] as f64 + 0.5));
+            let on_face = |level, axis, face: Index<D>| {
+                circumference(level, face[1] as f64 + if axis == 0 { 0.5 } else { 0.0 })
             };
             Revolution { cell, face: self.on_faces(block, &coarse_fine_sides, on_face) }
         });
@@ -49,12 +49,12 @@ impl Setup {
     /// the least of its fine faces: equal for symmetry, least for stability.
     fn on_faces(
         &self,
-        block: &Block,
-        sides: &[CoarseFineSide],
-        value: impl Fn(usize, usize, Index) -> f64,
-    ) -> [Field; DIM] {
+        block: &Block<D>,
+        sides: &[CoarseFineSide<D>],
+        value: impl Fn(usize, usize, Index<D>) -> f64,
+    ) -> [Field; D] {
         let (frame, ratio) = (Frame { cells: block.cells }, self.geometry.ratio());
-        let mut fields: [Field; DIM] = from_fn(|axis| {
+        let mut fields: [Field; D] = from_fn(|axis| {
             let mut field = Field::zeros(&frame);
             field
                 .iter_mut()
@@ -62,17 +62,14 @@ impl Setup {
                 .for_each(|(own, face)| *own = value(block.level, axis, face));
             field
         });
-        for (axis, upper, stretch, meets_coarser) in sides.iter().cloned() {
-            for along in stretch {
-                let mut face = block.cells.low;
-                (face[axis], face[1 - axis]) =
-                    (if upper { block.cells.high[axis] } else { face[axis] }, face[1 - axis] + along as i64);
+        for &CoarseFineSide { axis, faces, meets_coarser } in sides {
+            for face in faces.indices() {
                 let (coarse, fine_level) = match meets_coarser {
                     true => (IndexBox::cell(face).coarsen(ratio), block.level),
                     false => (IndexBox::cell(face), block.level + 1),
                 };
                 let fine = coarse.refine(ratio);
-                let faces = fine.with_range(axis, fine.low[axis]..fine.low[axis] + 1).indices();
+                let faces = fine.side(axis, false).indices();
                 fields[axis][frame.offset(face)] =
                     faces.map(|face| value(fine_level, axis, face)).fold(f64::INFINITY, f64::min);
             }

@@ -1,6 +1,6 @@
 //! Puts cut cells into a band.
 
-use soundwake_grid::{Centring, DIM, Frame};
+use soundwake_grid::{Centring, Frame};
 use soundwake_scheme::{Band, Scales};
 
 use crate::cut::table::CutCell;
@@ -14,7 +14,7 @@ const SOLID_PENALTY: f64 = 1e8 * SOLID_MASS;
 /// A cell with fluid shows as this ψ near a wall, which counts it as fluid but closes the fourth-order mask.
 pub(crate) const NEAR_WALL: f64 = 0.9;
 
-impl CutCell {
+impl<const D: usize> CutCell<D> {
     /// Its factor for m, which is never 0.
     pub(crate) fn least_mass(&self) -> f64 {
         self.mass.max(SOLID_MASS)
@@ -22,10 +22,16 @@ impl CutCell {
 }
 
 /// Multiplies in the cut cells of a padded frame. Other bodies' terms then act only on the fluid that is left.
-pub(crate) fn cut(band: &mut Band, cells: &[CutCell], frame: &Frame, scales: &Scales, speed: f64) {
+pub(crate) fn cut<const D: usize>(
+    band: &mut Band<D>,
+    cells: &[CutCell<D>],
+    frame: &Frame<D>,
+    scales: &Scales<D>,
+    speed: f64,
+) {
     let Band { psi, mass, damping, stiffness, penalty, source, weight, viscosity, .. } = band;
     let strides = frame.strides();
-    for axis in 0..DIM {
+    for axis in 0..D {
         for field in [&mut weight[axis], &mut viscosity[axis]] {
             let rows = frame.whole_rows(Centring::Face(axis));
             field[rows.clone()]
@@ -43,9 +49,12 @@ pub(crate) fn cut(band: &mut Band, cells: &[CutCell], frame: &Frame, scales: &Sc
         penalty[at] = if is_solid { SOLID_PENALTY } else { penalty[at] * cell.mass };
         // The fluid of a sliver lies at its face. Within a diffuse wall, the m of its centre may be far too little.
         let faces =
-            (0..DIM).map(|axis| (weight[axis][at] + weight[axis][at + strides[axis]]) / scales.face[axis][0]);
-        mass[at] =
-            (mass[at] * cell.least_mass()).max(if cell.mass < 0.5 { faces.sum::<f64>() / 4.0 } else { 0.0 });
+            (0..D).map(|axis| (weight[axis][at] + weight[axis][at + strides[axis]]) / scales.face[axis][0]);
+        mass[at] = (mass[at] * cell.least_mass()).max(if cell.mass < 0.5 {
+            faces.sum::<f64>() / (2 * D) as f64
+        } else {
+            0.0
+        });
         stiffness[at] *= cell.mass;
         source[at] *= cell.mass;
     }

@@ -4,12 +4,12 @@
 //! the rate at which the wall crosses cells. They are of fourth order, since the error of plain ones depends on
 //! the wall's direction, which would spoil a rotor's weak harmonics.
 
+use soundwake_grid::Point;
 use soundwake_grid::vectorised;
-use soundwake_grid::{DIM, Point};
 use soundwake_plugin::engine::surface_delta;
 
 use crate::body::phase;
-use crate::coefficients::gradient::{CELLS, Flow, Gradient};
+use crate::coefficients::gradient::{CELLS, Flow, Gradient, SETS};
 
 /// Space for one body on one block.
 #[derive(Default)]
@@ -21,11 +21,11 @@ pub struct Displacement {
 impl Displacement {
     /// Writes `factor` times u at the cells `lines` to `out`. `psi` must hold ψ on the faces, and gets it on
     /// the cells, whose distances are `here`.
-    pub fn write(
+    pub fn write<const D: usize>(
         &mut self,
-        (psi, here, width): (&mut [Vec<f64>; DIM + 1], &[f64], f64),
-        (lines, spacing): ([&[f64]; DIM], Point),
-        (velocity, factor): (Flow, f64),
+        (psi, here, width): (&mut [Vec<f64>; SETS], &[f64], f64),
+        (lines, spacing): ([&[f64]; D], Point<D>),
+        (velocity, factor): (Flow<D>, f64),
         out: &mut [f64],
     ) {
         self.wide.resize(self.wide.len().max(here.len()), 0.0);

@@ -1,18 +1,21 @@
 //! Turns bodies into the coefficients of a band.
 
+use crate::body::lattice;
+use soundwake_grid::vector::{largest, resized};
+use std::array::from_fn;
 use std::cell::RefCell;
 use std::ops::Range;
 
-use soundwake_grid::{Block, Centring, DIM, Frame, Geometry, IndexBox, Point};
+use soundwake_grid::{Block, Centring, Frame, Geometry, IndexBox, Point};
 use soundwake_plugin::engine::WallFields;
-use soundwake_plugin::{Kinematics, Pose};
+use soundwake_plugin::generic::{Kinematics, Pose};
 use soundwake_scheme::{Background, Band, RareTerms, Scales};
 
 use crate::body::obstacle::Body;
 use crate::body::phase;
 use crate::coefficients::cutting::{NEAR_WALL, cut};
 use crate::coefficients::displacement::Displacement;
-use crate::coefficients::gradient::{CELLS, Flow, Gradient};
+use crate::coefficients::gradient::{CELLS, Flow, Gradient, SETS};
 use crate::coefficients::thin_parts::Neighbours;
 use crate::coefficients::turning::Turning;
 use crate::setup::Model;
@@ -21,11 +24,11 @@ use crate::setup::Model;
 #[derive(Default)]
 struct Scratch {
     /// The coordinates along each axis, of faces and of centres.
-    lines: [[Vec<f64>; 2]; DIM],
-    distance: [Vec<f64>; DIM + 1],
+    lines: [[Vec<f64>; 2]; 3],
+    distance: [Vec<f64>; SETS],
     turning: Turning,
     displacement: Displacement,
-    psi: [Vec<f64>; DIM + 1],
+    psi: [Vec<f64>; SETS],
     recession: Vec<f64>,
     acceleration: Vec<f64>,
     zeros: Vec<f64>,
@@ -37,28 +40,34 @@ thread_local! {
 }
 
 /// Where each body is at one time.
-pub struct Poses {
+pub struct Poses<const D: usize> {
     time: f64,
     any_moves: bool,
-    pub(crate) bodies: Vec<(Pose, Kinematics)>,
+    pub(crate) bodies: Vec<(Pose<D>, Kinematics<D>)>,
 }
 
-impl Model<'_> {
+impl<const D: usize> Model<'_, D> {
     /// Places the bodies.
-    pub fn poses(&self, time: f64) -> Poses {
+    pub fn poses(&self, time: f64) -> Poses<D> {
         let bodies = self.bodies.iter().map(|body| (body.track.pose(time), body.track.kinematics(time)));
         Poses { time, any_moves: self.bodies.iter().any(|body| body.track.moves()), bodies: bodies.collect() }
     }
 
     /// The coefficients of the bodies alone on some cells of the finest level.
-    pub(crate) fn walls_on(&self, cells: IndexBox, poses: &Poses) -> Band {
+    pub(crate) fn walls_on(&self, cells: IndexBox<D>, poses: &Poses<D>) -> Band<D> {
         let mut band = Band::new(&Frame { cells });
         self.embed(&mut band, &Block { level: self.setup.geometry.finest(), cells, mark: None }, poses, None);
         band
     }
 
     /// Fills a band with the coefficients of all bodies that reach its block.
-    pub fn embed(&self, band: &mut Band, block: &Block, poses: &Poses, background: Option<&Background>) {
+    pub fn embed(
+        &self,
+        band: &mut Band<D>,
+        block: &Block<D>,
+        poses: &Poses<D>,
+        background: Option<&Background<D>>,
+    ) {
         let geometry = &self.setup.geometry;
         let (frame, spacing) = (Frame { cells: block.cells }, geometry.spacing(block.level));
         let area = geometry.bounds(block.level, &frame.padded());
@@ -95,38 +104,44 @@ impl Model<'_> {
 }
 
 /// One body's view of a block.
-struct Lattice<'a> {
-    frame: Frame,
-    spacing: Point,
-    scales: Scales,
+struct Lattice<'a, const D: usize> {
+    frame: Frame<D>,
+    spacing: Point<D>,
+    scales: Scales<D>,
     is_first: bool,
-    potential: Option<Potential<'a>>,
+    potential: Option<Potential<'a, D>>,
 }
 
 /// What a wall needs in the potential formulation.
 #[derive(Clone, Copy)]
-struct Potential<'a> {
+struct Potential<'a, const D: usize> {
     /// 1/ρ, times the share of the wall's own sound that has faded in.
     per_density: f64,
-    background: Option<&'a Background>,
+    background: Option<&'a Background<D>>,
 }
 
-impl Lattice<'_> {
+impl<const D: usize> Lattice<'_, D> {
     /// The places that get coefficients, for one set of points.
     fn rows(&self, points: usize) -> Range<usize> {
         self.frame.whole_rows(if points == CELLS { Centring::Cell } else { Centring::Face(points) })
     }
 }
 
-fn turns(moving: &Kinematics) -> bool {
-    moving.angular_velocity != 0.0 || moving.angular_acceleration != 0.0
+fn turns<const D: usize>(moving: &Kinematics<D>) -> bool {
+    moving.rotation()[1..] != [[0.0; 3]; 2]
 }
 
 /// Scales the wall's speed so that, once in the medium, terms in it scale with the medium's m, as ψ_t does.
-fn localise(recession: &mut [f64], background: &Background, points: usize, frame: &Frame) {
+fn localise<const D: usize>(
+    recession: &mut [f64],
+    background: &Background<D>,
+    points: usize,
+    frame: &Frame<D>,
+) {
     if points == CELLS {
         frame
-            .span()
+            .spans()
+            .flatten()
             .for_each(|at| recession[at] *= (background.mass[at] / background.mean_weight(frame, at)).sqrt());
     } else {
         let step = frame.strides()[points];
@@ -137,15 +152,15 @@ fn localise(recession: &mut [f64], background: &Background, points: usize, frame
     }
 }
 
-/// The x and y coordinates of one set of points.
-fn coordinates(lines: &[[Vec<f64>; 2]; DIM], points: usize) -> [&[f64]; DIM] {
-    [0, 1].map(|axis| &lines[axis][usize::from(points != axis)][..])
+/// The coordinates of one set of points.
+fn coordinates<const D: usize>(lines: &[[Vec<f64>; 2]; 3], points: usize) -> [&[f64]; D] {
+    from_fn(|axis| &lines[axis][usize::from(points != axis)][..])
 }
 
 impl Scratch {
-    fn prepare(&mut self, geometry: &Geometry, block: &Block) {
+    fn prepare<const D: usize>(&mut self, geometry: &Geometry<D>, block: &Block<D>) {
         let padded = block.cells.grow(1);
-        for (axis, lines) in self.lines.iter_mut().enumerate() {
+        for (axis, lines) in self.lines.iter_mut().enumerate().take(D) {
             for (line, shift) in lines.iter_mut().zip([0.0, 0.5]) {
                 let (origin, spacing) =
                     (geometry.coordinate(block.level, axis, 0.0), geometry.spacing(block.level)[axis]);
@@ -171,40 +186,40 @@ impl Scratch {
     }
 
     /// Adds one body's coefficients to a band, and notes in `rare` which rare terms it has.
-    fn add_body(
+    fn add_body<const D: usize>(
         &mut self,
-        band: &mut Band,
+        band: &mut Band<D>,
         rare: &mut RareTerms,
-        body: &Body,
-        lattice: &Lattice,
-        pose: &Pose,
-        moving: &Kinematics,
+        body: &Body<D>,
+        lattice: &Lattice<D>,
+        pose: &Pose<D>,
+        moving: &Kinematics<D>,
     ) {
-        let (count, stride, is_sharp) =
-            (band.psi.len(), lattice.frame.strides()[1], body.boundary.is_sharp());
+        let (count, strides, is_sharp) = (band.psi.len(), lattice.frame.strides(), body.boundary.is_sharp());
+        let (stride, sets) = (strides[D - 1], (0..D).chain([CELLS]));
         let feels_motion = body.track.moves() && body.boundary.feels_motion();
         let faces_feel_motion = feels_motion && body.boundary.faces_feel_motion();
         let displaces = lattice.potential.filter(|_| body.radiates);
         let needs_ghosts =
             is_sharp || displaces.is_some() || faces_feel_motion || (feels_motion && turns(moving));
-        for (points, distance) in self.distance.iter_mut().enumerate() {
-            let ([xs, ys], rows) = (
+        for points in sets.clone() {
+            let (mut lines, rows): ([_; D], _) = (
                 coordinates(&self.lines, points),
                 if needs_ghosts { 0..count } else { lattice.rows(points) },
             );
-            body.shape.fill(pose, xs, &ys[rows.start / stride..rows.end / stride], &mut distance[rows]);
+            lines[D - 1] = &lines[D - 1][rows.start / stride..rows.end / stride];
+            lattice::fill(&*body.shape, pose, lines, &mut self.distance[points][rows]);
         }
         let accelerates = match lattice.potential {
             Some(_) => body.radiates,
             None => feels_motion && self.accelerate(body, lattice, pose, moving, count),
         };
-        let velocity =
-            Flow { linear: moving.velocity, angular: moving.angular_velocity, centre: pose.origin() };
+        let velocity = Flow { linear: moving.velocity, angular: moving.rotation()[1], centre: pose.origin() };
         if is_sharp {
             let lines = coordinates(&self.lines, CELLS);
             self.neighbours.find(&self.distance[CELLS][..count], lines, lattice.spacing, (body, pose));
         }
-        for points in 0..=CELLS {
+        for points in sets {
             let (rows, feels_motion) =
                 (lattice.rows(points), if points == CELLS { feels_motion } else { faces_feel_motion });
             if feels_motion {
@@ -242,10 +257,12 @@ impl Scratch {
             };
             let distance = &self.distance[points][rows.clone()];
             phase::fill(distance, body.width, psi);
-            let starts = match points {
-                CELLS => [stride - 1, stride + 1, 0, 2 * stride],
-                0 => [stride - 1, stride, stride, stride],
-                _ => [0, stride, stride, stride],
+            // Where the neighbour on a side starts. A face has the cells below and above it first.
+            let start = |side: usize| match (points, side) {
+                (CELLS, _) if side % 2 == 1 => stride + strides[side / 2],
+                (CELLS, _) => stride - strides[side / 2],
+                (_, 0) => stride - strides[points],
+                _ => stride,
             };
             let wall = WallFields {
                 is_first: lattice.is_first,
@@ -253,16 +270,17 @@ impl Scratch {
                 is_blank: !if points == CELLS { before.source } else { before.viscosity },
                 width: body.width,
                 reach: body.reach(),
-                spacing: lattice.spacing,
+                spacing: resized(lattice.spacing),
                 distance,
                 psi,
                 recession: if feels_motion { &self.recession[rows.start..] } else { &self.zeros },
                 acceleration: if accelerates { &self.acceleration[rows.start..] } else { &self.zeros },
-                neighbours: [0, 1, 2, 3].map(|side| {
-                    let seen = self
-                        .neighbours
-                        .seen(if points == CELLS { side } else { 2 * points + side % 2 }, body);
-                    if is_sharp { &seen[rows.start + starts[side]..] } else { &self.zeros[..] }
+                neighbours: from_fn(|side| match is_sharp && side < 2 * D {
+                    true => &self.neighbours.seen(
+                        if points == CELLS { side } else { 2 * points + side % 2 },
+                        body.finds_thin_parts,
+                    )[rows.start + start(side)..],
+                    false => &self.zeros[..],
                 }),
             };
             if points < CELLS {
@@ -279,7 +297,7 @@ impl Scratch {
             }
             if is_sharp && lattice.potential.is_some() {
                 // A mask that fades in would let the fourth-order term reach into the wall.
-                let near = -1.1 * lattice.spacing[0].max(lattice.spacing[1]);
+                let near = -1.1 * largest(lattice.spacing);
                 let pairs = product[rows.clone()].iter_mut().zip(&self.distance[CELLS][rows]);
                 pairs.for_each(|(psi, &distance)| {
                     *psi = if distance > near { psi.min(NEAR_WALL) } else { *psi }
@@ -289,36 +307,38 @@ impl Scratch {
     }
 
     /// The wall's acceleration into the fluid, at the cells. Returns false if there is none.
-    fn accelerate(
+    fn accelerate<const D: usize>(
         &mut self,
-        body: &Body,
-        lattice: &Lattice,
-        pose: &Pose,
-        moving: &Kinematics,
+        body: &Body<D>,
+        lattice: &Lattice<D>,
+        pose: &Pose<D>,
+        moving: &Kinematics<D>,
         count: usize,
     ) -> bool {
-        let (pushes, turns) = (moving.acceleration != [0.0; DIM], turns(moving));
-        let ([xs, ys], out) = (coordinates(&self.lines, CELLS), &mut self.acceleration[..count]);
+        let (pushes, turns) = (moving.acceleration != [0.0; D], turns(moving));
+        if !(pushes || turns) {
+            return false;
+        }
+        let (lines, out) = (coordinates(&self.lines, CELLS), &mut self.acceleration[..count]);
+        out.fill(0.0);
         if turns {
             self.turning.acceleration(
                 body,
                 (pose, moving),
-                ([xs, ys], lattice.spacing),
+                (lines, lattice.spacing),
                 &self.distance[CELLS][..count],
                 out,
             );
-        } else if pushes {
-            out.fill(0.0);
         }
         if pushes {
             let outward =
-                Flow { linear: moving.acceleration.map(|a| -a), angular: 0.0, centre: pose.origin() };
+                Flow { linear: moving.acceleration.map(|a| -a), angular: [0.0; 3], centre: pose.origin() };
             // The recession is written later.
-            Gradient::new(&self.distance, CELLS, [xs, ys], lattice.spacing)
+            Gradient::new(&self.distance, CELLS, lines, lattice.spacing)
                 .write_along(outward, &mut self.recession);
             let rows = lattice.rows(CELLS);
             out[rows.clone()].iter_mut().zip(&self.recession[rows]).for_each(|(out, push)| *out += push);
         }
-        pushes || turns
+        true
     }
 }

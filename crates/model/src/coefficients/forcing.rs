@@ -1,8 +1,9 @@
 //! Turns emitters and initial fields into values on patches.
 
 use soundwake_grid::{Bounds, Field, Geometry, IndexBox, Layout, Point};
-use soundwake_plugin::{Clock, Footprint, Initial};
+use soundwake_plugin::generic::{Clock, Initial};
 use soundwake_scheme::Patch;
+use std::array::from_fn;
 
 use crate::body::obstacle::{Body, smooth_step};
 use crate::coefficients::embedding::Poses;
@@ -16,23 +17,24 @@ use crate::sources::term::SourceTerm;
 const FITS: [[f64; 2]; 2] = [[5.0, 0.8], [MOVING_RADIUS as f64 + 1.0, 1.3]];
 
 /// An emitter's footprint at one time.
-enum Located<'a> {
+enum Located<'a, const D: usize> {
     /// With ρ₀/ρ at its place.
-    Point(Delta, f64),
-    Spread(Spread<'a>, Option<Confinement>),
+    Point(Delta<D>, f64),
+    Spread(Spread<'a, D>, Option<Confinement<D>>),
 }
 
 /// The emitters whose profiles are to be remade, each with its number.
-pub struct Placed<'a>(Vec<(usize, Located<'a>)>);
+pub struct Placed<'a, const D: usize>(Vec<(usize, Located<'a, D>)>);
 
-impl Placed<'_> {
+impl<const D: usize> Placed<'_, D> {
     /// Whether there are none.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
     /// Replaces these emitters' profiles on a patch.
-    pub fn load(&self, patch: &mut Patch, setup: &Setup) {
+    #[inline(never)]
+    pub fn load(&self, patch: &mut Patch<D>, setup: &Setup<D>) {
         let (geometry, media, level) = (&setup.geometry, &setup.media, patch.block.level);
         for (emitter, footprint) in &self.0 {
             let profile = match footprint {
@@ -50,12 +52,12 @@ impl Placed<'_> {
     }
 }
 
-fn spread_profile(
+fn spread_profile<const D: usize>(
     values: Field,
-    spread: &Spread,
-    confinement: &Option<Confinement>,
-    patch: &Patch,
-    setup: &Setup,
+    spread: &Spread<D>,
+    confinement: &Option<Confinement<D>>,
+    patch: &Patch<D>,
+    setup: &Setup<D>,
 ) -> Field {
     let (geometry, media, level) = (&setup.geometry, &setup.media, patch.block.level);
     let mut profile = patch.as_profile(values, media.relative_speed(spread.position), geometry);
@@ -67,7 +69,7 @@ fn spread_profile(
             let Some(Confinement { gain, side }) = confinement else { continue };
             let fine = geometry.convert(&IndexBox::cell(cell), level, geometry.finest()).low;
             let is_cut_off = side.as_ref().is_some_and(|side| {
-                let nearest = [0, 1].map(|a| fine[a].clamp(side.cells.low[a], side.cells.high[a] - 1));
+                let nearest = from_fn(|a| fine[a].clamp(side.cells.low[a], side.cells.high[a] - 1));
                 side.mass[side.cells.offset(nearest)] == 0.0
             });
             *value *= if is_cut_off { 0.0 } else { *gain };
@@ -76,15 +78,21 @@ fn spread_profile(
     profile
 }
 
-impl<'a> Model<'a> {
+impl<'a, const D: usize> Model<'a, D> {
     /// Places the emitters that `wanted` picks.
-    pub fn place(&self, layout: &Layout, time: f64, wanted: impl Fn(&SourceTerm) -> bool) -> Placed<'a> {
+    #[inline(never)]
+    pub fn place(
+        &self,
+        layout: &Layout<D>,
+        time: f64,
+        wanted: &dyn Fn(&SourceTerm<D>) -> bool,
+    ) -> Placed<'a, D> {
         let (media, mut poses) = (&self.setup.media, None);
-        let mut locate = |term: &'a SourceTerm| {
+        let mut locate = |term: &'a SourceTerm<D>| {
             let position = term.emitter.track.position(time);
-            match &term.emitter.footprint {
-                Footprint::Spread(profile) => {
-                    let spread = Spread { profile: &**profile, position, is_mirrored: true };
+            match term.emitter.footprint.profile() {
+                Some(profile) => {
+                    let spread = Spread { profile, position, is_mirrored: true };
                     let confinement = self.confine(&spread, term.moves(), time);
                     Located::Spread(spread, confinement)
                 }
@@ -99,20 +107,20 @@ impl<'a> Model<'a> {
     }
 
     /// Whether an emitter's profile may have changed since the step before the one centred on `time`.
-    pub fn is_stale(&self, term: &SourceTerm, time: f64) -> bool {
+    pub fn is_stale(&self, term: &SourceTerm<D>, time: f64) -> bool {
         let area = || self.surroundings(term.emitter.track.position(time), FITS[0][0] + 2.0);
-        let is_near = |body: &&Body| body.track.moves() && body.touches(&body.track.pose(time), &area());
+        let is_near = |body: &&Body<D>| body.track.moves() && body.touches(&body.track.pose(time), &area());
         term.moves() || (term.is_point() && self.bodies.iter().any(is_near))
     }
 
-    /// The square that reaches so many of the finest cells from a point.
-    pub(crate) fn surroundings(&self, point: Point, cells: f64) -> Bounds {
+    /// The box that reaches so many of the finest cells from a point.
+    pub(crate) fn surroundings(&self, point: Point<D>, cells: f64) -> Bounds<D> {
         let geometry = &self.setup.geometry;
-        Bounds::around(point, [cells * geometry.widest_spacing(geometry.finest()); 2])
+        Bounds::around(point, [cells * geometry.widest_spacing(geometry.finest()); D])
     }
 
     /// A point source's weights, which give it its whole strength beside any wall.
-    fn delta(&self, position: Point, moves: bool, layout: &Layout, poses: &Poses) -> Delta {
+    fn delta(&self, position: Point<D>, moves: bool, layout: &Layout<D>, poses: &Poses<D>) -> Delta<D> {
         let Setup { geometry, method, media, .. } = self.setup;
         if let Some(fit) = self.fit(position, FITS[usize::from(moves)], poses) {
             let weights = fit.weights.iter().map(|weights| weights[0]).collect();
@@ -155,7 +163,7 @@ impl<'a> Model<'a> {
     /// For each emitter, the factor that turns its profile into τ² f for the step from `clock`.
     pub fn strengths(&self, clock: &Clock) -> Vec<f64> {
         let Setup { method, media, .. } = self.setup;
-        let strength = |term: &&SourceTerm| {
+        let strength = |term: &&SourceTerm<D>| {
             let value = match self.setup.steps_potential() {
                 true => -term.integral / media.ambient.density,
                 false => term.signal,
@@ -173,9 +181,13 @@ impl<'a> Model<'a> {
 }
 
 /// Sets both time levels of a silent patch to the initial pressure.
-pub(crate) fn set_initial(patch: &mut Patch, initial: &[Box<dyn Initial>], geometry: &Geometry) {
+pub(crate) fn set_initial<const D: usize>(
+    patch: &mut Patch<D>,
+    initial: &[Box<dyn Initial<D>>],
+    geometry: &Geometry<D>,
+) {
     for profile in initial {
-        let spread = Spread { profile: &**profile, position: [0.0; 2], is_mirrored: false };
+        let spread = Spread { profile: &**profile, position: [0.0; D], is_mirrored: false };
         if let Some(values) = spread.on(patch, geometry) {
             patch.now.iter_mut().zip(&*values).for_each(|(sum, value)| *sum += value);
         }

@@ -1,17 +1,21 @@
 //! The gradient of a body's distance along its motion, from the distances that a block has anyway.
 
+use crate::body::lattice::strides;
+use soundwake_grid::vector::{cross, resized};
 use soundwake_grid::vectorised;
-use soundwake_grid::{DIM, Point};
+use soundwake_grid::{IndexBox, Point};
+use std::array::from_fn;
 
-/// A block has three sets of points: the faces across each axis, and then the cell centres.
-pub const CELLS: usize = DIM;
+/// A block has these sets of points: the faces across each of up to three axes, and then the cell centres.
+pub const SETS: usize = 4;
+pub const CELLS: usize = 3;
 
 /// A rigid velocity or acceleration field.
 #[derive(Clone, Copy)]
-pub struct Flow {
-    pub linear: Point,
-    pub angular: f64,
-    pub centre: Point,
+pub struct Flow<const D: usize> {
+    pub linear: Point<D>,
+    pub angular: [f64; 3],
+    pub centre: Point<D>,
 }
 
 /// A centred difference: `values[at + ahead] − values[at − behind]`, times `scale`.
@@ -24,21 +28,21 @@ struct Difference<'a> {
 }
 
 /// The gradient at one set of points.
-pub struct Gradient<'a> {
-    coordinates: [&'a [f64]; DIM],
-    differences: [Difference<'a>; DIM],
+pub struct Gradient<'a, const D: usize> {
+    coordinates: [&'a [f64]; D],
+    differences: [Difference<'a>; D],
 }
 
-impl<'a> Gradient<'a> {
-    /// Differentiates along each axis between the nearest of the `samples` of all three sets.
+impl<'a, const D: usize> Gradient<'a, D> {
+    /// Differentiates along each axis between the nearest of the `samples` of all sets.
     pub fn new(
         samples: &'a [Vec<f64>],
         points: usize,
-        coordinates: [&'a [f64]; DIM],
-        spacing: Point,
+        coordinates: [&'a [f64]; D],
+        spacing: Point<D>,
     ) -> Self {
-        let differences = [(0, 1), (1, coordinates[0].len())].map(|(axis, step)| {
-            let scale = 1.0 / spacing[axis];
+        let differences = from_fn(|axis| {
+            let (step, scale) = (strides(coordinates)[axis], 1.0 / spacing[axis]);
             match points {
                 CELLS => Difference { values: &samples[axis], behind: 0, ahead: step, scale },
                 _ if points == axis => Difference { values: &samples[CELLS], behind: step, ahead: 0, scale },
@@ -49,42 +53,57 @@ impl<'a> Gradient<'a> {
     }
 
     /// Differentiates one set of points by itself.
-    pub fn centred(values: &'a [f64], coordinates: [&'a [f64]; DIM], spacing: Point) -> Self {
-        let steps = [(0, 1), (1, coordinates[0].len())];
-        let differences = steps.map(|(axis, step)| Difference {
+    pub fn centred(values: &'a [f64], coordinates: [&'a [f64]; D], spacing: Point<D>) -> Self {
+        let steps = strides(coordinates);
+        let differences = from_fn(|axis| Difference {
             values,
-            behind: step,
-            ahead: step,
+            behind: steps[axis],
+            ahead: steps[axis],
             scale: 0.5 / spacing[axis],
         });
         Self { coordinates, differences }
     }
 
-    /// Writes flow · gradient on the block's whole rows, with zeros on the ghosts at their ends.
-    pub fn write_along(&self, flow: Flow, out: &mut [f64]) {
+    /// Writes flow · gradient on the block's whole rows, with zeros on their ghosts.
+    pub fn write_along(&self, flow: Flow<D>, out: &mut [f64]) {
         vectorised!(write_along(self, flow, out));
     }
 }
 
 #[inline(always)]
-fn write_along(gradient: &Gradient<'_>, flow: Flow, out: &mut [f64]) {
-    let Gradient { coordinates: [xs, ys], differences: [across, up] } = *gradient;
-    let (stride, length) = (xs.len(), xs.len() - 1 - across.ahead);
-    let xs = &xs[1..][..length];
-    for row in 1..ys.len() - up.ahead / stride {
-        let start = row * stride + 1;
-        let (left, right) = (
-            &across.values[start - across.behind..][..length],
-            &across.values[start + across.ahead..][..length],
-        );
-        let (below, above) =
-            (&up.values[start - up.behind..][..length], &up.values[start + up.ahead..][..length]);
-        let flow_x = (flow.linear[0] - flow.angular * (ys[row] - flow.centre[1])) * across.scale;
-        (out[start - 1], out[start + stride - 2]) = (0.0, 0.0);
+fn write_along<const D: usize>(gradient: &Gradient<'_, D>, flow: Flow<D>, out: &mut [f64]) {
+    let Gradient { coordinates, differences } = *gradient;
+    let all = IndexBox::new([0; D], coordinates.map(|line| line.len() as i64));
+    let inner =
+        IndexBox::new([1; D], from_fn(|axis| all.high[axis] - i64::from(differences[axis].ahead > 0)));
+    let (width, length, per_x): (_, _, Point<D>) =
+        (all.size()[0], inner.size()[0], resized(cross(flow.angular, [1.0])));
+    let xs = &coordinates[0][1..][..length];
+    for first in all.with_range(D - 1, inner.range(D - 1)).row_starts() {
+        let start = all.offset(first) + 1;
+        if !inner.range(1).contains(&first[1]) {
+            out[start - 1..][..width].fill(0.0);
+            continue;
+        }
+        let arm: Point<D> =
+            from_fn(|a| if a == 0 { 0.0 } else { coordinates[a][first[a] as usize] - flow.centre[a] });
+        let base: Point<D> = from_fn(|a| flow.linear[a] + cross(flow.angular, arm)[a]);
+        let [behind, ahead]: [[&[f64]; D]; 2] = [
+            from_fn(|a| &differences[a].values[start - differences[a].behind..][..length]),
+            from_fn(|a| &differences[a].values[start + differences[a].ahead..][..length]),
+        ];
+        (out[start - 1], out[start + width - 2]) = (0.0, 0.0);
         let out = &mut out[start..][..length];
         for i in 0..length {
-            let flow_y = (flow.linear[1] + flow.angular * (xs[i] - flow.centre[0])) * up.scale;
-            out[i] = flow_x * (right[i] - left[i]) + flow_y * (above[i] - below[i]);
+            out[i] = base[0] * differences[0].scale * (ahead[0][i] - behind[0][i]);
+        }
+        for axis in 1..D {
+            let (behind, ahead) = (&behind[axis][..length], &ahead[axis][..length]);
+            for i in 0..length {
+                out[i] += (base[axis] + per_x[axis] * (xs[i] - flow.centre[0]))
+                    * differences[axis].scale
+                    * (ahead[i] - behind[i]);
+            }
         }
     }
 }

@@ -1,20 +1,32 @@
 //! Points near a sharp wall. Cubics would reach into the wall or through it, so a quadratic is fitted to the
 //! cells on the point's own side. A source takes the same weights as a probe, which makes the two reciprocal.
 
+use soundwake_grid::vector::{dot, moved, norm, resized, unit};
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
-use soundwake_grid::{Bounds, DIM, Frame, Index, IndexBox, Point};
+use soundwake_grid::{Bounds, Frame, Index, IndexBox, Point};
 use soundwake_scheme::{Band, Scales};
 
 use crate::body::ray::first_hit;
 use crate::coefficients::embedding::Poses;
-use crate::cut::samples::stepped;
 use crate::cut::solid::{Solid, Wall};
 use crate::setup::Model;
+use soundwake_grid::stepped;
 
-/// The powers of x and y that are fitted.
-const POWERS: [[i32; DIM]; 6] = [[0, 0], [1, 0], [0, 1], [2, 0], [1, 1], [0, 2]];
+/// The powers of x, y and z that are fitted.
+const POWERS: [[i32; 3]; 10] = [
+    [0, 0, 0],
+    [1, 0, 0],
+    [0, 1, 0],
+    [0, 0, 1],
+    [2, 0, 0],
+    [1, 1, 0],
+    [0, 2, 0],
+    [1, 0, 1],
+    [0, 1, 1],
+    [0, 0, 2],
+];
 
 /// A term that the cells tell from the earlier ones by less than this is left out, as it must be in a narrow gap.
 const DISTINCT: f64 = 2e-3;
@@ -23,42 +35,42 @@ const DISTINCT: f64 = 2e-3;
 const DEEPEST: f64 = 0.5;
 
 /// The cells on one side of all sharp walls near a point.
-pub(crate) struct OwnSide {
+pub(crate) struct OwnSide<const D: usize> {
     /// Some cells of the finest level.
-    pub cells: IndexBox,
+    pub cells: IndexBox<D>,
     /// The walls' m in each, and 0 on another side.
     pub mass: Vec<f64>,
 }
 
 /// Weights on cells, each over the cell's m.
-pub(crate) struct Fit {
-    pub side: OwnSide,
-    /// For the value, and for its derivative along each axis.
-    pub weights: Vec<[f64; 1 + DIM]>,
+pub(crate) struct Fit<const D: usize> {
+    pub side: OwnSide<D>,
+    /// For the value, and for its derivative along x, y and z.
+    pub weights: Vec<[f64; 4]>,
 }
 
-impl Fit {
+impl<const D: usize> Fit<D> {
     /// The value at the point and its gradient, from the values in the cells.
-    pub fn apply(&self, values: &[f64]) -> [f64; 1 + DIM] {
+    pub fn apply(&self, values: &[f64]) -> [f64; 4] {
         let terms = || self.weights.iter().zip(&self.side.mass).zip(values);
         from_fn(|which| terms().map(|((weights, mass), value)| weights[which] * mass * value).sum())
     }
 }
 
-impl Model<'_> {
+impl<const D: usize> Model<'_, D> {
     /// Those of some `cells` that lie on the same side of all sharp walls as a point. There are none if it is inside a
     /// body. If no such wall is within `range` of it, there is no answer.
     pub(crate) fn own_side(
         &self,
-        point: Point,
+        point: Point<D>,
         range: f64,
-        cells: IndexBox,
-        poses: &Poses,
-    ) -> Option<OwnSide> {
+        cells: IndexBox<D>,
+        poses: &Poses<D>,
+    ) -> Option<OwnSide<D>> {
         let (geometry, level) = (&self.setup.geometry, self.setup.geometry.finest());
-        let area = Bounds::around(point, [range; DIM]);
+        let area = Bounds::around(point, [range; D]);
         let bodies = self.bodies.iter().zip(&poses.bodies).enumerate();
-        let others: Vec<Wall> = bodies
+        let others: Vec<Wall<D>> = bodies
             .filter(|(_, (body, (pose, _)))| {
                 body.boundary.is_sharp() && !body.cuts_cells() && body.touches(pose, &area)
             })
@@ -68,7 +80,7 @@ impl Model<'_> {
         if solid.distance(point) < -range {
             return None;
         }
-        let closed = (0..DIM).filter(|&axis| geometry.period(level, axis).is_none());
+        let closed = (0..D).filter(|&axis| geometry.period(level, axis).is_none());
         let within =
             closed.fold(cells, |within, axis| within.with_range(axis, geometry.domain(level).range(axis)));
         let (cells, scales) =
@@ -83,25 +95,32 @@ impl Model<'_> {
     }
 
     /// The fit at a point within `range` cells of a sharp wall. Cells count by a Gaussian of `width` cells.
-    pub(crate) fn fit(&self, point: Point, [range, width]: [f64; 2], poses: &Poses) -> Option<Fit> {
+    pub(crate) fn fit(&self, point: Point<D>, [range, width]: [f64; 2], poses: &Poses<D>) -> Option<Fit<D>> {
         let (geometry, level) = (&self.setup.geometry, self.setup.geometry.finest());
         let (place, spacing) = (geometry.locate(level, point), geometry.spacing(level));
         let around = IndexBox::cell(place.map(|x| x.floor() as i64)).grow((4.0 * width).ceil() as i64);
         let side = self.own_side(point, range * geometry.widest_spacing(level), around, poses)?;
-        let offsets: Vec<Point> =
+        let offsets: Vec<Point<D>> =
             side.cells.indices().map(|cell| from_fn(|a| (cell[a] as f64 + 0.5 - place[a]) / width)).collect();
-        let bell: Vec<f64> =
-            offsets.iter().map(|[x, y]| (-(x * x + y * y) / 2.0).exp() / (TAU * width * width)).collect();
+        let bell: Vec<f64> = offsets
+            .iter()
+            .map(|&offset| (-dot(offset, offset) / 2.0).exp() / (TAU * width * width).powf(D as f64 / 2.0))
+            .collect();
         let product =
             |a: &[f64], b: &[f64]| (0..bell.len()).map(|j| bell[j] * side.mass[j] * a[j] * b[j]).sum::<f64>();
         // Orthonormal polynomials. After its values in the cells, each has its value and slopes at the point.
         let mut basis: Vec<Vec<f64>> = Vec::new();
-        for (number, [a, b]) in POWERS.into_iter().enumerate() {
-            let at_point =
-                [1.0, 1.0 / (width * spacing[0]), 1.0 / (width * spacing[1])].into_iter().enumerate();
-            let at_point = at_point.map(|(which, value)| if which == number { value } else { 0.0 });
-            let mut term: Vec<f64> =
-                offsets.iter().map(|[x, y]| x.powi(a) * y.powi(b)).chain(at_point).collect();
+        for (number, powers) in POWERS.into_iter().enumerate().filter(|(_, powers)| D > 2 || powers[2] == 0) {
+            let at_point = (0..4).map(|which| match which {
+                _ if which != number => 0.0,
+                0 => 1.0,
+                _ => 1.0 / (width * spacing[which - 1]),
+            });
+            let mut term: Vec<f64> = offsets
+                .iter()
+                .map(|offset| (0..D).map(|a| offset[a].powi(powers[a])).product())
+                .chain(at_point)
+                .collect();
             for earlier in &basis {
                 let part = product(&term, earlier);
                 term.iter_mut().zip(earlier).for_each(|(value, earlier)| *value -= part * earlier);
@@ -122,25 +141,34 @@ impl Model<'_> {
 }
 
 /// The nearest cell that `is_fluid`, and whose centre can be seen from a point on a wall or in the fluid.
-fn nearest_in_sight(point: Point, solid: &Solid, is_fluid: impl Fn(Index) -> bool) -> Option<Index> {
+fn nearest_in_sight<const D: usize>(
+    point: Point<D>,
+    solid: &Solid<D>,
+    is_fluid: impl Fn(Index<D>) -> bool,
+) -> Option<Index<D>> {
     let (geometry, level) = (solid.geometry, solid.geometry.finest());
     let (spacing, distance) = (geometry.widest_spacing(level), |point| solid.distance(point));
     let ring = |radius: f64| {
-        let points = (0..16).map(|turn| (TAU * f64::from(turn) / 16.0).sin_cos());
-        let points =
-            points.map(|(sin, cos)| [point[0] + radius * spacing * cos, point[1] + radius * spacing * sin]);
+        let circle = (0..16)
+            .map(|turn| (TAU * f64::from(turn) / 16.0).sin_cos())
+            .map(|(sin, cos)| resized([cos, sin]));
+        let raised =
+            IndexBox::cell([0; D]).grow(1).indices().filter(|way| way.get(2).is_some_and(|&z| z != 0));
+        let points = circle
+            .chain(raised.filter_map(|way| unit(way.map(|i| i as f64))))
+            .map(|way| moved(point, radius * spacing, way));
         points.min_by(|a, b| distance(*a).total_cmp(&distance(*b)))
     };
-    let is_clear = |point: &Point| distance(*point) < -2.0 * solid.tolerance();
+    let is_clear = |point: &Point<D>| distance(*point) < -2.0 * solid.tolerance();
     let from = Some(point)
         .filter(is_clear)
         .or_else(|| [0.004, 0.02, 0.1, 0.25, 1.05 * DEEPEST].into_iter().filter_map(ring).find(is_clear))?;
-    let path = |cell: Index| -> Point { from_fn(|a| geometry.centre(level, cell)[a] - from[a]) };
+    let path = |cell: Index<D>| -> Point<D> { from_fn(|a| geometry.centre(level, cell)[a] - from[a]) };
     let around = IndexBox::cell(geometry.locate(level, from).map(|x| x.floor() as i64)).grow(2);
-    let mut cells: Vec<Index> = around.indices().filter(|&cell| is_fluid(cell)).collect();
-    cells.sort_by(|a, b| path(*a)[0].hypot(path(*a)[1]).total_cmp(&path(*b)[0].hypot(path(*b)[1])));
+    let mut cells: Vec<Index<D>> = around.indices().filter(|&cell| is_fluid(cell)).collect();
+    cells.sort_by(|a, b| norm(path(*a)).total_cmp(&norm(path(*b))));
     // A cell whose centre is very near a thin wall may have been given to the other side.
-    let is_seen = |&&cell: &&Index| {
+    let is_seen = |&&cell: &&Index<D>| {
         distance(geometry.centre(level, cell)) < -0.1 * spacing
             && first_hit(distance, from, path(cell), solid.tolerance()).is_none()
     };
@@ -149,9 +177,14 @@ fn nearest_in_sight(point: Point, solid: &Solid, is_fluid: impl Fn(Index) -> boo
 }
 
 /// The m of the cells that open faces join to `start` without a detour, and 0 for the rest.
-fn reached_from(start: Index, band: &Band, frame: &Frame, scales: &Scales) -> Vec<f64> {
-    let (cells, mut order): (_, Vec<Index>) = (frame.cells, frame.cells.indices().collect());
-    order.sort_by_key(|cell| (cell[0] - start[0]).abs() + (cell[1] - start[1]).abs());
+fn reached_from<const D: usize>(
+    start: Index<D>,
+    band: &Band<D>,
+    frame: &Frame<D>,
+    scales: &Scales<D>,
+) -> Vec<f64> {
+    let (cells, mut order): (_, Vec<Index<D>>) = (frame.cells, frame.cells.indices().collect());
+    order.sort_by_key(|cell| (0..D).map(|a| (cell[a] - start[a]).abs()).sum::<i64>());
     let mut mass = vec![0.0; cells.count()];
     for cell in order {
         let is_joined = |axis: usize| {
@@ -159,7 +192,7 @@ fn reached_from(start: Index, band: &Band, frame: &Frame, scales: &Scales) -> Ve
             let face = frame.offset(cell).max(frame.offset(nearer));
             mass[cells.offset(nearer)] > 0.0 && band.weight[axis][face] > 1e-12 * scales.face[axis][0]
         };
-        if cell == start || (0..DIM).any(is_joined) {
+        if cell == start || (0..D).any(is_joined) {
             mass[cells.offset(cell)] = band.mass[frame.offset(cell)];
         }
     }

@@ -1,15 +1,15 @@
 //! Puts a profile onto cells.
 
+use soundwake_grid::vector::sum;
 use std::array::from_fn;
 
-use soundwake_grid::{Bounds, DIM, Field, Geometry, IndexBox, Point, Side};
+use soundwake_grid::{Bounds, Field, Geometry, IndexBox, Point, Side};
 use soundwake_plugin::Profile;
 use soundwake_scheme::Patch;
 
 use crate::coefficients::embedding::Poses;
 use crate::coefficients::one_sided::OwnSide;
 use crate::setup::Model;
-use crate::sources::term::sum;
 
 /// A source with less than this share in the fluid lies inside a body, and is not made up for.
 pub(crate) const LEAST_SHARE: f64 = 0.1;
@@ -18,20 +18,20 @@ pub(crate) const LEAST_SHARE: f64 = 0.1;
 const MOST_COPIES: f64 = 16.0;
 
 /// A profile at a position.
-pub(crate) struct Spread<'a> {
-    pub profile: &'a dyn Profile,
-    pub position: Point,
+pub(crate) struct Spread<'a, const D: usize> {
+    pub profile: &'a dyn Profile<D>,
+    pub position: Point<D>,
     /// Whether what lies beyond a hard side comes back as its mirror image.
     pub is_mirrored: bool,
 }
 
-impl Spread<'_> {
-    fn area(&self, own: Bounds) -> Bounds {
+impl<const D: usize> Spread<'_, D> {
+    fn area(&self, own: Bounds<D>) -> Bounds<D> {
         Bounds { low: sum(self.position, own.low), high: sum(self.position, own.high) }
     }
 
     /// The profile and its images along an axis. Each takes x to `sign · x + shift`.
-    fn images(&self, axis: usize, geometry: &Geometry) -> Vec<[f64; 2]> {
+    fn images(&self, axis: usize, geometry: &Geometry<D>) -> Vec<[f64; 2]> {
         let (area, Bounds { low, high }) =
             (self.area(self.profile.bounds()), geometry.bounds(0, &geometry.physical(0)));
         let (low, high, sides) = (low[axis], high[axis], geometry.sides()[axis]);
@@ -52,15 +52,16 @@ impl Spread<'_> {
     }
 
     /// Its values on a box of cells, unless it misses them.
-    fn values(&self, level: usize, cells: IndexBox, geometry: &Geometry) -> Option<Vec<f64>> {
+    fn values(&self, level: usize, cells: IndexBox<D>, geometry: &Geometry<D>) -> Option<Vec<f64>> {
         let (area, mut values) = (self.area(self.profile.bounds()), None);
-        let [across, up] = [0, 1].map(|axis| self.images(axis, geometry));
-        for image in up.iter().flat_map(|up| across.iter().map(move |across| [across, up])) {
-            let placed = |point: Point| from_fn(|a| image[a][0] * point[a] + image[a][1]);
+        let images: [_; D] = from_fn(|axis| self.images(axis, geometry));
+        for choice in IndexBox::new([0; D], from_fn(|a| images[a].len() as i64)).indices() {
+            let image: [[f64; 2]; D] = from_fn(|a| images[a][choice[a] as usize]);
+            let placed = |point: Point<D>| from_fn(|a| image[a][0] * point[a] + image[a][1]);
             let covered = geometry.covering(level, &Bounds::of([area.low, area.high].map(placed)));
             // Ghosts beyond a side take part in the fourth-order term, if the field goes on there.
             let goes_on =
-                |axis: usize| i64::from([across.len() > 1, up.len() > 1 || geometry.is_axisymmetric()][axis]);
+                |axis: usize| i64::from(images[axis].len() > 1 || (axis == 1 && geometry.is_axisymmetric()));
             let part = IndexBox::new(
                 from_fn(|a| covered.low[a] - goes_on(a)),
                 from_fn(|a| covered.high[a] + goes_on(a)),
@@ -69,7 +70,7 @@ impl Spread<'_> {
             if covered.is_empty() || part.is_empty() {
                 continue;
             }
-            let [xs, ys]: [Vec<f64>; DIM] = from_fn(|a| {
+            let lines: [Vec<f64>; D] = from_fn(|a| {
                 let own = |i: i64| {
                     image[a][0] * (geometry.coordinate(level, a, i as f64 + 0.5) - image[a][1])
                         - self.position[a]
@@ -77,18 +78,16 @@ impl Spread<'_> {
                 part.range(a).map(own).collect()
             });
             let sums: &mut Vec<f64> = values.get_or_insert_with(|| vec![0.0; cells.count()]);
-            for (j, row) in part.range(1).zip(self.profile.values(&xs, &ys).chunks(xs.len())) {
-                sums[cells.offset([part.low[0], j])..]
-                    .iter_mut()
-                    .zip(row)
-                    .for_each(|(sum, value)| *sum += value);
+            let own = self.profile.lattice_values(from_fn(|a| &lines[a][..]));
+            for (first, row) in part.row_starts().zip(own.chunks(lines[0].len())) {
+                sums[cells.offset(first)..].iter_mut().zip(row).for_each(|(sum, value)| *sum += value);
             }
         }
         values
     }
 
     /// Its values on a patch and its ghosts, if it reaches them.
-    pub fn on(&self, patch: &Patch, geometry: &Geometry) -> Option<Field> {
+    pub fn on(&self, patch: &Patch<D>, geometry: &Geometry<D>) -> Option<Field> {
         let values = self.values(patch.block.level, patch.frame().padded(), geometry)?;
         let mut field = Field::zeros(&patch.frame());
         field.copy_from_slice(&values);
@@ -97,17 +96,17 @@ impl Spread<'_> {
 }
 
 /// What walls do to a source that overlaps them.
-pub(crate) struct Confinement {
+pub(crate) struct Confinement<const D: usize> {
     /// The factor that makes up for the part inside bodies.
     pub gain: f64,
     /// Where the source acts, if a sharp wall may divide it.
-    pub side: Option<OwnSide>,
+    pub side: Option<OwnSide<D>>,
 }
 
-impl Model<'_> {
+impl<const D: usize> Model<'_, D> {
     /// Keeps a source on its own side of sharp walls, and at its whole strength beside hard ones. A body that only passes
     /// over it leaves it as it is.
-    pub(crate) fn confine(&self, spread: &Spread, moves: bool, time: f64) -> Option<Confinement> {
+    pub(crate) fn confine(&self, spread: &Spread<D>, moves: bool, time: f64) -> Option<Confinement<D>> {
         let (geometry, level) = (&self.setup.geometry, self.setup.geometry.finest());
         let area = spread.area(spread.profile.feature()?.bounds);
         let stays = self
@@ -120,7 +119,7 @@ impl Model<'_> {
             bodies: stays.filter(|body| body.touches(&body.track.pose(time), &area)).collect(),
             source_terms: Vec::new(),
         };
-        let (cells, poses): (_, Poses) = (geometry.covering(level, &area), model.poses(time));
+        let (cells, poses): (_, Poses<D>) = (geometry.covering(level, &area), model.poses(time));
         let side = model.own_side(spread.position, area.half_diagonal(), cells, &poses);
         let hard = Model {
             bodies: model.bodies.into_iter().filter(|body| !body.boundary.is_pressure_release()).collect(),

@@ -2,79 +2,79 @@
 
 use std::array::from_fn;
 
-use soundwake_grid::{DIM, Index, IndexBox};
+use soundwake_grid::{Index, IndexBox, stepped};
 
-use crate::cut::neighbourhood::{MIDDLE, Neighbourhood, Set};
-use crate::cut::samples::{Piece, SAMPLES, stepped};
+use crate::cut::neighbourhood::{Neighbourhood, Set, middle};
+use crate::cut::samples::{Piece, per_side};
 
 /// A face that a plate's tip partly covers passes this much more than its open share. On a lattice, a row of
 /// closed faces acts 0.35 cells longer than it is, and this takes that back.
 const TIP_ALLOWANCE: f64 = 0.2;
 
-/// That allowance runs out when the tip is so many samples beyond the face.
-const TIP_SAMPLES: i64 = 3;
+/// That allowance runs out when the tip is this share of a cell beyond the face.
+const TIP_REACH: f64 = 0.375;
 
 /// The share of w that a face at a right-angled corner gives up. It was fitted to resonators with necks of four cells,
 /// and halves the error of a wedge.
 const CORNER_LOSS: f64 = 0.15;
 
 /// What one connected part of the fluid adds. Cells are counted from the neighbourhood's middle one.
-pub struct Share<'a> {
+pub struct Share<'a, const D: usize> {
     /// The cells below and above the face that takes it. They are the same if no face can.
-    pub cells: [Index; 2],
+    pub cells: [Index<D>; 2],
     /// Its area, over that of a cell.
     pub area: f64,
     /// What it adds to w.
     pub weight: f64,
     /// Its pieces of wall, each with the share of it that goes to the upper cell.
-    pub pieces: Vec<(&'a Piece, f64)>,
+    pub pieces: Vec<(&'a Piece<D>, f64)>,
 }
 
 /// A face across the axis in hand, by the cell above it.
 #[derive(Clone, Copy)]
-struct Face {
-    cells: [Index; 2],
+struct Face<const D: usize> {
+    cells: [Index<D>; 2],
     /// The samples of the cell-sized box round it.
-    samples: IndexBox,
+    samples: IndexBox<D>,
 }
 
-fn centre(cell: Index) -> Index {
-    from_fn(|a| MIDDLE[a] + SAMPLES * cell[a])
+fn centre<const D: usize>(cell: Index<D>) -> Index<D> {
+    from_fn(|a| middle::<D>() + per_side::<D>() * cell[a])
 }
 
-fn including(window: IndexBox, other: IndexBox) -> IndexBox {
+fn including<const D: usize>(window: IndexBox<D>, other: IndexBox<D>) -> IndexBox<D> {
     IndexBox::new(
         from_fn(|a| window.low[a].min(other.low[a])),
         from_fn(|a| window.high[a].max(other.high[a])),
     )
 }
 
-impl Face {
-    fn new(above: Index, axis: usize) -> Self {
-        let low = stepped(centre(above).map(|i| i - SAMPLES / 2), axis, -SAMPLES / 2);
+impl<const D: usize> Face<D> {
+    fn new(above: Index<D>, axis: usize) -> Self {
+        let low = stepped(centre(above).map(|i| i - per_side::<D>() / 2), axis, -per_side::<D>() / 2);
         Self {
             cells: [stepped(above, axis, -1), above],
-            samples: IndexBox::new(low, low.map(|i| i + SAMPLES)),
+            samples: IndexBox::new(low, low.map(|i| i + per_side::<D>())),
         }
     }
 
-    /// The same with more samples at both ends of an axis.
+    /// The same with more samples at both ends of all other axes.
     fn widened(mut self, axis: usize, by: i64) -> Self {
-        self.samples = self.samples.with_range(axis, self.samples.grow(by).range(axis));
+        self.samples = self.samples.grow(by).with_range(axis, self.samples.range(axis));
         self
     }
 }
 
-impl<'a> Neighbourhood<'a> {
+impl<'a, const D: usize> Neighbourhood<'a, D> {
     /// The shares of the fluid round the middle cell's low face across `axis`.
-    pub fn shares(&self, axis: usize) -> Vec<Share<'a>> {
-        let face = Face::new([0; DIM], axis);
-        let mut left: Vec<Index> =
+    pub fn shares(&self, axis: usize) -> Vec<Share<'a, D>> {
+        let face = Face::new([0; D], axis);
+        let mut left: Vec<Index<D>> =
             face.samples.indices().filter(|&sample| self.fluid.contains(sample)).collect();
         let mut shares = Vec::new();
         while let Some(&first) = left.first() {
             let part = self.connected(&Set::of([first]), face.samples);
-            let members: Vec<Index> = left.extract_if(.., |sample| part.contains(*sample)).collect();
+            let members: Vec<Index<D>> = left.extract_if(.., |sample| part.contains(*sample)).collect();
             shares.extend(self.share(&part, &members, face, axis));
         }
         if !shares.is_empty() && shares.iter().all(|share| share.cells != face.cells) {
@@ -84,11 +84,12 @@ impl<'a> Neighbourhood<'a> {
     }
 
     /// Moves some of the fluid back to a closed face, if a plate ends just beyond its box.
-    fn open_near_tip(&self, shares: &mut Vec<Share<'a>>, face: Face, axis: usize) {
-        let Some(beyond) = (1..=TIP_SAMPLES).find(|&by| self.is_open(face.widened(1 - axis, by))) else {
+    fn open_near_tip(&self, shares: &mut Vec<Share<'a, D>>, face: Face<D>, axis: usize) {
+        let reach = TIP_REACH * per_side::<D>() as f64;
+        let Some(beyond) = (1..=reach as i64).find(|&by| self.is_open(face.widened(axis, by))) else {
             return;
         };
-        let part = TIP_ALLOWANCE * (1.0 - (beyond as f64 - 0.5) / TIP_SAMPLES as f64);
+        let part = TIP_ALLOWANCE * (1.0 - (beyond as f64 - 0.5) / reach);
         let area = part * shares.iter().map(|share| share.area).sum::<f64>();
         for share in shares.iter_mut() {
             (share.area, share.weight) = ((1.0 - part) * share.area, (1.0 - part) * share.weight);
@@ -97,7 +98,7 @@ impl<'a> Neighbourhood<'a> {
     }
 
     /// Whether fluid within a window joins `part` to a cell.
-    fn joins(&self, part: &Set, window: IndexBox, cell: Index) -> bool {
+    fn joins(&self, part: &Set<D>, window: IndexBox<D>, cell: Index<D>) -> bool {
         self.anchor(centre(cell)).is_some_and(|anchor| {
             part.contains(anchor)
                 || self.connected(part, including(window, IndexBox::cell(anchor))).contains(anchor)
@@ -105,20 +106,20 @@ impl<'a> Neighbourhood<'a> {
     }
 
     /// Whether fluid joins the two cells of a face, without a detour.
-    fn is_open(&self, face: Face) -> bool {
+    fn is_open(&self, face: Face<D>) -> bool {
         self.anchor(centre(face.cells[0])).is_some_and(|anchor| {
             self.joins(&Set::of([anchor]), including(face.samples, IndexBox::cell(anchor)), face.cells[1])
         })
     }
 
-    fn share(&self, part: &Set, members: &[Index], face: Face, axis: usize) -> Vec<Share<'a>> {
+    fn share(&self, part: &Set<D>, members: &[Index<D>], face: Face<D>, axis: usize) -> Vec<Share<'a, D>> {
         let area: f64 = members.iter().map(|&sample| self.area(sample)).sum();
         let pieces =
             || members.iter().flat_map(|&sample| self.pieces(sample).map(move |piece| (sample, piece)));
-        let with_pieces = |cells: [Index; 2], area: f64, weight: f64| {
-            let placed = |(sample, piece): (Index, &'a Piece)| {
+        let with_pieces = |cells: [Index<D>; 2], area: f64, weight: f64| {
+            let placed = |(sample, piece): (Index<D>, &'a Piece<D>)| {
                 let place = (sample[axis] - centre(cells[0])[axis]) as f64 + 0.5 + piece.sense * piece.share;
-                (piece, (place / SAMPLES as f64).clamp(0.0, 1.0))
+                (piece, (place / per_side::<D>() as f64).clamp(0.0, 1.0))
             };
             Share {
                 cells,
@@ -127,7 +128,7 @@ impl<'a> Neighbourhood<'a> {
                 pieces: pieces().filter(|(_, piece)| piece.axis == axis).map(placed).collect(),
             }
         };
-        let joined: Vec<Index> =
+        let joined: Vec<Index<D>> =
             face.cells.into_iter().filter(|&cell| self.joins(part, face.samples, cell)).collect();
         if joined.len() == 2 {
             let open = (self.aperture(part, face, axis) + TIP_ALLOWANCE).min(1.0);
@@ -155,29 +156,28 @@ impl<'a> Neighbourhood<'a> {
     }
 
     /// The flow round a convex corner is singular, and a grid finds it too easy. This lowers w there.
-    fn corner_factor(&self, part: &Set, face: Face) -> f64 {
-        let window = face.samples.grow(SAMPLES / 2);
+    fn corner_factor(&self, part: &Set<D>, face: Face<D>) -> f64 {
+        let window = face.samples.grow(per_side::<D>() / 2);
         let near = self.connected(part, window);
         let pieces = window
             .indices()
             .filter(|&sample| near.contains(sample))
             .flat_map(|sample| self.pieces(sample).map(move |piece| (sample, piece)));
-        let (mut length, mut moment, mut outward, mut spread) =
-            (f64::MIN_POSITIVE, [0.0; DIM], [0.0; DIM], 0.0);
+        let (mut length, mut moment, mut outward, mut spread) = (f64::MIN_POSITIVE, [0.0; D], [0.0; D], 0.0);
         for (sample, piece) in pieces {
-            let mut place = sample.map(|i| i as f64 / SAMPLES as f64);
-            place[piece.axis] += piece.sense * piece.share / SAMPLES as f64;
+            let mut place = sample.map(|i| i as f64 / per_side::<D>() as f64);
+            place[piece.axis] += piece.sense * piece.share / per_side::<D>() as f64;
             (length, moment) = (length + piece.length, from_fn(|a| moment[a] + piece.length * place[a]));
             outward[piece.axis] -= piece.sense;
             spread -= piece.sense * place[piece.axis];
         }
         // The mean of n · (x − x̄) over the wall, in cells: 0 if it is straight, and 1/4 at a right angle.
-        let bulge = (spread - (0..DIM).map(|a| outward[a] * moment[a] / length).sum::<f64>()) / length;
+        let bulge = (spread - (0..D).map(|a| outward[a] * moment[a] / length).sum::<f64>()) / length;
         1.0 - CORNER_LOSS * (4.0 * bulge).clamp(0.0, 1.0).powi(2)
     }
 
     /// The share of the lines along `axis` through a part that no wall divides.
-    fn aperture(&self, part: &Set, face: Face, axis: usize) -> f64 {
+    fn aperture(&self, part: &Set<D>, face: Face<D>, axis: usize) -> f64 {
         // A plate through a cell's centre lies between the box and that cell's anchor.
         let anchors = face.cells.into_iter().filter_map(|cell| self.anchor(centre(cell)));
         let along = anchors.fold(face.samples, |window, anchor| including(window, IndexBox::cell(anchor)));
@@ -196,13 +196,19 @@ impl<'a> Neighbourhood<'a> {
     }
 
     /// The nearest open face, parallel to `face`, that lies on the same side of all walls as a part of its fluid.
-    fn nearest_face(&self, part: &Set, members: &[Index], face: Face, axis: usize) -> Option<Face> {
-        let (count, around) = (members.len() as i64, IndexBox::cell([0; DIM]).grow(1));
-        let sum: Index = from_fn(|a| members.iter().map(|sample| 2 * sample[a] + 1).sum());
-        let mut others: Vec<Face> =
-            around.indices().filter(|&cell| cell != [0; DIM]).map(|cell| Face::new(cell, axis)).collect();
+    fn nearest_face(
+        &self,
+        part: &Set<D>,
+        members: &[Index<D>],
+        face: Face<D>,
+        axis: usize,
+    ) -> Option<Face<D>> {
+        let (count, around) = (members.len() as i64, IndexBox::cell([0; D]).grow(1));
+        let sum: Index<D> = from_fn(|a| members.iter().map(|sample| 2 * sample[a] + 1).sum());
+        let mut others: Vec<Face<D>> =
+            around.indices().filter(|&cell| cell != [0; D]).map(|cell| Face::new(cell, axis)).collect();
         others.sort_by_key(|Face { samples, .. }| {
-            (0..DIM).map(|a| (count * (samples.low[a] + samples.high[a]) - sum[a]).pow(2)).sum::<i64>()
+            (0..D).map(|a| (count * (samples.low[a] + samples.high[a]) - sum[a]).pow(2)).sum::<i64>()
         });
         others.into_iter().find(|other| {
             let window = including(face.samples, other.samples);

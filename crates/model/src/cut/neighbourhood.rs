@@ -3,86 +3,112 @@
 use std::array::from_fn;
 use std::sync::LazyLock;
 
-use soundwake_grid::{DIM, Index, IndexBox};
+use soundwake_grid::{Index, IndexBox};
 
-use crate::cut::samples::{Content, Piece, SAMPLES};
+use crate::cut::samples::{Content, Piece, per_side};
 
 /// Cells to each side of the middle one.
 const RADIUS: i64 = 3;
-const ROWS: usize = ((2 * RADIUS + 1) * SAMPLES) as usize;
 
-/// Where the middle cell's centre lies, counted in samples.
-pub const MIDDLE: Index = [RADIUS * SAMPLES + SAMPLES / 2; DIM];
+/// Where the middle cell's centre lies along each axis, counted in samples.
+pub const fn middle<const D: usize>() -> i64 {
+    RADIUS * per_side::<D>() + per_side::<D>() / 2
+}
 
-/// The samples within a cell's width of a centre, nearest first.
-static BY_DISTANCE: LazyLock<Vec<Index>> = LazyLock::new(|| {
-    let mut offsets: Vec<Index> = IndexBox::new([-SAMPLES; DIM], [SAMPLES; DIM]).indices().collect();
+/// Samples along a side.
+const fn side<const D: usize>() -> usize {
+    ((2 * RADIUS + 1) * per_side::<D>()) as usize
+}
+
+/// The number of a sample's row.
+#[inline]
+fn row_of<const D: usize>(sample: Index<D>) -> usize {
+    sample[1] as usize + sample.get(2).map_or(0, |&plane| plane as usize * side::<D>())
+}
+
+/// The samples within a cell's width of a centre, nearest first, in 2D and in 3D.
+static BY_DISTANCE: LazyLock<[Vec<Index<3>>; 2]> = LazyLock::new(|| [by_distance::<2>(), by_distance::<3>()]);
+
+fn by_distance<const D: usize>() -> Vec<Index<3>> {
+    let mut offsets: Vec<Index<D>> =
+        IndexBox::new([-per_side::<D>(); D], [per_side::<D>(); D]).indices().collect();
     offsets.sort_by_key(|offset| offset.iter().map(|i| (2 * i + 1).pow(2)).sum::<i64>());
-    offsets
-});
+    offsets.into_iter().map(soundwake_grid::vector::resized).collect()
+}
 
 /// A set of samples, with a bit for each.
-#[derive(Clone, Copy)]
-pub struct Set([u64; ROWS]);
+#[derive(Clone)]
+pub struct Set<const D: usize>(Vec<u64>);
 
-impl Set {
-    pub fn of(samples: impl IntoIterator<Item = Index>) -> Self {
-        let mut rows = [0; ROWS];
-        samples.into_iter().for_each(|[column, row]| rows[row as usize] |= 1 << column);
+impl<const D: usize> Set<D> {
+    pub fn of(samples: impl IntoIterator<Item = Index<D>>) -> Self {
+        let mut rows = vec![0; side::<D>().pow(D as u32 - 1)];
+        samples.into_iter().for_each(|sample| rows[row_of(sample)] |= 1 << sample[0]);
         Self(rows)
     }
 
-    pub fn contains(&self, [column, row]: Index) -> bool {
-        self.0[row as usize] >> column & 1 == 1
+    pub fn contains(&self, sample: Index<D>) -> bool {
+        self.0[row_of(sample)] >> sample[0] & 1 == 1
     }
 }
 
 /// Samples are counted from its low corner.
-pub struct Neighbourhood<'a> {
-    cells: Vec<&'a Content>,
-    pub fluid: Set,
+pub struct Neighbourhood<'a, const D: usize> {
+    cells: Vec<&'a Content<D>>,
+    pub fluid: Set<D>,
     /// The samples whose link to the next along each axis is open.
-    pub open: [Set; DIM],
+    pub open: [Set<D>; D],
 }
 
-const CELLS: IndexBox = IndexBox { low: [0; DIM], high: [2 * RADIUS + 1; DIM] };
+const fn all_cells<const D: usize>() -> IndexBox<D> {
+    IndexBox { low: [0; D], high: [2 * RADIUS + 1; D] }
+}
 
-impl<'a> Neighbourhood<'a> {
-    pub fn new(middle: Index, content: impl Fn(Index) -> &'a Content) -> Self {
-        let cells: Vec<_> =
-            CELLS.indices().map(|cell| content(from_fn(|a| middle[a] + cell[a] - RADIUS))).collect();
-        let mut sets = [Set([0; ROWS]); 3];
-        for ([column, row], content) in CELLS.indices().zip(&cells) {
+impl<'a, const D: usize> Neighbourhood<'a, D> {
+    pub fn new(middle: Index<D>, content: impl Fn(Index<D>) -> &'a Content<D>) -> Self {
+        let cells: Vec<_> = all_cells::<D>()
+            .indices()
+            .map(|cell| content(from_fn(|a| middle[a] + cell[a] - RADIUS)))
+            .collect();
+        let (mut fluid, mut open): (_, [Set<D>; D]) = (Set::of([]), from_fn(|_| Set::of([])));
+        for (cell, content) in all_cells::<D>().indices().zip(&cells) {
             let masks = match content {
-                Content::Fluid => [u64::MAX; 3],
+                Content::Fluid => (u64::MAX, [u64::MAX; D]),
                 Content::Solid => continue,
-                Content::Both(samples) => [samples.fluid, samples.open[0], samples.open[1]],
+                Content::Both(samples) => (samples.fluid, samples.open),
             };
-            for (set, mask) in sets.iter_mut().zip(masks) {
-                for (bits, byte) in set.0[(row * SAMPLES) as usize..].iter_mut().zip(mask.to_le_bytes()) {
-                    *bits |= u64::from(byte) << (column * SAMPLES);
-                }
+            for (number, first) in (0..).zip(IndexBox::cell(cell).refine(per_side::<D>()).row_starts()) {
+                let bits = |mask: u64| {
+                    (mask >> (number * per_side::<D>()) & ((1 << per_side::<D>()) - 1)) << first[0]
+                };
+                fluid.0[row_of(first)] |= bits(masks.0);
+                (0..D).for_each(|axis| open[axis].0[row_of(first)] |= bits(masks.1[axis]));
             }
         }
-        Self { cells, fluid: sets[0], open: [sets[1], sets[2]] }
+        Self { cells, fluid, open }
     }
 
-    fn content(&self, sample: Index) -> (&'a Content, Index) {
-        (self.cells[CELLS.offset(sample.map(|i| i / SAMPLES))], sample.map(|i| i % SAMPLES))
+    fn content(&self, sample: Index<D>) -> (&'a Content<D>, Index<D>) {
+        (
+            self.cells[all_cells::<D>().offset(sample.map(|i| i / per_side::<D>()))],
+            sample.map(|i| i % per_side::<D>()),
+        )
     }
 
     /// The fluid that a sample stands for, as a share of a cell.
-    pub fn area(&self, sample: Index) -> f64 {
+    pub fn area(&self, sample: Index<D>) -> f64 {
         let own = match self.content(sample) {
             (Content::Fluid, _) => 1.0,
             (Content::Solid, _) => 0.0,
-            (Content::Both(samples), [column, row]) => samples.area[(row * SAMPLES + column) as usize],
+            (Content::Both(samples), within) => {
+                samples.area[IndexBox::new([0; D], [per_side::<D>(); D]).offset(within)]
+            }
         };
-        own / (SAMPLES * SAMPLES) as f64
+        own / 64.0
     }
 
     /// The pieces of wall at a sample.
-    pub fn pieces(&self, sample: Index) -> impl Iterator<Item = &'a Piece> + use<'a> {
+    pub fn pieces(&self, sample: Index<D>) -> impl Iterator<Item = &'a Piece<D>> + use<'a, D> {
         let (pieces, within) = match self.content(sample) {
             (Content::Both(samples), within) => (&samples.pieces[..], within),
             (_, within) => (&[][..], within),
@@ -91,29 +117,38 @@ impl<'a> Neighbourhood<'a> {
     }
 
     /// The fluid sample that is nearest to a cell's centre. The cell belongs to the side of the wall that this is on.
-    pub fn anchor(&self, centre: Index) -> Option<Index> {
-        BY_DISTANCE
+    pub fn anchor(&self, centre: Index<D>) -> Option<Index<D>> {
+        BY_DISTANCE[D - 2]
             .iter()
             .map(|offset| from_fn(|a| centre[a] + offset[a]))
             .find(|&sample| self.fluid.contains(sample))
     }
 
     /// All that can be reached from `start` without leaving a window.
-    pub fn connected(&self, start: &Set, window: IndexBox) -> Set {
-        let (mut reached, [across, up]) = (start.0, self.open.each_ref().map(|set| &set.0));
-        let (columns, rows) =
-            ((1 << window.high[0]) - (1 << window.low[0]), window.low[1] as usize..window.high[1] as usize);
-        loop {
-            let before = reached;
-            for row in rows.clone().chain(rows.clone().rev()) {
-                let from_below = if row > rows.start { reached[row - 1] & up[row - 1] } else { 0 };
-                let from_above = if row + 1 < rows.end { reached[row + 1] & up[row] } else { 0 };
-                let bits = reached[row] | from_below | from_above;
-                reached[row] = (bits | (bits & across[row]) << 1 | bits >> 1 & across[row]) & columns;
-            }
-            if reached == before {
-                return Set(reached);
+    pub fn connected(&self, start: &Set<D>, window: IndexBox<D>) -> Set<D> {
+        let (mut reached, columns) = (start.clone(), (1 << window.high[0]) - (1 << window.low[0]));
+        let (rows, mut grows): (Vec<Index<D>>, _) = (window.row_starts().collect(), true);
+        while std::mem::take(&mut grows) {
+            for &first in rows.iter().chain(rows.iter().rev()) {
+                let (row, across) = (row_of(first), self.open[0].0[row_of(first)]);
+                let mut bits = reached.0[row];
+                for axis in 1..D {
+                    let (step, open) = (side::<D>().pow(axis as u32 - 1), &self.open[axis].0);
+                    bits |= if first[axis] > window.low[axis] {
+                        reached.0[row - step] & open[row - step]
+                    } else {
+                        0
+                    };
+                    bits |= if first[axis] + 1 < window.high[axis] {
+                        reached.0[row + step] & open[row]
+                    } else {
+                        0
+                    };
+                }
+                bits = (bits | (bits & across) << 1 | bits >> 1 & across) & columns;
+                grows |= std::mem::replace(&mut reached.0[row], bits) != bits;
             }
         }
+        reached
     }
 }

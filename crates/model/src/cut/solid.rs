@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use soundwake_grid::{Bounds, Geometry, Point};
-use soundwake_plugin::{Pose, Shape};
+use soundwake_plugin::generic::{Pose, Shape};
 
 use crate::body::continuation::placed_bounds;
 use crate::body::obstacle::Body;
@@ -11,8 +11,8 @@ use crate::body::ray::TOUCHING;
 
 /// One part of a [`Solid`].
 #[derive(Clone)]
-pub struct Wall {
-    form: Form,
+pub struct Wall<const D: usize> {
+    form: Form<D>,
     /// The number of its body, unless it is a side.
     pub body: Option<usize>,
     /// 1/ζ.
@@ -20,25 +20,25 @@ pub struct Wall {
 }
 
 #[derive(Clone)]
-enum Form {
-    Body { shape: Arc<dyn Shape>, pose: Pose, bounds: Bounds },
+enum Form<const D: usize> {
+    Body { shape: Arc<dyn Shape<D>>, pose: Pose<D>, bounds: Bounds<D> },
     Side { axis: usize, upper: bool, place: f64 },
 }
 
-impl Wall {
-    pub fn of_body(number: usize, body: &Body, pose: Pose) -> Self {
+impl<const D: usize> Wall<D> {
+    pub fn of_body(number: usize, body: &Body<D>, pose: Pose<D>) -> Self {
         let form = Form::Body { shape: body.exact.clone(), pose, bounds: placed_bounds(&*body.exact, &pose) };
         Self { form, body: Some(number), admittance: body.boundary.sharp_admittance().unwrap_or(0.0) }
     }
 
-    pub fn of_side(axis: usize, upper: bool, impedance: f64, geometry: &Geometry) -> Self {
+    pub fn of_side(axis: usize, upper: bool, impedance: f64, geometry: &Geometry<D>) -> Self {
         let Bounds { low, high } = geometry.bounds(0, &geometry.physical(0));
         let place = if upper { high[axis] } else { low[axis] };
         Self { form: Form::Side { axis, upper, place }, body: None, admittance: 1.0 / impedance }
     }
 
     /// Positive inside. Beyond the domain a body goes on as its image does.
-    pub fn distance(&self, point: Point, geometry: &Geometry) -> f64 {
+    pub fn distance(&self, point: Point<D>, geometry: &Geometry<D>) -> f64 {
         match &self.form {
             Form::Body { shape, pose, .. } => shape.distance(pose.to_body(geometry.fold(point))),
             Form::Side { axis, upper: true, place } => point[*axis] - place,
@@ -46,31 +46,35 @@ impl Wall {
         }
     }
 
-    fn comes_near(&self, area: &Bounds, geometry: &Geometry) -> bool {
+    fn comes_near(&self, area: &Bounds<D>, geometry: &Geometry<D>) -> bool {
         let is_far = matches!(&self.form, Form::Body { bounds, .. } if !bounds.overlaps(&area.grow(area.half_diagonal())));
         !is_far && self.distance(area.centre(), geometry) > -area.half_diagonal()
     }
 }
 
 /// The walls near some area, as one.
-pub struct Solid<'a> {
-    pub geometry: &'a Geometry,
-    pub walls: Vec<&'a Wall>,
+pub struct Solid<'a, const D: usize> {
+    pub geometry: &'a Geometry<D>,
+    pub walls: Vec<&'a Wall<D>>,
 }
 
-impl<'a> Solid<'a> {
+impl<'a, const D: usize> Solid<'a, D> {
     /// Those of some walls that may reach into an area.
-    pub fn near(walls: impl IntoIterator<Item = &'a Wall>, area: &Bounds, geometry: &'a Geometry) -> Self {
+    pub fn near(
+        walls: impl IntoIterator<Item = &'a Wall<D>>,
+        area: &Bounds<D>,
+        geometry: &'a Geometry<D>,
+    ) -> Self {
         Self { geometry, walls: walls.into_iter().filter(|wall| wall.comes_near(area, geometry)).collect() }
     }
 
     /// Positive inside. Near a joint it is too small in size.
-    pub fn distance(&self, point: Point) -> f64 {
+    pub fn distance(&self, point: Point<D>) -> f64 {
         self.walls.iter().map(|wall| wall.distance(point, self.geometry)).fold(f64::NEG_INFINITY, f64::max)
     }
 
     /// The wall that is nearest to a point of the fluid.
-    pub fn nearest(&self, point: Point) -> Option<&'a Wall> {
+    pub fn nearest(&self, point: Point<D>) -> Option<&'a Wall<D>> {
         let distances = self.walls.iter().map(|wall| (wall.distance(point, self.geometry), *wall));
         distances.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, wall)| wall)
     }

@@ -1,10 +1,11 @@
 //! Makes a body, and checks it before a run.
 
+use soundwake_grid::vector::{moved, norm, resized, towards};
 use std::sync::Arc;
 
 use soundwake_grid::{Bounds, Geometry, Point};
 use soundwake_plugin::engine::radiates;
-use soundwake_plugin::{Boundary, Context, Invalid, Motion, Shape, Track, short};
+use soundwake_plugin::generic::{Boundary, Context, Invalid, Motion, Shape, Track, short};
 
 use crate::body::continuation::{STANDING, extruded, joined_to_sides, repeated, untraced};
 use crate::body::distance_table::DistanceTable;
@@ -23,16 +24,17 @@ const CROSSINGS_IN_ONSET: f64 = 5.0;
 /// A body starts from rest if its first speed is below this share of those that soon follow.
 const AT_REST: f64 = 0.01;
 
-impl Body {
+impl<const D: usize> Body<D> {
     /// Checks the body along its whole path, and tabulates its distance if that is costly.
+    #[inline(never)]
     pub fn new(
         name: String,
-        shape: Box<dyn Shape>,
-        track: Track,
+        shape: Box<dyn Shape<D>>,
+        track: Track<D>,
         boundary: Box<dyn Boundary>,
-        context: &Context,
+        context: &Context<D>,
     ) -> Result<Self, Invalid> {
-        let (width, shape): (_, Arc<dyn Shape>) = (context.interface_width, shape.into());
+        let (width, shape): (_, Arc<dyn Shape<D>>) = (context.interface_width, shape.into());
         let outline =
             trace_wall(&*shape, boundary.is_sharp(), context).map_err(|invalid| invalid.at("shape"))?;
         let cuts_cells = boundary.sharp_admittance().is_some();
@@ -41,10 +43,14 @@ impl Body {
                 Invalid::new("this wall is only for a body at rest", "choose a diffuse wall").at("boundary")
             );
         }
+        if D > 2 && boundary.is_sharp() && !cuts_cells && !boundary.reads_neighbours_z() {
+            let cure = "in its plugin, read `neighbours_z` and say so in `reads_neighbours_z`";
+            return Err(Invalid::new("this sharp wall exists only in 2D", cure).at("boundary"));
+        }
         let mut body = Self {
             name,
             width,
-            radius: outline.iter().flatten().map(|[x, y]| x.hypot(*y)).fold(0.0, f64::max),
+            radius: outline.iter().flatten().map(|&point| norm(point)).fold(0.0, f64::max),
             outline,
             radiates: track.moves() && radiates(&*boundary),
             onset: 0.0,
@@ -71,14 +77,14 @@ impl Body {
         let is_rounded = body.radiates && body.needs_potential();
         if is_rounded && (!body.shape.is_cheap() || has_creases(&body, context)) {
             body.shape = Arc::new(DistanceTable::rounded(&*body.shape, context.spacing, body.reach(), width));
-        } else if !body.shape.is_cheap() {
+        } else if !body.shape.is_cheap() && !(D > 2 && cuts_cells) {
             body.shape = Arc::new(DistanceTable::new(&*body.shape, context.spacing, body.reach()));
         }
         body.warn_of_blur(context);
         Ok(body)
     }
 
-    fn continue_across_sides(&mut self, context: &Context) {
+    fn continue_across_sides(&mut self, context: &Context<D>) {
         let (pose, given) = (self.track.pose(0.0), self.shape.clone());
         // Cut cells are worked out some way beyond the domain.
         let reach = self.reach + 16.0 * context.spacing;
@@ -87,7 +93,7 @@ impl Body {
         }
         let wall = self.outline_at(0.0).loops.concat();
         let (own, inside) = (Bounds::of(wall), context.domain.grow(-STANDING * context.spacing));
-        let touches_side = (0..2).any(|axis| match context.geometry.period(0, axis) {
+        let touches_side = (0..D).any(|axis| match context.geometry.period(0, axis) {
             Some(_) => own.size()[axis] > inside.size()[axis],
             None => own.low[axis] < inside.low[axis] || own.high[axis] > inside.high[axis],
         });
@@ -100,7 +106,7 @@ impl Body {
                 joined_to_sides(&*self.shape, &pose, self.reach, context).unwrap_or(self.shape.clone());
         }
         if !Arc::ptr_eq(&given, &self.shape) {
-            self.radius = self.shape.bounds().corners().iter().map(|[x, y]| x.hypot(*y)).fold(0.0, f64::max);
+            self.radius = self.shape.bounds().vertices().map(norm).fold(0.0, f64::max);
         }
     }
 
@@ -108,12 +114,13 @@ impl Body {
     pub fn steer(
         &self,
         times: [f64; 2],
-        (linear, angular): (Point, f64),
-        setup: &Setup,
+        (linear, angular): (Point<D>, [f64; 3]),
+        setup: &Setup<D>,
     ) -> Result<(), Invalid> {
         let Some(steered) = self.track.steered() else { return Ok(()) };
         let mut start = steered.at(times[0]);
-        (start.acceleration, start.angular_acceleration) = (linear, angular);
+        start.acceleration = linear;
+        start = start.with_rotation([start.rotation()[0], start.rotation()[1], angular]);
         steered.set_step(times, start);
         let speed = steered.at(times[1]).speed_within(self.radius);
         if speed > steered.max_speed {
@@ -124,14 +131,14 @@ impl Body {
     }
 
     /// A warning, if its wall outruns the sound of a medium that it passes through.
-    pub fn outruns_a_medium(&self, setup: &Setup, context: &Context) -> Option<Invalid> {
+    pub fn outruns_a_medium(&self, setup: &Setup<D>, context: &Context<D>) -> Option<Invalid> {
         let wall = self.outline.concat();
         let outruns = |time: f64| {
             let (moving, pose) = (self.track.kinematics(time), self.track.pose(time));
             let points = wall.iter().step_by(wall.len() / 256 + 1).map(|&point| pose.to_scene(point));
             points.into_iter().any(|point| {
-                let [x, y] = moving.velocity_at([0, 1].map(|axis| point[axis] - pose.origin()[axis]));
-                context.domain.clearance(point) > 0.0 && x.hypot(y) >= setup.media.material(point).speed
+                let speed = norm(moving.velocity_at(towards(pose.origin(), point)));
+                context.domain.clearance(point) > 0.0 && speed >= setup.media.material(point).speed
             })
         };
         let times = context.path_times().step_by(context.path_times().size_hint().0 / 2000 + 1);
@@ -157,11 +164,11 @@ impl Body {
 
 /// Whether a body's distance has a crease within two interface widths of its wall. Without one, it grows
 /// evenly along each normal.
-fn has_creases(body: &Body, context: &Context) -> bool {
-    let is_near_crease = |&point: &Point| {
+fn has_creases<const D: usize>(body: &Body<D>, context: &Context<D>) -> bool {
+    let is_near_crease = |&point: &Point<D>| {
         let inward = gradient(|point| body.shape.distance(point), point, context.spacing / 100.0);
         [-2.0 * body.width, 2.0 * body.width].into_iter().any(|depth| {
-            let reached = body.shape.distance([0, 1].map(|axis| point[axis] + depth * inward[axis]));
+            let reached = body.shape.distance(moved(point, depth, inward));
             (reached - depth).abs() > 0.05 * context.spacing
         })
     };
@@ -169,18 +176,23 @@ fn has_creases(body: &Body, context: &Context) -> bool {
 }
 
 /// Checks the body at all times of the run.
-fn check_path(body: &Body, context: &Context) -> Result<(), Invalid> {
+fn check_path<const D: usize>(body: &Body<D>, context: &Context<D>) -> Result<(), Invalid> {
     let mut times = context.path_times().take(if body.track.moves() { usize::MAX } else { 1 });
     times.try_for_each(|time| check_pose(body, time, &context.geometry, context.speed))
 }
 
 /// Checks that at a time the wall is slower than sound, and clear of the sides that it may not cross.
-fn check_pose(body: &Body, time: f64, geometry: &Geometry, sound_speed: f64) -> Result<(), Invalid> {
+fn check_pose<const D: usize>(
+    body: &Body<D>,
+    time: f64,
+    geometry: &Geometry<D>,
+    sound_speed: f64,
+) -> Result<(), Invalid> {
     let wall = || body.outline.iter().flatten().copied();
     let (moving, pose) = (body.track.kinematics(time), body.track.pose(time));
     let when = || if body.track.moves() { format!(" at t = {}", short(time)) } else { String::new() };
     let parts =
-        [moving.offset, moving.velocity, moving.acceleration, [moving.angle, moving.angular_velocity]];
+        [[moving.offset, moving.velocity, moving.acceleration].map(resized), moving.rotation()].concat();
     if !parts.iter().flatten().all(|value| value.is_finite()) {
         return Err(
             Invalid::new(format!("the motion is not finite{}", when()), "check its parameters").at("motion")
@@ -193,10 +205,10 @@ fn check_pose(body: &Body, time: f64, geometry: &Geometry, sound_speed: f64) -> 
             format!("the body turns or moves across the axis{}, so the scene is not axisymmetric", when());
         return Err(Invalid::new(cause, "let it move along x alone").at("motion"));
     }
-    let speed_of = |[x, y]: Point| x.hypot(y);
+
     if body.speed_bound(time) >= sound_speed * (1.0 - 1e-12) {
-        let arm = |point: Point| [0, 1].map(|axis| pose.to_scene(point)[axis] - pose.origin()[axis]);
-        let fastest = wall().map(|point| speed_of(moving.velocity_at(arm(point)))).fold(0.0, f64::max);
+        let arm = |point: Point<D>| towards(pose.origin(), pose.to_scene(point));
+        let fastest = wall().map(|point| norm(moving.velocity_at(arm(point)))).fold(0.0, f64::max);
         if fastest >= sound_speed * (1.0 - 1e-12) {
             return Err(Invalid::new(
                 format!(
@@ -213,11 +225,25 @@ fn check_pose(body: &Body, time: f64, geometry: &Geometry, sound_speed: f64) -> 
     if body.track.moves() { check_clearance(body, time, geometry) } else { Ok(()) }
 }
 
+impl<const D: usize> Body<D> {
+    /// About how many bytes the coefficients near its wall take.
+    pub fn memory(&self, geometry: &Geometry<D>) -> f64 {
+        BYTES_PER_CELL * self.band_cells(geometry)
+    }
+
+    fn band_cells(&self, geometry: &Geometry<D>) -> f64 {
+        let spacing = geometry.widest_spacing(geometry.finest());
+        let cells = self.wall_measure() * (2.0 * self.reach() / spacing + 16.0) / spacing.powi(D as i32 - 1);
+        // A ground may run far beyond the domain.
+        cells.min(geometry.domain(geometry.finest()).size().iter().map(|&n| n as f64).product())
+    }
+}
+
+const BYTES_PER_CELL: f64 = 150.0;
+
 /// Refuses a body whose interface alone would not fit in memory, before anything of that size is made.
-fn check_size(body: &Body, context: &Context) -> Result<(), Invalid> {
-    const BYTES_PER_CELL: f64 = 150.0;
-    let cells = body.perimeter() * (2.0 * body.reach() / context.spacing + 16.0) / context.spacing;
-    // A ground may run far beyond the domain.
-    let all = context.geometry.domain(context.geometry.finest()).size().iter().map(|&n| n as f64).product();
-    Memory::new(BYTES_PER_CELL).check(cells.min(all)).map_err(|too_large| too_large.into_invalid())
+fn check_size<const D: usize>(body: &Body<D>, context: &Context<D>) -> Result<(), Invalid> {
+    Memory::new(BYTES_PER_CELL)
+        .check(body.band_cells(&context.geometry))
+        .map_err(|too_large| too_large.into_invalid())
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use soundwake_grid::Region;
-use soundwake_plugin::{Invalid, short};
+use soundwake_plugin::generic::{Invalid, short};
 use soundwake_scheme::Scheme;
 use sysinfo::System;
 
@@ -73,8 +73,10 @@ impl Memory {
     }
 
     /// The cost for a scheme. A regrid briefly holds both old and new patches, so refinement costs more.
-    pub fn of(scheme: Scheme, refined: bool) -> Self {
-        let state = if scheme == Scheme::Explicit { 28.0 } else { 80.0 };
+    pub fn of(scheme: Scheme, refined: bool, dimensions: usize) -> Self {
+        // In 3D the PML and the ghosts are a far larger share.
+        let state =
+            if scheme == Scheme::Explicit { 28.0 } else { 80.0 } + if dimensions > 2 { 14.0 } else { 0.0 };
         Self::new(state + if refined { 20.0 } else { 0.0 })
     }
 
@@ -89,7 +91,7 @@ impl Memory {
     }
 
     /// About how many bytes a run of so many leaf cells takes, without its outputs.
-    pub fn of_run(setup: &Setup, cells: f64) -> f64 {
+    pub fn of_run<const D: usize>(setup: &Setup<D>, cells: f64) -> f64 {
         let geometry = &setup.geometry;
         let share = |count: usize| count as f64 / geometry.domain(0).count() as f64;
         let in_media = share(
@@ -99,7 +101,7 @@ impl Memory {
         let in_layer = if setup.layer_varies { 1.0 - share(geometry.physical(0).count()) } else { 0.0 };
         let more = (in_media + in_layer).min(1.0) * if setup.layer_varies { 180.0 } else { 120.0 }
             + if setup.steps_potential() { 4.0 } else { 0.0 };
-        PROGRAM + Self::of(setup.method.scheme, geometry.finest() > 0).bytes(cells) + more * cells
+        PROGRAM + Self::of(setup.method.scheme, geometry.finest() > 0, D).bytes(cells) + more * cells
     }
 
     /// Whether a run of so many cells fits, if it takes so many bytes.

@@ -1,45 +1,48 @@
 //! Checks bodies against the sides of the domain.
 
-use soundwake_grid::{Bounds, DIM, Geometry, IndexBox, Point};
-use soundwake_plugin::{Context, Invalid, short};
+use crate::body::tracing::normal;
+use soundwake_grid::{Bounds, Geometry, IndexBox, Point, sides};
+use soundwake_plugin::generic::{Context, Invalid, short, show_point};
+use std::array::from_fn;
 
 use crate::body::continuation::STANDING;
 use crate::body::obstacle::Body;
-
-/// Each side, as its axis and whether it is the upper.
-const SIDES: [(usize, bool); 4] = [(0, false), (0, true), (1, false), (1, true)];
 
 /// A wall that enters the PML at more degrees than this is warned of.
 const MOST_SLANT: f64 = 2.5;
 
 /// How far a point lies inside one side of a rectangle.
-fn inside(bounds: &Bounds, (axis, upper): (usize, bool), point: Point) -> f64 {
+fn inside<const D: usize>(bounds: &Bounds<D>, (axis, upper): (usize, bool), point: Point<D>) -> f64 {
     if upper { bounds.high[axis] - point[axis] } else { point[axis] - bounds.low[axis] }
 }
 
-impl Body {
+impl<const D: usize> Body<D> {
     /// Whether at a time its coefficients reach a side that `counts` picks, elsewhere than behind a closed side.
-    fn reaches(&self, time: f64, geometry: &Geometry, counts: impl Fn((usize, bool)) -> bool) -> bool {
+    fn reaches(&self, time: f64, geometry: &Geometry<D>, counts: impl Fn((usize, bool)) -> bool) -> bool {
         let (physical, pose) = (geometry.bounds(0, &geometry.physical(0)), self.track.pose(time));
         // Tracing finds the wall only this well, and a body that just fits must not be refused.
         let least = self.reach() - 1e-3 * geometry.widest_spacing(geometry.finest());
-        let reaches = |point: Point| {
+        let reaches = |point: Point<D>| {
             let is_hidden = |side| !counts(side) && inside(&physical, side, point) < -self.reach();
-            SIDES.into_iter().any(|side| counts(side) && inside(&physical, side, point) < least)
-                && !(self.track.moves() && SIDES.into_iter().any(is_hidden))
+            sides::<D>().any(|side| counts(side) && inside(&physical, side, point) < least)
+                && !(self.track.moves() && sides::<D>().any(is_hidden))
         };
         physical.clearance(pose.origin()) - self.radius < least
             && self.outline.iter().flatten().any(|&point| reaches(pose.to_scene(point)))
     }
 
     /// Whether it rests in the PML, or so near that the PML must take account of it.
-    pub fn reaches_pml(&self, geometry: &Geometry) -> bool {
+    pub fn reaches_pml(&self, geometry: &Geometry<D>) -> bool {
         !self.track.moves() && self.reaches(0.0, geometry, |(axis, upper)| geometry.is_open(axis, upper))
     }
 }
 
 /// Checks that a moving body keeps out of the PML, and off periodic sides.
-pub fn check_clearance(body: &Body, time: f64, geometry: &Geometry) -> Result<(), Invalid> {
+pub fn check_clearance<const D: usize>(
+    body: &Body<D>,
+    time: f64,
+    geometry: &Geometry<D>,
+) -> Result<(), Invalid> {
     let what = if body.reaches(time, geometry, |(axis, upper)| geometry.is_open(axis, upper)) {
         "the PML"
     } else if body.reaches(time, geometry, |(axis, _)| geometry.period(0, axis).is_some()) {
@@ -62,16 +65,16 @@ pub fn check_clearance(body: &Body, time: f64, geometry: &Geometry) -> Result<()
 }
 
 /// Checks that a body at rest is in the domain, and warns if it enters the PML at a slant.
-pub fn check_place(body: &Body, context: &Context) -> Result<(), Invalid> {
+pub fn check_place<const D: usize>(body: &Body<D>, context: &Context<D>) -> Result<(), Invalid> {
     const SAMPLES: i64 = 64;
     let (physical, pose) = (context.domain, body.track.pose(0.0));
     let wall = body.outline_at(0.0).loops.concat();
-    let is_covered = |sample: [i64; DIM]| {
-        let point = [0, 1].map(|a| physical.low[a] + physical.size()[a] * sample[a] as f64 / SAMPLES as f64);
+    let is_covered = |sample: [i64; D]| {
+        let point = from_fn(|a| physical.low[a] + physical.size()[a] * sample[a] as f64 / SAMPLES as f64);
         body.exact.distance(pose.to_body(point)) > -STANDING * context.spacing / 2.0
     };
     if !wall.iter().any(|&point| physical.clearance(point) > -STANDING * context.spacing / 2.0)
-        && !IndexBox::new([0; DIM], [SAMPLES + 1; DIM]).indices().any(is_covered)
+        && !IndexBox::new([0; D], [SAMPLES + 1; D]).indices().any(is_covered)
     {
         return Err(Invalid::new("the body lies outside the domain", "move it, or enlarge `domain`"));
     }
@@ -82,25 +85,26 @@ pub fn check_place(body: &Body, context: &Context) -> Result<(), Invalid> {
 }
 
 /// A wall goes straight on through the PML, so one that comes at a slant has a bend there.
-fn warn_of_slant(body: &Body, context: &Context) {
+fn warn_of_slant<const D: usize>(body: &Body<D>, context: &Context<D>) {
     // A wall along the very edge does not cross it.
     let (loops, near_edge) = (body.outline_at(0.0).loops, context.domain.grow(-0.37 * context.spacing));
-    for (&from, &to) in loops.iter().flat_map(|points| points.iter().zip(points.iter().cycle().skip(1))) {
-        let is_inside = |point: Point| near_edge.clearance(point) > 0.0;
+    let edges = loops
+        .iter()
+        .flat_map(|points| points.iter().zip(points.iter().cycle().skip(1)).map(move |ends| (points, ends)));
+    for (points, (&from, &to)) in edges {
+        let is_inside = |point: Point<D>| near_edge.clearance(point) > 0.0;
         let (inner, outer) = if is_inside(from) { (from, to) } else { (to, from) };
-        let crossed =
-            SIDES.into_iter().find(|&side| is_inside(inner) && inside(&near_edge, side, outer) <= 0.0);
+        let crossed = sides::<D>().find(|&side| is_inside(inner) && inside(&near_edge, side, outer) <= 0.0);
         let Some((axis, _)) = crossed.filter(|&(axis, upper)| context.geometry.is_open(axis, upper)) else {
             continue;
         };
-        let degrees = (to[1 - axis] - from[1 - axis]).abs().atan2((to[axis] - from[axis]).abs()).to_degrees();
+        let degrees = normal(points, from, to)[axis].abs().min(1.0).asin().to_degrees();
         if degrees > MOST_SLANT {
             let cause = format!(
-                "the wall near ({}, {}) enters the PML at a slant of {degrees:.0}°, and its bend there echoes about 1% of the sound for every 2°",
-                short(inner[0]),
-                short(inner[1])
+                "the wall near {} enters the PML at a slant of {degrees:.0}°, and its bend there echoes about 1% of the sound for every 2°",
+                show_point(inner)
             );
-            let cure = "let it run along x or y from there on, or move that side farther off";
+            let cure = "let it run along an axis from there on, or move that side farther off";
             return context.warn(Invalid::new(cause, cure));
         }
     }

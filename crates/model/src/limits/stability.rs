@@ -1,5 +1,6 @@
 //! The longest stable explicit step.
 
+use soundwake_grid::vector::norm;
 use std::array::from_fn;
 
 use rayon::prelude::*;
@@ -21,16 +22,18 @@ const PATH_SAMPLES: u32 = 2000;
 const MOST_CONTACTS: usize = 64;
 
 /// The limit in open fluid on the finest level.
-pub fn uniform_step(geometry: &Geometry, speed: f64) -> f64 {
-    let [x, y] = geometry.spacing(geometry.finest());
-    x.min(y) / (1.0 + (x.min(y) / x.max(y)).powi(2)).sqrt() / speed
+pub fn uniform_step<const D: usize>(geometry: &Geometry<D>, speed: f64) -> f64 {
+    let spacing = geometry.spacing(geometry.finest());
+    let least = spacing.into_iter().fold(f64::INFINITY, f64::min);
+    least / norm(spacing.map(|h| least / h)) / speed
 }
 
 /// The limit with the real coefficients of bodies and media, over a run to `end`.
 ///
 /// Moving bodies are placed at several times, since the limit depends a little on where a wall lies
 /// between cells, and more on whether two interfaces overlap.
-pub fn stable_step(model: &Model, end: f64) -> f64 {
+#[inline(never)]
+pub fn stable_step<const D: usize>(model: &Model<D>, end: f64) -> f64 {
     let (geometry, method) = (&model.setup.geometry, &model.setup.method);
     let level = geometry.finest();
     let (samples, growth) = match (model.bodies.iter().any(|body| body.track.moves()), model.bodies.len()) {
@@ -68,14 +71,14 @@ pub fn stable_step(model: &Model, end: f64) -> f64 {
 }
 
 /// Some of the times at which a moving body's interface meets cut cells or a side. The limit is lower there.
-fn contacts(model: &Model, body: &Body, end: f64) -> Vec<f64> {
+fn contacts<const D: usize>(model: &Model<D>, body: &Body<D>, end: f64) -> Vec<f64> {
     let (geometry, wall) = (&model.setup.geometry, body.outline.concat());
     let physical = geometry.bounds(0, &geometry.physical(0));
     let meets = |&time: &f64| {
         let pose = body.track.pose(time);
         let solid = Solid::near(
             &model.setup.cut.walls,
-            &Bounds::around(pose.origin(), [body.radius + body.reach(); 2]),
+            &Bounds::around(pose.origin(), [body.radius + body.reach(); D]),
             geometry,
         );
         let mut points = wall.iter().step_by(wall.len() / 64 + 1).map(|&point| pose.to_scene(point));
@@ -90,7 +93,7 @@ fn contacts(model: &Model, body: &Body, end: f64) -> Vec<f64> {
 
 /// How many times longer than the method's step the media allow. An interface can cut the cells of a coarse level less
 /// kindly than those of a fine one, so all are surveyed. If the finest are too many, a coarser one stands in, with a margin.
-fn media_factor(model: &Model) -> f64 {
+fn media_factor<const D: usize>(model: &Model<D>) -> f64 {
     let (geometry, media) = (&model.setup.geometry, &model.setup.media);
     let cells =
         |level: usize| media.footprint(geometry, level).iter().map(|cells| cells.count() as f64).sum::<f64>();
@@ -105,10 +108,10 @@ fn media_factor(model: &Model) -> f64 {
 }
 
 /// How many times longer than the method's step the coefficients in some boxes allow.
-fn step_factor(model: &Model, level: usize, boxes: Vec<IndexBox>, time: f64) -> f64 {
+fn step_factor<const D: usize>(model: &Model<D>, level: usize, boxes: Vec<IndexBox<D>>, time: f64) -> f64 {
     let (setup, poses) = (model.setup, model.poses(time));
-    let of_strip = |cells: IndexBox| {
-        let cells = cells.with_range(1, cells.grow(1).range(1));
+    let of_strip = |cells: IndexBox<D>| {
+        let cells = cells.grow(1).with_range(0, cells.range(0));
         let (frame, block) = (Frame { cells }, Block { level, cells, mark: None });
         let (mut band, background) =
             (Band::new(&frame), setup.has_backgrounds().then(|| setup.background(&block, Vec::new())));
@@ -116,7 +119,7 @@ fn step_factor(model: &Model, level: usize, boxes: Vec<IndexBox>, time: f64) -> 
         let cut = setup.cut.on(level, frame.padded(), &setup.geometry);
         // Beyond a side, the field is that of the cell within.
         let (domain, padded) = (setup.geometry.domain(level), frame.padded());
-        let within = |cell: Index| -> Index {
+        let within = |cell: Index<D>| -> Index<D> {
             from_fn(|a| {
                 setup
                     .geometry

@@ -1,9 +1,10 @@
 //! Warns of walls that are too thin for their treatment, and of joints that leak.
 
 use num_complex::Complex64;
+use soundwake_grid::vector::{moved, norm, resized, towards};
 use soundwake_grid::{Point, Side};
 use soundwake_plugin::engine::terms_at_rest;
-use soundwake_plugin::{Context, Invalid, short};
+use soundwake_plugin::generic::{Context, Invalid, short, show_point};
 
 use crate::body::obstacle::Body;
 use crate::body::phase::{self, REACH};
@@ -17,44 +18,54 @@ const THICKEST: f64 = 8.0;
 /// A place is thin if nothing within so many times the wanted depth is deep enough. A corner is then not thin.
 const SEARCH: f64 = 7.0;
 
-impl Body {
+impl<const D: usize> Body<D> {
     /// A point of its wall in the domain with nothing `depth` deep within `radius` of it: inside the body if `side`
     /// is 1, and outside if it is −1.
-    pub(crate) fn thin_place(&self, side: f64, depth: f64, radius: f64, context: &Context) -> Option<Point> {
-        // Points of the golden-angle spiral cover a disc evenly, nearest first.
-        let spiral = || {
-            (1..1500).map(|turn| {
-                (radius * (f64::from(turn) / 1500.0).sqrt(), (2.399_963 * f64::from(turn)).sin_cos())
-            })
+    pub(crate) fn thin_place(
+        &self,
+        side: f64,
+        depth: f64,
+        radius: f64,
+        context: &Context<D>,
+    ) -> Option<Point<D>> {
+        // Points of the golden-angle spiral cover a disc or a ball evenly, nearest first.
+        let turns = if D == 2 { 1500 } else { 8000 };
+        let offset = |turn: f64| -> Point<D> {
+            let (length, (sin, cos)) =
+                (radius * (turn / f64::from(turns)).powf(1.0 / D as f64), (2.399_963 * turn).sin_cos());
+            let z = if D == 2 { 0.0 } else { 2.0 * (0.414_213_562 * turn).fract() - 1.0 };
+            resized([cos * (1.0 - z * z).sqrt(), sin * (1.0 - z * z).sqrt(), z].map(|part| length * part))
         };
-        let count = self.outline.iter().map(Vec::len).sum::<usize>() as f64;
-        let stride = (count * self.width / self.perimeter().max(self.width)).max(count / 4000.0).max(1.0);
-        let is_thin = |&&[x, y]: &&Point| {
-            !spiral().any(|(radius, (sin, cos))| {
-                side * self.shape.distance([x + radius * cos, y + radius * sin]) > depth
-            })
+        let spiral: Vec<Point<D>> = (1..turns).map(f64::from).map(offset).collect();
+        let (count, patch) =
+            (self.outline.iter().map(Vec::len).sum::<usize>() as f64, self.width.powi(D as i32 - 1));
+        let stride = (count * patch / self.wall_measure().max(patch)).max(count / 4000.0).max(1.0);
+        let is_thin = |&&point: &&Point<D>| {
+            !spiral.iter().any(|&offset| side * self.shape.distance(moved(point, 1.0, offset)) > depth)
         };
         let (pose, points) = (
             self.track.pose(0.0),
-            self.outline.iter().flat_map(|points| points.iter().step_by(stride as usize)),
+            self.outline
+                .iter()
+                .step_by(if D == 2 { 1 } else { stride as usize / 4 + 1 })
+                .flat_map(|points| points.iter().step_by(stride as usize)),
         );
         // An end that lies on a side is no wall.
-        let is_seen = |point: &&Point| {
+        let is_seen = |point: &&Point<D>| {
             self.track.moves() || context.domain.clearance(pose.to_scene(**point)) > context.spacing
         };
         points.filter(is_seen).find(is_thin).map(|point| pose.to_scene(*point))
     }
 
     /// Warns of a part or a gap that is thinner than the interface. A sharp wall blurs only gaps.
-    pub(crate) fn warn_of_blur(&self, context: &Context) {
+    pub(crate) fn warn_of_blur(&self, context: &Context<D>) {
         for (side, what) in
             [(1.0, "part"), (-1.0, "gap")].into_iter().skip(usize::from(self.boundary.is_sharp()))
         {
-            if let Some([x, y]) = self.thin_place(side, 0.42 * self.width, 3.0 * self.width, context) {
+            if let Some(point) = self.thin_place(side, 0.42 * self.width, 3.0 * self.width, context) {
                 let cause = format!(
-                    "the {what} near ({}, {}) is thinner than the interface width, {}, so it will be blurred",
-                    short(x),
-                    short(y),
+                    "the {what} near {} is thinner than the interface width, {}, so it will be blurred",
+                    show_point(point),
                     short(self.width)
                 );
                 context.warn(Invalid::new(cause, self.cure_for_thinness()).at("shape"));
@@ -103,7 +114,7 @@ impl Body {
     }
 
     /// A point where it moves along a hard or lined side for the whole run, without piercing that by `depth`.
-    fn grazed_side(&self, depth: f64, context: &Context) -> Option<Point> {
+    fn grazed_side(&self, depth: f64, context: &Context<D>) -> Option<Point<D>> {
         let deepest = |time: f64| {
             let points = self.outline_at(time).loops.concat().into_iter();
             let point = points
@@ -122,15 +133,13 @@ impl Body {
     }
 
     /// A point where its wall touches another body at rest, unless they overlap by `depth` or more.
-    fn joint_with(&self, other: &Body, depth: f64, context: &Context) -> Option<Point> {
+    fn joint_with(&self, other: &Body<D>, depth: f64, context: &Context<D>) -> Option<Point<D>> {
         let (own, theirs) = (self.track.pose(0.0), other.track.pose(0.0));
-        let gap = (own.origin()[0] - theirs.origin()[0]).hypot(own.origin()[1] - theirs.origin()[1])
-            - self.radius
-            - other.radius;
+        let gap = norm(towards(own.origin(), theirs.origin())) - self.radius - other.radius;
         if self.track.moves() || other.track.moves() || gap > context.spacing {
             return None;
         }
-        let deepest = |wall: &Body, inside: &Body| {
+        let deepest = |wall: &Body<D>, inside: &Body<D>| {
             let (pose, points) = (inside.track.pose(0.0), wall.outline_at(0.0).loops.concat().into_iter());
             let depths = points.map(|point| (inside.shape.distance(pose.to_body(point)), point));
             depths
@@ -146,7 +155,8 @@ impl Body {
 }
 
 /// Warns of diffuse walls that let sound of this wavenumber through, or in at a joint.
-pub fn warn_of_leaks(bodies: &[Body], wavenumber: f64, context: &Context) {
+#[inline(never)]
+pub fn warn_of_leaks<const D: usize>(bodies: &[Body<D>], wavenumber: f64, context: &Context<D>) {
     for (number, body) in bodies.iter().enumerate() {
         let Some(thickness) = body.tight_thickness(wavenumber, context.speed) else { continue };
         let warn = |cause: String| {
@@ -154,36 +164,33 @@ pub fn warn_of_leaks(bodies: &[Body], wavenumber: f64, context: &Context) {
                 .warn(Invalid::new(cause, body.cure_for_thinness()).at("boundary").at(number).at("obstacles"))
         };
         // Sound passes round a small body anyway.
-        let is_wall = body.perimeter() > 2.0 * SEARCH * thickness;
-        if let Some([x, y]) =
+        let is_wall = body.wall_measure() > 2.0 * (SEARCH * thickness).powi(D as i32 - 1);
+        if let Some(point) =
             body.thin_place(1.0, thickness / 2.0, SEARCH * thickness / 2.0, context).filter(|_| is_wall)
         {
             warn(format!(
-                "over 1% of the sound passes through the diffuse wall near ({}, {}), which is less than {} thick",
-                short(x),
-                short(y),
+                "over 1% of the sound passes through the diffuse wall near {}, which is less than {} thick",
+                show_point(point),
                 short(thickness)
             ));
         }
-        if let Some([x, y]) = body.grazed_side(thickness / 2.0, context) {
+        if let Some(point) = body.grazed_side(thickness / 2.0, context) {
             let cause = format!(
-                "sound leaks between the body and the side near ({}, {}), since a wall that moves is diffuse",
-                short(x),
-                short(y)
+                "sound leaks between the body and the side near {}, since a wall that moves is diffuse",
+                show_point(point)
             );
             let cure = format!("let it reach {} or more beyond the side", short(thickness / 2.0));
             context.warn(Invalid::new(cause, cure).at("position").at(number).at("obstacles"));
         }
         let others =
             bodies.iter().enumerate().filter(|(other, theirs)| *other < number || theirs.boundary.is_sharp());
-        let joint = |(_, other): (usize, &Body)| {
+        let joint = |(_, other): (usize, &Body<D>)| {
             Some((other.name.clone(), body.joint_with(other, thickness / 2.0, context)?))
         };
-        if let Some((name, [x, y])) = others.into_iter().find_map(joint) {
+        if let Some((name, point)) = others.into_iter().find_map(joint) {
             warn(format!(
-                "sound leaks through the joint with the body `{name}` near ({}, {}), since a diffuse wall seals only where bodies overlap by {}",
-                short(x),
-                short(y),
+                "sound leaks through the joint with the body `{name}` near {}, since a diffuse wall seals only where bodies overlap by {}",
+                show_point(point),
                 short(thickness)
             ));
         }

@@ -1,14 +1,13 @@
 //! Averages the media over cells and faces.
 
+use crate::cut::samples::per_side;
+use soundwake_grid::vector::{largest, norm};
 use std::array::from_fn;
 
-use soundwake_grid::{Bounds, DIM, Geometry, Index, Point};
+use soundwake_grid::{Bounds, Geometry, Index, IndexBox, Point, other_axes, stepped};
 use soundwake_plugin::Material;
 
 use crate::media::lookup::Media;
-
-/// Samples along each axis of a cell that an interface crosses.
-const SAMPLES: usize = 8;
 
 /// A cell whose corners differ from its centre by less than this share takes the centre's value.
 const SMOOTH: f64 = 0.02;
@@ -24,58 +23,95 @@ const MOST_REMEMBERED: usize = 400_000;
 
 /// What the scheme needs of the material in some area, relative to the ambient fluid.
 #[derive(Clone, Copy, PartialEq)]
-struct Terms {
+struct Terms<const D: usize> {
     /// m.
     mass: f64,
     /// The absorption's d.
     damping: f64,
     /// 1/w along each axis.
-    density: Point,
+    density: Point<D>,
     /// Along each axis, the share of that density which lies before the centre of m.
-    before: Point,
+    before: Point<D>,
 }
 
-/// The means along a line, whose own axis stands for both.
-struct Line {
-    terms: Terms,
+/// The means along a line, whose own axis stands for all.
+struct Line<const D: usize> {
+    terms: Terms<D>,
     inverse_density: f64,
     /// Whether the material varies along it.
     varies: bool,
 }
 
-/// A sample of a lattice, by its place along an axis and across it.
-fn pick<const N: usize>(lattice: &[[Terms; N]; N], axis: usize, along: usize, across: usize) -> &Terms {
-    if axis == 0 { &lattice[along][across] } else { &lattice[across][along] }
+/// The terms on a lattice of samples.
+struct Lattice<const D: usize> {
+    samples: IndexBox<D>,
+    terms: Vec<Terms<D>>,
 }
 
-impl Media {
-    fn terms(&self, point: Point) -> Terms {
+impl<const D: usize> Lattice<D> {
+    /// The samples of the line along an axis that starts at `first`, each with its place.
+    fn line(
+        &self,
+        first: Index<D>,
+        axis: usize,
+    ) -> impl DoubleEndedIterator<Item = (usize, &Terms<D>)> + Clone {
+        let places = self.samples.range(axis).map(move |by| self.samples.offset(stepped(first, axis, by)));
+        places.map(|at| (at, &self.terms[at]))
+    }
+
+    /// For each sample, the product over some axes of the `share` that it gets of its half of a line. That is given the
+    /// half's whole density, the density between the sample and the end, its terms, the axis, and whether the half is the upper.
+    fn shares(
+        &self,
+        axes: impl Iterator<Item = usize>,
+        share: impl Fn([f64; 2], &Terms<D>, usize, bool) -> f64,
+    ) -> Vec<f64> {
+        let mut shares = vec![1.0; self.terms.len()];
+        for (axis, first) in
+            axes.flat_map(|axis| self.samples.side(axis, false).indices().map(move |first| (axis, first)))
+        {
+            let mut line: Vec<_> = self.line(first, axis).collect();
+            let (lower, upper) = line.split_at_mut(self.samples.size()[axis] / 2);
+            upper.reverse();
+            for (half, is_upper) in [(lower, false), (upper, true)] {
+                let (whole, mut farther) = (half.iter().map(|(_, terms)| terms.density[axis]).sum(), 0.0);
+                for (at, terms) in half {
+                    shares[*at] *= share([whole, farther], terms, axis, is_upper);
+                    farther += terms.density[axis];
+                }
+            }
+        }
+        shares
+    }
+}
+
+impl<const D: usize> Media<D> {
+    fn terms(&self, point: Point<D>) -> Terms<D> {
         let Material { speed, density, absorption, .. } = self.material(point);
         let mass = self.ambient.density / density * (self.ambient.speed / speed).powi(2);
         Terms {
             mass,
             damping: 2.0 * absorption * speed * mass,
-            density: [density / self.ambient.density; DIM],
-            before: [0.5; DIM],
+            density: [density / self.ambient.density; D],
+            before: [0.5; D],
         }
     }
 
     /// The terms at the centre of an area, if they hardly vary over it.
-    fn smooth_terms(&self, centre: Point, half_size: Point) -> Option<Terms> {
+    fn smooth_terms(&self, centre: Point<D>, half_size: Point<D>) -> Option<Terms<D>> {
         let (middle, area) = (self.terms(centre), Bounds::around(centre, half_size.map(|half| 0.999 * half)));
-        let is_close = |corner: Point| {
+        let is_close = |corner: Point<D>| {
             let own = self.terms(corner);
             let pairs =
                 [(own.mass, middle.mass), (own.damping, middle.damping), (own.density[0], middle.density[0])];
             pairs.iter().all(|(own, middle)| (own - middle).abs() <= SMOOTH * middle)
         };
-        (self.distance_to_interface(centre) >= area.half_diagonal()
-            && area.corners().into_iter().all(is_close))
-        .then_some(middle)
+        (self.distance_to_interface(centre) >= area.half_diagonal() && area.vertices().all(is_close))
+            .then_some(middle)
     }
 
     /// Integrates along an axis in steps that pass over no interface.
-    fn line(&self, centre: Point, axis: usize, length: f64) -> Line {
+    fn line(&self, centre: Point<D>, axis: usize, length: f64) -> Line<D> {
         let at = |share: f64| from_fn(|a| centre[a] + if a == axis { (share - 0.5) * length } else { 0.0 });
         let [mut mass, mut damping, mut density, mut inverse_density, mut moment] = [0.0; 5];
         let (mut share, mut least, mut first, mut varies) = (0.0, FINEST_STEP, None, false);
@@ -94,51 +130,55 @@ impl Media {
                 break;
             }
         }
-        let terms =
-            Terms { mass, damping, density: [density; DIM], before: [moment / (mass * density); DIM] };
+        let terms = Terms { mass, damping, density: [density; D], before: [moment / (mass * density); D] };
         Line { terms, inverse_density, varies }
     }
 
     /// The terms of the small area that a sample stands for, with any layer that lies in it.
-    fn sample(&self, centre: Point, size: Point) -> Terms {
+    fn sample(&self, centre: Point<D>, size: Point<D>) -> Terms<D> {
         let clearance = self.distance_to_interface(centre);
-        if clearance >= 0.4999 * size[0].max(size[1]) {
+        if clearance >= 0.4999 * largest(size) {
             return self.terms(centre);
         }
-        let lines: [Line; DIM] = from_fn(|axis| self.line(centre, axis, size[axis]));
-        let slopes: Point = from_fn(|axis| {
+        let lines: [Line<D>; D] = from_fn(|axis| self.line(centre, axis, size[axis]));
+        let slopes: Point<D> = from_fn(|axis| {
             let nudge = 1e-4 * size[axis];
             let nudged = from_fn(|a| centre[a] + if a == axis { nudge } else { 0.0 });
             (self.distance_to_interface(nudged) - clearance).abs() / nudge
         });
         // The lines that meet a layer most squarely measure it best. A map has no slope to tell which those are.
-        let has_normal = slopes[0].max(slopes[1]) > 0.3;
-        let normal = usize::from(if has_normal { slopes[1] > slopes[0] + 0.01 } else { !lines[0].varies });
-        let (across, along) = (&lines[normal], &lines[1 - normal]);
-        let mut terms = across.terms;
-        let is_parallel = slopes[1 - normal] < 0.05 && !along.varies;
-        terms.density[1 - normal] =
-            if is_parallel { 1.0 / across.inverse_density } else { along.terms.density[0] };
-        terms.before[1 - normal] = along.terms.before[0];
-        // A gas that only the other line meets lies to one side of all that this line has.
-        if !is_parallel && !along.varies && across.terms.mass > along.terms.mass {
-            let ahead = from_fn(|a| centre[a] + if a == normal { 0.0 } else { 1e-4 * size[a] });
-            terms.before[1 - normal] = f64::from(self.distance_to_interface(ahead) < clearance);
+        let normal = match largest(slopes) > 0.3 {
+            true => (1..D).fold(0, |best, axis| if slopes[axis] > slopes[best] + 0.01 { axis } else { best }),
+            false => lines.iter().position(|line| line.varies).unwrap_or(D - 1),
+        };
+        let (across, mut terms) = (&lines[normal], lines[normal].terms);
+        for (other, along) in other_axes::<D>(normal).map(|other| (other, &lines[other])) {
+            let is_parallel = slopes[other] < 0.05 && !along.varies;
+            terms.density[other] =
+                if is_parallel { 1.0 / across.inverse_density } else { along.terms.density[0] };
+            terms.before[other] = along.terms.before[0];
+            // A gas that only the other line meets lies to one side of all that this line has.
+            if !is_parallel && !along.varies && across.terms.mass > along.terms.mass {
+                let ahead = from_fn(|a| centre[a] + if a == other { 1e-4 * size[a] } else { 0.0 });
+                terms.before[other] = f64::from(self.distance_to_interface(ahead) < clearance);
+            }
         }
         terms
     }
 
-    /// The terms on a lattice of N × N samples, [`SAMPLES`] to a cell, by column and row.
-    fn lattice<const N: usize>(&self, centre: Point, spacing: Point) -> [[Terms; N]; N] {
-        let size = spacing.map(|h| h / SAMPLES as f64);
-        let place =
-            |axis: usize, sample: usize| centre[axis] + size[axis] * (sample as f64 + 0.5 - N as f64 / 2.0);
-        from_fn(|column| from_fn(|row| self.sample([place(0, column), place(1, row)], size)))
+    /// The terms on a lattice that is so many `cells` wide.
+    fn lattice(&self, centre: Point<D>, spacing: Point<D>, cells: i64) -> Lattice<D> {
+        let (size, count) = (spacing.map(|h| h / per_side::<D>() as f64), cells * per_side::<D>());
+        let place = |sample: Index<D>| {
+            from_fn(|a| centre[a] + size[a] * (sample[a] as f64 + 0.5 - count as f64 / 2.0))
+        };
+        let samples = IndexBox::new([0; D], [count; D]);
+        Lattice { samples, terms: samples.indices().map(|sample| self.sample(place(sample), size)).collect() }
     }
 
     /// m and d of a cell. Each bit of medium is shared between the cell centres around it, in the
     /// ratio of the mass that lies between. A gas in a cell of water so joins the gas next door.
-    pub(crate) fn lumped(&self, geometry: &Geometry, level: usize, cell: Index) -> [f64; 2] {
+    pub(crate) fn lumped(&self, geometry: &Geometry<D>, level: usize, cell: Index<D>) -> [f64; 2] {
         let (centre, spacing) = (geometry.centre(level, geometry.wrap(level, cell)), geometry.spacing(level));
         match self.smooth_terms(centre, spacing) {
             Some(Terms { mass, damping, .. }) => [mass, damping],
@@ -146,7 +186,11 @@ impl Media {
         }
     }
 
-    fn remembered(&self, key: (usize, Index, Option<usize>), average: impl FnOnce() -> [f64; 2]) -> [f64; 2] {
+    fn remembered(
+        &self,
+        key: (usize, Index<D>, Option<usize>),
+        average: impl FnOnce() -> [f64; 2],
+    ) -> [f64; 2] {
         let known = self.averages.read().ok().and_then(|averages| averages.get(&key).copied());
         known.unwrap_or_else(|| {
             let value = average();
@@ -157,37 +201,27 @@ impl Media {
         })
     }
 
-    fn lump(&self, centre: Point, spacing: Point) -> [f64; 2] {
-        let terms = self.lattice::<{ 2 * SAMPLES }>(centre, spacing);
-        let hat = |line: [&Terms; 2 * SAMPLES], axis: usize| {
-            let wholes = [&line[..SAMPLES], &line[SAMPLES..]]
-                .map(|half| half.iter().map(|terms| terms.density[axis]).sum::<f64>());
-            let (mut shares, mut farther) = ([0.0; 2 * SAMPLES], [0.0; 2]);
-            for (side, sample) in (0..SAMPLES).flat_map(|inward| [(0, inward), (1, 2 * SAMPLES - 1 - inward)])
-            {
-                let (density, before) = (line[sample].density[axis], line[sample].before[axis]);
-                shares[sample] = (farther[side] + density * [before, 1.0 - before][side]) / wholes[side];
-                farther[side] += density;
-            }
-            shares
+    fn lump(&self, centre: Point<D>, spacing: Point<D>) -> [f64; 2] {
+        let lattice = self.lattice(centre, spacing, 2);
+        let shares = lattice.shares(0..D, |[whole, farther], terms, axis, is_upper| {
+            (farther
+                + terms.density[axis] * if is_upper { 1.0 - terms.before[axis] } else { terms.before[axis] })
+                / whole
+        });
+        let sum = |term: fn(&Terms<D>) -> f64| {
+            lattice.terms.iter().zip(&shares).map(|(terms, share)| share * term(terms)).sum::<f64>()
         };
-        let across: [_; 2 * SAMPLES] = from_fn(|row| hat(from_fn(|column| &terms[column][row]), 0));
-        let mut sums = [0.0; 2];
-        for (column, terms) in terms.iter().enumerate() {
-            for (row, up) in hat(terms.each_ref(), 1).into_iter().enumerate() {
-                let share = across[row][column] * up / (SAMPLES * SAMPLES) as f64;
-                sums = [sums[0] + share * terms[row].mass, sums[1] + share * terms[row].damping];
-            }
-        }
-        sums
+        [sum(|terms| terms.mass), sum(|terms| terms.damping)]
+            .map(|sum| sum / (per_side::<D>() as f64).powi(D as i32))
     }
 
     /// w on a face.
-    pub(crate) fn weight(&self, geometry: &Geometry, level: usize, axis: usize, face: Index) -> f64 {
+    pub(crate) fn weight(&self, geometry: &Geometry<D>, level: usize, axis: usize, face: Index<D>) -> f64 {
         let (face, spacing) = (geometry.wrap(level, face), geometry.spacing(level));
         let centre =
             from_fn(|a| geometry.coordinate(level, a, face[a] as f64 + if a == axis { 0.0 } else { 0.5 }));
-        let is_clear = self.distance_to_interface(centre) >= (spacing[axis] / 2.0).hypot(spacing[1 - axis]);
+        let is_clear = self.distance_to_interface(centre)
+            >= norm::<D>(from_fn(|a| if a == axis { spacing[a] / 2.0 } else { spacing[a] }));
         match self.smooth_terms(centre, spacing.map(|h| h / 2.0)).filter(|_| is_clear) {
             Some(terms) => 1.0 / terms.density[axis],
             None => {
@@ -197,20 +231,20 @@ impl Media {
     }
 
     /// Densities add along the gradient, and their inverses across it.
-    fn conductance(&self, centre: Point, spacing: Point, axis: usize) -> f64 {
-        if (0..DIM).any(|axis| self.has_heavy_layer(centre, spacing, axis)) {
+    fn conductance(&self, centre: Point<D>, spacing: Point<D>, axis: usize) -> f64 {
+        if (0..D).any(|axis| self.has_heavy_layer(centre, spacing, axis)) {
             return self.conductance_at_layer(centre, spacing, axis);
         }
-        let terms = self.lattice::<SAMPLES>(centre, spacing);
-        let line = |across: usize| {
-            (0..SAMPLES).map(|along| pick(&terms, axis, along, across).density[axis]).sum::<f64>()
-        };
-        (0..SAMPLES).map(|across| 1.0 / line(across)).sum()
+        let lattice = self.lattice(centre, spacing, 1);
+        let of_line =
+            |first| 1.0 / lattice.line(first, axis).map(|(_, terms)| terms.density[axis]).sum::<f64>();
+        lattice.samples.side(axis, false).indices().map(of_line).sum::<f64>()
+            / (per_side::<D>() as f64).powi(D as i32 - 2)
     }
 
     /// The mean densities of so many samples' lengths in a row, centred on a point.
-    fn densities(&self, centre: Point, spacing: Point, axis: usize, count: usize) -> Vec<f64> {
-        let step = spacing[axis] / SAMPLES as f64;
+    fn densities(&self, centre: Point<D>, spacing: Point<D>, axis: usize, count: usize) -> Vec<f64> {
+        let step = spacing[axis] / per_side::<D>() as f64;
         let place = |sample: usize| {
             from_fn(|a| {
                 centre[a] + if a == axis { step * (sample as f64 + 0.5 - count as f64 / 2.0) } else { 0.0 }
@@ -220,34 +254,29 @@ impl Media {
     }
 
     /// Whether a line through a point crosses a thin layer that is far denser than what lies on both sides.
-    fn has_heavy_layer(&self, centre: Point, spacing: Point, axis: usize) -> bool {
-        let densities = self.densities(centre, spacing, axis, THIN * SAMPLES);
+    fn has_heavy_layer(&self, centre: Point<D>, spacing: Point<D>, axis: usize) -> bool {
+        let densities = self.densities(centre, spacing, axis, THIN * per_side::<D>() as usize);
         densities.iter().any(|&density| density > 2.0 * densities[0].max(densities[densities.len() - 1]))
     }
 
     /// Lines beside a slanting layer would lead the sound round it. So a face that the layer cuts takes only the line
     /// between its two centres, and any other takes the fluid on its own side, up to the next row of centres.
-    fn conductance_at_layer(&self, centre: Point, spacing: Point, axis: usize) -> f64 {
-        let own = self.densities(centre, spacing, axis, SAMPLES);
+    fn conductance_at_layer(&self, centre: Point<D>, spacing: Point<D>, axis: usize) -> f64 {
+        let own = self.densities(centre, spacing, axis, per_side::<D>() as usize);
         let (lightest, sum) = (own.iter().copied().fold(f64::INFINITY, f64::min), own.iter().sum::<f64>());
-        if sum > (1.0 + SMOOTH) * lightest * SAMPLES as f64 {
-            return SAMPLES as f64 / sum;
+        if sum > (1.0 + SMOOTH) * lightest * per_side::<D>() as f64 {
+            return per_side::<D>() as f64 / sum;
         }
-        let terms = self.lattice::<{ 2 * SAMPLES }>(centre, spacing);
-        let of_column = |along: usize| {
-            let halves = [(0..SAMPLES).rev().collect::<Vec<_>>(), (SAMPLES..2 * SAMPLES).collect()];
-            let of_half = |outward: &Vec<usize>| {
-                let samples = || outward.iter().map(|&across| pick(&terms, axis, along, across));
-                let mut left = samples().map(|terms| terms.density[1 - axis]).sum::<f64>() / 2.0;
-                let mut take = |terms: &Terms| {
-                    let share = (left / terms.density[1 - axis]).clamp(0.0, 1.0);
-                    left -= terms.density[1 - axis];
-                    share / terms.density[axis]
-                };
-                samples().map(&mut take).sum::<f64>()
-            };
-            halves.iter().map(of_half).sum::<f64>()
-        };
-        (SAMPLES / 2..3 * SAMPLES / 2).map(of_column).sum::<f64>() / (SAMPLES * SAMPLES) as f64
+        let lattice = self.lattice(centre, spacing, 2);
+        let shares = lattice.shares(other_axes::<D>(axis), |[whole, farther], terms, other, _| {
+            ((farther + terms.density[other] - whole / 2.0) / terms.density[other]).clamp(0.0, 1.0)
+        });
+        let between =
+            lattice.samples.with_range(axis, per_side::<D>() / 2..3 * per_side::<D>() / 2).indices();
+        between
+            .map(|sample| lattice.samples.offset(sample))
+            .map(|at| shares[at] / lattice.terms[at].density[axis])
+            .sum::<f64>()
+            / (per_side::<D>() as f64).powi(D as i32)
     }
 }

@@ -1,42 +1,44 @@
 //! Brings back what a medium has beyond a periodic side.
 
+use soundwake_grid::vector::sum;
 use std::sync::Arc;
 
-use soundwake_grid::{Bounds, DIM, Geometry, Point};
-use soundwake_plugin::{Material, Medium};
-
-use crate::sources::term::sum;
+use soundwake_grid::{Bounds, Geometry, Point};
+use soundwake_plugin::generic::{Material, Medium};
 
 /// A medium, moved.
-struct Shifted(Arc<dyn Medium>, Point);
+struct Shifted<const D: usize>(Arc<dyn Medium<D>>, Point<D>);
 
-impl Shifted {
-    fn own(&self, point: Point) -> Point {
+impl<const D: usize> Shifted<D> {
+    fn own(&self, point: Point<D>) -> Point<D> {
         sum(point, self.1.map(|by| -by))
     }
 }
 
-impl Medium for Shifted {
-    fn apply(&self, point: Point, material: &mut Material) {
+impl<const D: usize> Medium<D> for Shifted<D> {
+    fn apply(&self, point: Point<D>, material: &mut Material) {
         self.0.apply(self.own(point), material);
     }
 
-    fn bounds(&self) -> Bounds {
+    fn bounds(&self) -> Bounds<D> {
         let Bounds { low, high } = self.0.bounds();
         Bounds { low: sum(low, self.1), high: sum(high, self.1) }
     }
 
-    fn distance_to_interface(&self, point: Point) -> f64 {
+    fn distance_to_interface(&self, point: Point<D>) -> f64 {
         self.0.distance_to_interface(self.own(point))
     }
 }
 
 /// A medium and its copies. One that is as long as the period fills the domain as it is.
-pub fn with_copies(part: Box<dyn Medium>, geometry: &Geometry) -> Vec<Box<dyn Medium>> {
+pub fn with_copies<const D: usize>(
+    part: Box<dyn Medium<D>>,
+    geometry: &Geometry<D>,
+) -> Vec<Box<dyn Medium<D>>> {
     let (own, domain) = (part.bounds(), geometry.bounds(0, &geometry.physical(0)));
-    let mut shifts = vec![[0.0; DIM]];
+    let mut shifts = vec![[0.0; D]];
     for axis in
-        (0..DIM).filter(|&axis| geometry.period(0, axis).is_some() && own.size()[axis] < domain.size()[axis])
+        (0..D).filter(|&axis| geometry.period(0, axis).is_some() && own.size()[axis] < domain.size()[axis])
     {
         let sense =
             f64::from(own.low[axis] < domain.low[axis]) - f64::from(own.high[axis] > domain.high[axis]);
@@ -48,6 +50,6 @@ pub fn with_copies(part: Box<dyn Medium>, geometry: &Geometry) -> Vec<Box<dyn Me
     if shifts.len() == 1 {
         return vec![part];
     }
-    let part: Arc<dyn Medium> = part.into();
+    let part: Arc<dyn Medium<D>> = part.into();
     shifts.into_iter().map(|shift| Box::new(Shifted(part.clone(), shift)) as _).collect()
 }

@@ -1,8 +1,10 @@
 //! A point source's delta function on the grid.
 
+use soundwake_grid::vector::dot;
+use std::array::from_fn;
 use std::f64::consts::PI;
 
-use soundwake_grid::{Field, Geometry, Index, IndexBox, Point, cubic_weights};
+use soundwake_grid::{Field, Geometry, Index, IndexBox, Point, cubic_weights, stepped};
 use soundwake_scheme::Patch;
 
 /// A moving source spreads over this many cells to each side.
@@ -36,32 +38,34 @@ fn weights(place: f64, moves: bool) -> (i64, Vec<f64>) {
 }
 
 /// A delta function as weights on the cells of one level.
-pub(crate) struct Delta {
+pub(crate) struct Delta<const D: usize> {
     pub level: usize,
-    pub cells: IndexBox,
+    pub cells: IndexBox<D>,
     pub weights: Vec<f64>,
 }
 
-impl Delta {
-    pub fn new(position: Point, level: usize, moves: bool, geometry: &Geometry) -> Self {
-        let [x, y] = geometry.locate(level, position).map(|place| weights(place - 0.5, moves));
-        let cells = IndexBox::new([x.0, y.0], [x.0 + x.1.len() as i64, y.0 + y.1.len() as i64]);
-        Self { level, cells, weights: y.1.iter().flat_map(|y| x.1.iter().map(move |x| x * y)).collect() }
+impl<const D: usize> Delta<D> {
+    pub fn new(position: Point<D>, level: usize, moves: bool, geometry: &Geometry<D>) -> Self {
+        let axes = geometry.locate(level, position).map(|place| weights(place - 0.5, moves));
+        let cells = IndexBox::new(from_fn(|a| axes[a].0), from_fn(|a| axes[a].0 + axes[a].1.len() as i64));
+        let weight = |cell: Index<D>| (0..D).map(|a| axes[a].1[(cell[a] - axes[a].0) as usize]).product();
+        Self { level, cells, weights: cells.indices().map(weight).collect() }
     }
 
     /// The same with a twelfth of its Laplacian, scaled by these squares of the Courant numbers.
-    pub fn at_fourth_order(&self, courant_squared: Point, geometry: &Geometry) -> Self {
-        let at =
-            |cell: Index| if self.cells.contains(cell) { self.weights[self.cells.offset(cell)] } else { 0.0 };
-        let corrected = |[i, j]: Index| {
-            let mut bends = [at([i - 1, j]) + at([i + 1, j]), at([i, j - 1]) + at([i, j + 1])]
-                .map(|sum| sum - 2.0 * at([i, j]));
+    pub fn at_fourth_order(&self, courant_squared: Point<D>, geometry: &Geometry<D>) -> Self {
+        let at = |cell: Index<D>| {
+            if self.cells.contains(cell) { self.weights[self.cells.offset(cell)] } else { 0.0 }
+        };
+        let corrected = |cell: Index<D>| {
+            let mut bends: Point<D> =
+                from_fn(|a| at(stepped(cell, a, -1)) + at(stepped(cell, a, 1)) - 2.0 * at(cell));
             if geometry.is_axisymmetric() {
                 // The weights are the source times r, so the term ∂/∂r over r acts in this form.
-                let over_radius = |j: i64| at([i, j]) / (2 * j + 1) as f64;
-                bends[1] += over_radius(j - 1) - over_radius(j + 1);
+                let over_radius = |by: i64| at(stepped(cell, 1, by)) / (2 * (cell[1] + by) + 1) as f64;
+                bends[1] += over_radius(-1) - over_radius(1);
             }
-            at([i, j]) + (courant_squared[0] * bends[0] + courant_squared[1] * bends[1]) / 12.0
+            at(cell) + dot(courant_squared, bends) / 12.0
         };
         Self {
             level: self.level,
@@ -72,7 +76,12 @@ impl Delta {
 
     /// Its values on a patch, each times a `factor` for its cell, if it reaches that. A patch on another level takes
     /// the same amounts, so the total is 1 wherever the coarse-fine boundaries lie.
-    pub fn on(&self, patch: &Patch, geometry: &Geometry, factor: impl Fn(Index) -> f64) -> Option<Field> {
+    pub fn on(
+        &self,
+        patch: &Patch<D>,
+        geometry: &Geometry<D>,
+        factor: impl Fn(Index<D>) -> f64,
+    ) -> Option<Field> {
         let (level, own_level, frame) = (self.level, patch.block.level, patch.frame());
         if !geometry
             .wrapped(level, self.cells)
@@ -85,7 +94,7 @@ impl Delta {
         for (cell, &(mut weight)) in self.cells.indices().zip(&self.weights) {
             // What falls beyond a wall of the domain comes back as its mirror image.
             let mut image = geometry.wrap(level, cell);
-            for axis in 0..2 {
+            for axis in 0..D {
                 if !domain.range(axis).contains(&image[axis]) {
                     let upper = cell[axis] >= domain.high[axis];
                     image[axis] =

@@ -1,7 +1,8 @@
 //! An incident plane wave, as a table of its signal.
 
 use soundwake_grid::Point;
-use soundwake_plugin::{Context, PlaneWave};
+use soundwake_grid::vector::{dot, towards};
+use soundwake_plugin::generic::{Context, PlaneWave};
 
 use crate::sources::term::SourceTerm;
 
@@ -10,10 +11,10 @@ const PER_CELL: f64 = 32.0;
 const MOST_ENTRIES: f64 = 2e7;
 
 /// A plane wave, with its signal in a table because every cell near a body needs it at every step.
-pub struct Incident {
-    origin: Point,
+pub struct Incident<const D: usize> {
+    origin: Point<D>,
     /// The direction over the speed of sound.
-    slowness: Point,
+    slowness: Point<D>,
     per_entry: f64,
     pub(crate) table: Vec<f64>,
     /// The same for the potential, if that is stepped.
@@ -24,15 +25,13 @@ pub struct Incident {
     pub mean_frequency: f64,
 }
 
-impl Incident {
+impl<const D: usize> Incident<D> {
     /// Tabulates a wave whose signal `term` has sampled.
-    pub fn new(wave: &PlaneWave, term: &SourceTerm, context: &Context) -> Self {
+    pub fn new(wave: &PlaneWave<D>, term: &SourceTerm<D>, context: &Context<D>) -> Self {
         let slowness = wave.direction.map(|component| component / context.speed);
-        let lead = |corner: Point| {
-            (wave.origin[0] - corner[0]) * slowness[0] + (wave.origin[1] - corner[1]) * slowness[1]
-        };
+        let lead = |corner: Point<D>| dot(towards(corner, wave.origin), slowness);
         let span = 1.1 * context.end
-            + context.domain.corners().map(lead).into_iter().fold(0.0, f64::max)
+            + context.domain.vertices().map(lead).fold(0.0, f64::max)
             + 100.0 * context.spacing / context.speed;
         let per_entry = (PER_CELL * context.speed / context.spacing).min(MOST_ENTRIES / span);
         // The first entry stands for all earlier times, when the wave has not come yet.
@@ -69,8 +68,8 @@ impl Incident {
     }
 
     #[inline]
-    pub(crate) fn at(&self, table: &[f64], [x, y]: Point, time: f64) -> f64 {
-        let delay = (x - self.origin[0]) * self.slowness[0] + (y - self.origin[1]) * self.slowness[1];
+    pub(crate) fn at(&self, table: &[f64], point: Point<D>, time: f64) -> f64 {
+        let delay = dot(towards(self.origin, point), self.slowness);
         let place = ((time - delay) * self.per_entry).clamp(0.0, (table.len() - 2) as f64);
         let entry = place as usize;
         table[entry] + (place - entry as f64) * (table[entry + 1] - table[entry])

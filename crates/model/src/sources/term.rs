@@ -1,14 +1,15 @@
-use soundwake_grid::{Bounds, Point};
-use soundwake_plugin::{Emitter, Feature, Footprint};
+use soundwake_grid::Bounds;
+use soundwake_grid::vector::sum;
+use soundwake_plugin::generic::{Emitter, Feature};
 use soundwake_scheme::{Method, Scheme};
 
 /// An emitter counts as silent for refinement below this share of its loudest value.
 const SILENT: f64 = 1e-5;
 
 /// An emitter, with what the run needs to know of it in advance.
-pub struct SourceTerm {
+pub struct SourceTerm<const D: usize> {
     /// The emitter.
-    pub emitter: Emitter,
+    pub emitter: Emitter<D>,
     /// The highest frequency that matters in its signal; not a number if it is silent.
     pub frequency: f64,
     /// Its root mean square frequency.
@@ -19,9 +20,9 @@ pub struct SourceTerm {
     pub integral: f64,
 }
 
-impl SourceTerm {
+impl<const D: usize> SourceTerm<D> {
     /// Samples the emitter's signal at `times`. If it is not finite at one, that time is the error.
-    pub fn new(emitter: Emitter, times: impl Iterator<Item = f64>) -> Result<Self, f64> {
+    pub fn new(emitter: Emitter<D>, times: impl Iterator<Item = f64>) -> Result<Self, f64> {
         let (mut power, mut rate_power, mut last) = (0.0, 0.0, None);
         for (time, value) in times.map(|time| (time, emitter.signal.value(time))) {
             if !value.is_finite() {
@@ -50,7 +51,7 @@ impl SourceTerm {
 
     /// Whether its profile depends on which level lies under it.
     pub fn is_point(&self) -> bool {
-        !matches!(self.emitter.footprint, Footprint::Spread(_))
+        self.emitter.footprint.profile::<D>().is_none()
     }
 
     /// The signal as the scheme weighs it over the step centred on `time`.
@@ -81,15 +82,15 @@ impl SourceTerm {
         times: impl Iterator<Item = f64> + Clone,
         span: Option<f64>,
         loudest: &mut f64,
-    ) -> Option<Feature> {
+    ) -> Option<Feature<D>> {
         let loud = times.clone().map(|time| self.emitter.signal.value(time).abs()).fold(0.0, f64::max);
         *loudest = loudest.max(loud);
         if loud.max(span.map_or(0.0, |span| self.integral.abs() / span)) <= SILENT * *loudest {
             return None;
         }
-        let own = match &self.emitter.footprint {
-            Footprint::Spread(profile) => profile.feature()?,
-            _ => Feature::new(Bounds::around([0.0; 2], [0.0; 2]), 0.0),
+        let own = match self.emitter.footprint.profile::<D>() {
+            Some(profile) => profile.feature()?,
+            _ => Feature::new(Bounds::around([0.0; D], [0.0; D]), 0.0),
         };
         let path = Bounds::of(times.map(|time| self.emitter.track.position(time)));
         Some(Feature::new(
@@ -97,8 +98,4 @@ impl SourceTerm {
             own.length,
         ))
     }
-}
-
-pub(crate) fn sum(a: Point, b: Point) -> Point {
-    [a[0] + b[0], a[1] + b[1]]
 }

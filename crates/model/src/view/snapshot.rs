@@ -1,10 +1,12 @@
 //! The state of a run, as outputs see it.
 
+use crate::body::lattice;
+use std::array::from_fn;
 use std::collections::HashMap;
 
 use rayon::prelude::*;
-use soundwake_grid::{Block, Centring, CubicStencil, DIM, Field, Gather, Geometry, IndexBox, Point};
-use soundwake_plugin::{BodyForce, BodyOutline, Clock, Ledger, Quantity, Snapshot};
+use soundwake_grid::{Block, Centring, CubicStencil, Field, Gather, Geometry, IndexBox, Point};
+use soundwake_plugin::generic::{BodyForce, BodyOutline, Clock, Ledger, Quantity, Snapshot};
 use soundwake_scheme::{Band, Patch};
 
 use crate::amr::mesh::Mesh;
@@ -15,13 +17,13 @@ use crate::formulation::LevelWeights;
 use crate::setup::Model;
 
 /// A [`Snapshot`] of the patches.
-pub struct View<'a> {
+pub struct View<'a, const D: usize> {
     /// The bodies and settings.
-    pub model: Model<'a>,
+    pub model: Model<'a, D>,
     /// The mesh.
-    pub mesh: &'a Mesh,
+    pub mesh: &'a Mesh<D>,
     /// Its patches, in order.
-    pub patches: Vec<&'a Patch>,
+    pub patches: Vec<&'a Patch<D>>,
     /// The step and the time.
     pub clock: Clock,
     /// The ledger, if it is up to date.
@@ -30,10 +32,10 @@ pub struct View<'a> {
     pub has_last_pressure: bool,
 }
 
-impl View<'_> {
+impl<const D: usize> View<'_, D> {
     /// A sum of the patches' time levels.
-    pub(crate) fn blend(&self, weights: LevelWeights, level: usize, cells: IndexBox) -> Vec<f64> {
-        let gather = |field: fn(&Patch) -> &[f64]| {
+    pub(crate) fn blend(&self, weights: LevelWeights, level: usize, cells: IndexBox<D>) -> Vec<f64> {
+        let gather = |field: fn(&Patch<D>) -> &[f64]| {
             let (layout, centring) = (&self.mesh.layout, Centring::Cell);
             Gather { layout, centring, field: &|number| Some(field(self.patches[number])) }
                 .values(level, cells)
@@ -52,7 +54,7 @@ impl View<'_> {
     }
 
     /// The pressure at a time within the last step, with the incident waves if it is to be `total`.
-    pub(crate) fn pressure(&self, total: bool, level: usize, cells: IndexBox, time: f64) -> Vec<f64> {
+    pub(crate) fn pressure(&self, total: bool, level: usize, cells: IndexBox<D>, time: f64) -> Vec<f64> {
         let setup = self.model.setup;
         let mut values = self.blend(setup.pressure_weights(self.steps_behind(time)), level, cells);
         if total {
@@ -61,7 +63,7 @@ impl View<'_> {
         values
     }
 
-    fn pressure_rate(&self, level: usize, cells: IndexBox) -> Vec<f64> {
+    fn pressure_rate(&self, level: usize, cells: IndexBox<D>) -> Vec<f64> {
         let (setup, step, sign) = (self.model.setup, self.clock.time_step, f64::from(self.has_last_pressure));
         let mut now = self.blend(setup.of_pressures([sign, -sign]), level, cells);
         let mut before = vec![0.0; cells.count()];
@@ -76,10 +78,10 @@ impl View<'_> {
     }
 
     /// The fit for a probe in the fluid, within `range` cells of a sharp wall. That is 5 at most.
-    pub(crate) fn fit_near_wall(&self, point: Point, range: f64) -> Option<Fit> {
+    pub(crate) fn fit_near_wall(&self, point: Point<D>, range: f64) -> Option<Fit<D>> {
         let model = &self.model;
         let (time, area) = (self.clock.time(), model.surroundings(point, range));
-        let is_near = |body: &&Body| {
+        let is_near = |body: &&Body<D>| {
             body.boundary.is_sharp() && !body.cuts_cells() && body.touches(&body.track.pose(time), &area)
         };
         let may_be_near = model.setup.cut.is_near(point, self.geometry()) || model.bodies.iter().any(is_near);
@@ -90,59 +92,57 @@ impl View<'_> {
     /// The product of some bodies' phase fields.
     pub(crate) fn psi<'b>(
         &self,
-        bodies: impl IntoIterator<Item = &'b Body>,
+        bodies: impl IntoIterator<Item = &'b Body<D>>,
         level: usize,
-        cells: IndexBox,
+        cells: IndexBox<D>,
         time: f64,
     ) -> Vec<f64> {
         let (geometry, mut psi) = (self.geometry(), vec![1.0; cells.count()]);
         for body in bodies {
             let pose = body.track.pose(time);
             let around =
-                soundwake_grid::Bounds::around(pose.origin(), [1.01 * body.radius + body.reach(); 2]);
+                soundwake_grid::Bounds::around(pose.origin(), [1.01 * body.radius + body.reach(); D]);
             let near = geometry.covering(level, &around).intersect(&cells);
             if near.is_empty() {
                 continue;
             }
-            let [xs, ys]: [Vec<f64>; 2] = [0, 1].map(|axis| {
-                near.range(axis).map(|i| geometry.coordinate(level, axis, i as f64 + 0.5)).collect()
-            });
+            let lines = geometry.centres(level, &near);
             let [mut distance, mut own] = std::array::from_fn(|_| vec![0.0; near.count()]);
-            body.shape.fill(&pose, &xs, &ys, &mut distance);
+            lattice::fill(&*body.shape, &pose, from_fn(|a| &lines[a][..]), &mut distance);
             phase::fill(&distance, body.width, &mut own);
-            for (j, row) in near.range(1).zip(own.chunks(xs.len())) {
-                psi[cells.offset([near.low[0], j])..].iter_mut().zip(row).for_each(|(psi, own)| *psi *= own);
+            for (first, row) in near.row_starts().zip(own.chunks(lines[0].len())) {
+                psi[cells.offset(first)..].iter_mut().zip(row).for_each(|(psi, own)| *psi *= own);
             }
         }
         psi
     }
 
     /// The numbers of the blocks of any level that overlap `cells`, coarsest first.
-    fn blocks_under(&self, level: usize, cells: IndexBox) -> impl Iterator<Item = usize> + '_ {
+    fn blocks_under(&self, level: usize, cells: IndexBox<D>) -> impl Iterator<Item = usize> + '_ {
         let geometry = self.geometry();
         (0..=geometry.finest()).flat_map(move |other| {
             self.mesh.layout.overlapping(other, geometry.convert(&cells, level, other))
         })
     }
 
-    fn paint(&self, level: usize, cells: IndexBox, value: impl Fn(usize) -> usize) -> Vec<f64> {
+    fn paint(&self, level: usize, cells: IndexBox<D>, value: impl Fn(usize) -> usize) -> Vec<f64> {
         let mut values = vec![0.0; cells.count()];
         for number in self.blocks_under(level, cells) {
             let block = self.blocks()[number];
             let part = self.geometry().convert(&block.cells, block.level, level).intersect(&cells);
-            for j in part.range(1) {
-                values[cells.offset([part.low[0], j])..][..part.size()[0]].fill(value(number) as f64);
+            for first in part.row_starts() {
+                values[cells.offset(first)..][..part.size()[0]].fill(value(number) as f64);
             }
         }
         values
     }
 
     /// The rate at which the next move of the bodies changes the energy density.
-    fn motion_power(&self, level: usize, cells: IndexBox) -> Vec<f64> {
+    fn motion_power(&self, level: usize, cells: IndexBox<D>) -> Vec<f64> {
         let (method, ghosts) = (&self.model.setup.method, &self.mesh.ghosts);
         let poses = [self.clock.time(), (self.clock.time() - method.step).max(0.0)]
             .map(|time| self.model.poses(self.model.setup.centre_of_step(time)));
-        let power = |patch: &Patch| {
+        let power = |patch: &Patch<D>| {
             let mut band = Band::new(&patch.frame());
             let [mut new, old] = poses.each_ref().map(|poses| {
                 self.model.embed(&mut band, &patch.block, poses, patch.background.as_deref());
@@ -165,25 +165,26 @@ impl View<'_> {
     }
 }
 
-impl Snapshot for View<'_> {
+impl<const D: usize> Snapshot<D> for View<'_, D> {
     fn clock(&self) -> Clock {
         self.clock
     }
 
-    fn geometry(&self) -> &Geometry {
+    fn geometry(&self) -> &Geometry<D> {
         self.mesh.layout.geometry()
     }
 
-    fn blocks(&self) -> &[Block] {
+    fn blocks(&self) -> &[Block<D>] {
         self.mesh.layout.blocks()
     }
 
-    fn level_boxes(&self, level: usize) -> Vec<IndexBox> {
+    fn level_boxes(&self, level: usize) -> Vec<IndexBox<D>> {
         self.mesh.layout.level_boxes(level)
     }
 
-    fn values(&self, quantity: Quantity, level: usize, cells: IndexBox, time: f64) -> Vec<f64> {
-        let strips: Vec<IndexBox> = cells.strips().collect();
+    #[inline(never)]
+    fn values(&self, quantity: Quantity, level: usize, cells: IndexBox<D>, time: f64) -> Vec<f64> {
+        let strips: Vec<IndexBox<D>> = cells.strips().collect();
         // What lies beyond the domain is mirrored from the rest of the box, so such a box stays whole.
         if strips.len() > 1 && self.geometry().domain(level).intersect(&cells) == cells {
             let of_strip = |strip| self.values(quantity, level, strip, time);
@@ -202,13 +203,12 @@ impl Snapshot for View<'_> {
             Quantity::Scattered => self.pressure(false, level, cells, time),
             Quantity::MotionPower => self.motion_power(level, cells),
             Quantity::Velocity => {
-                let [along_x, along_y] = self.velocity(true, level, cells, time);
-                along_x.into_iter().zip(along_y).flat_map(<[f64; 2]>::from).collect()
+                let parts = self.velocity(true, level, cells, time);
+                (0..cells.count()).flat_map(|at| parts.each_ref().map(|part| part[at])).collect()
             }
             Quantity::Intensity => {
                 let mut values = self.values(Quantity::Velocity, level, cells, time);
-                for (vector, pressure) in values.chunks_mut(DIM).zip(self.pressure(true, level, cells, time))
-                {
+                for (vector, pressure) in values.chunks_mut(D).zip(self.pressure(true, level, cells, time)) {
                     vector.iter_mut().for_each(|component| *component *= pressure);
                 }
                 values
@@ -217,11 +217,12 @@ impl Snapshot for View<'_> {
         }
     }
 
-    fn incident_at(&self, point: Point) -> f64 {
+    fn incident_at(&self, point: Point<D>) -> f64 {
         self.model.setup.incident_at(point, self.clock.time())
     }
 
-    fn scattered_at(&self, point: Point) -> f64 {
+    #[inline(never)]
+    fn scattered_at(&self, point: Point<D>) -> f64 {
         if let Some(fit) = self.fit_near_wall(point, 3.0) {
             return fit.apply(&self.pressure(
                 false,
@@ -234,19 +235,22 @@ impl Snapshot for View<'_> {
         stencil.apply(&self.pressure(false, stencil.level, stencil.cells, self.clock.time()))
     }
 
-    fn velocity_at(&self, point: Point) -> Point {
+    #[inline(never)]
+    fn velocity_at(&self, point: Point<D>) -> Point<D> {
         self.velocity_near(true, point)
     }
 
-    fn scattered_velocity_at(&self, point: Point) -> Point {
+    #[inline(never)]
+    fn scattered_velocity_at(&self, point: Point<D>) -> Point<D> {
         self.velocity_near(false, point)
     }
 
-    fn forces(&self) -> Vec<BodyForce> {
+    #[inline(never)]
+    fn forces(&self) -> Vec<BodyForce<D>> {
         (0..self.model.bodies.len()).map(|number| self.force_on(number)).collect()
     }
 
-    fn outlines(&self, time: f64) -> Vec<BodyOutline> {
+    fn outlines(&self, time: f64) -> Vec<BodyOutline<D>> {
         self.model.bodies.iter().map(|body| body.outline_at(time)).collect()
     }
 

@@ -2,14 +2,14 @@
 
 use std::array::from_fn;
 
-use soundwake_grid::{CubicStencil, DIM, Index, IndexBox, Point};
+use soundwake_grid::{CubicStencil, Index, IndexBox, Point};
 
-use crate::cut::samples::stepped;
 use crate::view::snapshot::View;
+use soundwake_grid::stepped;
 
-impl View<'_> {
+impl<const D: usize> View<'_, D> {
     /// Each component at a time within the last step, with that of the incident waves if it is to be `total`.
-    pub(crate) fn velocity(&self, total: bool, level: usize, cells: IndexBox, time: f64) -> [Vec<f64>; DIM] {
+    pub(crate) fn velocity(&self, total: bool, level: usize, cells: IndexBox<D>, time: f64) -> [Vec<f64>; D] {
         let setup = self.model.setup;
         if !setup.steps_potential() {
             return from_fn(|_| vec![f64::NAN; cells.count()]);
@@ -20,7 +20,7 @@ impl View<'_> {
         from_fn(|axis| {
             // The flux w ∇φ is continuous across an interface, where the gradient is not.
             let faces = cells.with_range(axis, cells.low[axis] - 1..cells.high[axis] + 2);
-            let flux = |face: Index| {
+            let flux = |face: Index<D>| {
                 let change =
                     potential[around.offset(face)] - potential[around.offset(stepped(face, axis, -1))];
                 let weight = if setup.media.is_empty() {
@@ -31,7 +31,7 @@ impl View<'_> {
                 weight * change / spacing[axis]
             };
             let fluxes: Vec<f64> = faces.indices().map(flux).collect();
-            let at_centre = |cell: Index| {
+            let at_centre = |cell: Index<D>| {
                 let [far_low, low, high, far_high] =
                     [-1, 0, 1, 2].map(|by| fluxes[faces.offset(stepped(cell, axis, by))]);
                 let is_open = |by: i64| {
@@ -49,14 +49,15 @@ impl View<'_> {
     }
 
     /// The newest velocity at a point.
-    pub(crate) fn velocity_near(&self, total: bool, point: Point) -> Point {
+    pub(crate) fn velocity_near(&self, total: bool, point: Point<D>) -> Point<D> {
         let setup = self.model.setup;
         if let Some(fit) = self.fit_near_wall(point, 5.0).filter(|_| setup.steps_potential()) {
             let potential =
                 self.mean_potential(total, setup.geometry.finest(), fit.side.cells, self.clock.time());
-            let [_, slopes @ ..] = fit.apply(&potential);
-            return slopes
-                .map(|slope| slope * setup.media.ambient.density / setup.media.material(point).density);
+            let fitted = fit.apply(&potential);
+            return from_fn(|axis| {
+                fitted[1 + axis] * setup.media.ambient.density / setup.media.material(point).density
+            });
         }
         let stencil = CubicStencil::new(&self.mesh.layout, point);
         self.velocity(total, stencil.level, stencil.cells, self.clock.time())
@@ -64,7 +65,7 @@ impl View<'_> {
     }
 
     /// The potential, to the scheme's order.
-    fn potential(&self, total: bool, level: usize, cells: IndexBox, time: f64) -> Vec<f64> {
+    fn potential(&self, total: bool, level: usize, cells: IndexBox<D>, time: f64) -> Vec<f64> {
         let setup = self.model.setup;
         if !setup.method.fourth_order {
             return self.mean_potential(total, level, cells, time);
@@ -73,18 +74,18 @@ impl View<'_> {
         let (around, reach) = (cells.grow(1), setup.method.speed * setup.method.step);
         let (mean, spacing) =
             (self.mean_potential(total, level, around, time), setup.geometry.spacing(level));
-        let corrected = |cell: Index| {
+        let corrected = |cell: Index<D>| {
             let at = |axis: usize, by: i64| mean[around.offset(stepped(cell, axis, by))];
             let bend = |axis: usize| {
                 (reach / spacing[axis]).powi(2) * (at(axis, -1) - 2.0 * at(axis, 0) + at(axis, 1))
             };
-            at(0, 0) - (0..DIM).map(bend).sum::<f64>() / 12.0
+            at(0, 0) - (0..D).map(bend).sum::<f64>() / 12.0
         };
         cells.indices().map(corrected).collect()
     }
 
     /// The mean of the potential half a step before a time and half a step after it.
-    fn mean_potential(&self, total: bool, level: usize, cells: IndexBox, time: f64) -> Vec<f64> {
+    fn mean_potential(&self, total: bool, level: usize, cells: IndexBox<D>, time: f64) -> Vec<f64> {
         let (setup, behind) = (self.model.setup, self.steps_behind(time));
         let mut values = self.blend([(1.0 - behind) / 2.0, 0.5, behind / 2.0], level, cells);
         if total && !setup.incident.is_empty() {

@@ -5,16 +5,16 @@ use std::collections::BTreeMap;
 use soundwake_grid::{Bounds, Index, IndexBox, Point};
 
 /// A side of a lattice square: its low end, and the axis that it runs along.
-type Side = (Index, usize);
+type Side = (Index<2>, usize);
 
 /// The closed loops around where `function` is positive, with that region on their left. Beyond
 /// `bounds` it counts as negative. If `slope` bounds its gradient, most of the area is skipped.
 pub fn contour(
-    function: &dyn Fn(Point) -> f64,
-    bounds: Bounds,
+    function: &dyn Fn(Point<2>) -> f64,
+    bounds: Bounds<2>,
     spacing: f64,
     slope: Option<f64>,
-) -> Vec<Vec<Point>> {
+) -> Vec<Vec<Point<2>>> {
     // An odd margin keeps lattice points off the straight sides that shapes tend to have.
     let area = bounds.grow(1.37 * spacing);
     let squares = IndexBox::new([0; 2], area.size().map(|side| (side / spacing).ceil() as i64));
@@ -36,26 +36,26 @@ pub fn contour(
 }
 
 struct Tracer<'a> {
-    function: &'a dyn Fn(Point) -> f64,
-    origin: Point,
+    function: &'a dyn Fn(Point<2>) -> f64,
+    origin: Point<2>,
     spacing: f64,
     slope: Option<f64>,
-    squares: IndexBox,
+    squares: IndexBox<2>,
     /// For each side that the line enters a square through, the side that it leaves by.
     next: BTreeMap<Side, Side>,
 }
 
 impl Tracer<'_> {
-    fn point(&self, index: Index) -> Point {
+    fn point(&self, index: Index<2>) -> Point<2> {
         [0, 1].map(|axis| self.origin[axis] + index[axis] as f64 * self.spacing)
     }
 
-    fn is_inside(&self, index: Index) -> bool {
+    fn is_inside(&self, index: Index<2>) -> bool {
         let on_rim = (0..2).any(|axis| index[axis] <= 0 || index[axis] >= self.squares.high[axis]);
         !on_rim && (self.function)(self.point(index)) > 0.0
     }
 
-    fn search(&mut self, squares: IndexBox) {
+    fn search(&mut self, squares: IndexBox<2>) {
         let area = Bounds { low: self.point(squares.low), high: self.point(squares.high) };
         if self.slope.is_some_and(|slope| (self.function)(area.centre()).abs() > slope * area.half_diagonal())
         {
@@ -82,7 +82,7 @@ impl Tracer<'_> {
     }
 
     /// Where the function changes sign along a side.
-    fn crossing(&self, (low, axis): Side) -> Point {
+    fn crossing(&self, (low, axis): Side) -> Point<2> {
         let (mut point, starts_inside) = (self.point(low), self.is_inside(low));
         let (mut from, mut to) = (point[axis], point[axis] + self.spacing);
         for _ in 0..14 {

@@ -12,36 +12,36 @@ use crate::geometry::contour::contour;
 use crate::kinds::shape::Shape;
 
 /// An edge, with the numbers of its loop and of its first vertex.
-type Edge = GeomWithData<Line<Point>, (usize, usize)>;
+type Edge = GeomWithData<Line<Point<2>>, (usize, usize)>;
 
 /// A shape given by closed loops of points. A query takes time logarithmic in their number.
 pub struct Outline {
     /// Each loop has the inside on its left.
-    loops: Vec<Vec<Point>>,
+    loops: Vec<Vec<Point<2>>>,
     edges: RTree<Edge>,
 }
 
-fn towards(from: Point, to: Point) -> Point {
+fn towards(from: Point<2>, to: Point<2>) -> Point<2> {
     [to[0] - from[0], to[1] - from[1]]
 }
 
-fn cross(a: Point, b: Point) -> f64 {
+fn cross(a: Point<2>, b: Point<2>) -> f64 {
     a[0] * b[1] - a[1] * b[0]
 }
 
-fn sides(points: &[Point]) -> impl Iterator<Item = (Point, Point)> + '_ {
+fn sides(points: &[Point<2>]) -> impl Iterator<Item = (Point<2>, Point<2>)> + '_ {
     points.iter().copied().zip(points.iter().copied().cycle().skip(1))
 }
 
-fn encloses(points: &[Point], point: Point) -> bool {
-    let crosses = |&(a, b): &(Point, Point)| {
+fn encloses(points: &[Point<2>], point: Point<2>) -> bool {
+    let crosses = |&(a, b): &(Point<2>, Point<2>)| {
         (a[1] > point[1]) != (b[1] > point[1])
             && (cross(towards(a, b), towards(a, point)) > 0.0) == (b[1] > a[1])
     };
     sides(points).filter(crosses).count() % 2 == 1
 }
 
-fn edges(loops: &[Vec<Point>]) -> RTree<Edge> {
+fn edges(loops: &[Vec<Point<2>>]) -> RTree<Edge> {
     let of_loop = |(number, points)| {
         sides(points).enumerate().map(move |(vertex, (a, b))| Edge::new(Line::new(a, b), (number, vertex)))
     };
@@ -51,7 +51,7 @@ fn edges(loops: &[Vec<Point>]) -> RTree<Edge> {
 impl Outline {
     /// The area inside loops of either winding; a loop inside another is a hole. The loops must
     /// not cross, which [`Self::crossing`] checks.
-    pub fn new(mut loops: Vec<Vec<Point>>) -> Result<Self, Invalid> {
+    pub fn new(mut loops: Vec<Vec<Point<2>>>) -> Result<Self, Invalid> {
         if loops
             .iter()
             .flatten()
@@ -67,7 +67,7 @@ impl Outline {
             points.dedup();
             points.truncate(points.len() - usize::from(points.len() > 1 && points.first() == points.last()));
         }
-        let area = |points: &[Point]| {
+        let area = |points: &[Point<2>]| {
             sides(points).map(|(a, b)| cross(towards(points[0], a), towards(points[0], b))).sum::<f64>()
         };
         loops.retain(|points| {
@@ -89,15 +89,15 @@ impl Outline {
     }
 
     /// The area inside a closed curve, sampled at `points` equally spaced angles from 0 to 2π.
-    pub fn from_curve(points: usize, curve: impl Fn(f64) -> Point) -> Result<Self, Invalid> {
+    pub fn from_curve(points: usize, curve: impl Fn(f64) -> Point<2>) -> Result<Self, Invalid> {
         Self::new(vec![(0..points).map(|point| curve(TAU * point as f64 / points as f64)).collect()])
     }
 
     /// The area within `bounds` where a function is positive, traced more finely than the grid.
     pub fn from_level_set(
-        function: impl Fn(Point) -> f64,
-        bounds: Bounds,
-        context: &Context,
+        function: impl Fn(Point<2>) -> f64,
+        bounds: Bounds<2>,
+        context: &Context<2>,
     ) -> Result<Self, Invalid> {
         let size = bounds.half_diagonal();
         Self::new(contour(
@@ -111,9 +111,9 @@ impl Outline {
     /// As [`Self::from_level_set`], for a function that changes no faster than a distance does.
     /// That is quicker, and so traced more finely.
     pub fn from_distance_bound(
-        function: impl Fn(Point) -> f64,
-        bounds: Bounds,
-        context: &Context,
+        function: impl Fn(Point<2>) -> f64,
+        bounds: Bounds<2>,
+        context: &Context<2>,
     ) -> Result<Self, Invalid> {
         let size = bounds.half_diagonal();
         Self::new(contour(
@@ -126,7 +126,7 @@ impl Outline {
 
     /// The first two edges that cross, touch or fold onto each other, each as the numbers of its loop
     /// and of its first vertex. No loop may repeat a vertex at once.
-    pub fn crossing(loops: &[Vec<Point>]) -> Option<[(usize, usize); 2]> {
+    pub fn crossing(loops: &[Vec<Point<2>>]) -> Option<[(usize, usize); 2]> {
         let tree = edges(loops);
         let meets = |a: &Edge, b: &Edge| {
             let (p, q) = (a.geom(), b.geom());
@@ -138,13 +138,13 @@ impl Outline {
                 return cross(along_p, along_q) == 0.0
                     && along_p[0] * along_q[0] + along_p[1] * along_q[1] < 0.0;
             }
-            let straddles = |along: Point, from: Point, other: &Line<Point>| {
+            let straddles = |along: Point<2>, from: Point<2>, other: &Line<Point<2>>| {
                 cross(along, towards(from, other.from)) * cross(along, towards(from, other.to)) <= 0.0
             };
             straddles(along_p, p.from, q) && straddles(along_q, q.from, p)
         };
         let first_met = |a: &Edge| {
-            let near: AABB<Point> = a.envelope();
+            let near: AABB<Point<2>> = a.envelope();
             tree.locate_in_envelope_intersecting(&near)
                 .filter(|b| b.data > a.data && meets(a, b))
                 .map(|b| [a.data, b.data])
@@ -154,8 +154,8 @@ impl Outline {
     }
 }
 
-impl Shape for Outline {
-    fn distance(&self, point: Point) -> f64 {
+impl Shape<2> for Outline {
+    fn distance(&self, point: Point<2>) -> f64 {
         if !point.iter().all(|coordinate| coordinate.abs() < 1e150) {
             return f64::NEG_INFINITY;
         }
@@ -171,13 +171,13 @@ impl Shape for Outline {
         // The nearest point is a vertex, and the mean of the two normals there tells the side.
         let corner = if share >= 1.0 { 2 } else { 1 };
         let offset = towards(at(corner), point);
-        let left_of = |side: Point| cross(side, offset) / side[0].hypot(side[1]);
+        let left_of = |side: Point<2>| cross(side, offset) / side[0].hypot(side[1]);
         let side =
             left_of(towards(at(corner - 1), at(corner))) + left_of(towards(at(corner), at(corner + 1)));
         offset[0].hypot(offset[1]).copysign(side)
     }
 
-    fn bounds(&self) -> Bounds {
+    fn bounds(&self) -> Bounds<2> {
         let envelope = self.edges.root().envelope();
         Bounds { low: envelope.lower(), high: envelope.upper() }
     }

@@ -35,6 +35,11 @@ pub trait Boundary: Send + Sync {
         self.sharp_admittance().is_some()
     }
 
+    /// Whether a sharp wall reads [`WallPoint::neighbours_z`] too, as it must in 3D. Any other wall works there as it is.
+    fn reads_neighbours_z(&self) -> bool {
+        false
+    }
+
     /// For a rigid or locally reacting wall at rest, its admittance 1/ζ. The wall then cuts the cells that it crosses,
     /// as one with all other such walls, and [`Self::cell`] and [`Self::face`] are not used.
     fn sharp_admittance(&self) -> Option<f64> {
@@ -91,6 +96,8 @@ pub fn terms_at_rest(boundary: &dyn Boundary, distance: f64, psi: f64, width: f6
         recession: 0.0,
         acceleration: 0.0,
         neighbours: [0.0; 4],
+        neighbours_z: [0.0; 2],
+        spacing_z: 0.0,
         spacing: [width / 3.0; 2],
     };
     let (mut cell, mut face) = (CellTerms::plain(psi), FaceTerms { weight: psi, viscosity: 0.0 });
@@ -108,6 +115,8 @@ pub fn radiates(boundary: &dyn Boundary) -> bool {
         recession: 0.0,
         acceleration: 1.0,
         neighbours: [0.0; 4],
+        neighbours_z: [0.0; 2],
+        spacing_z: 0.0,
         spacing: [1.0; 2],
     };
     let mut terms = CellTerms::plain(wall.psi);

@@ -1,17 +1,17 @@
 use soundwake_grid::{Bounds, Point};
 
 /// A part of the scene with another speed of sound, density or absorption. Later ones lie over earlier ones.
-pub trait Medium: Send + Sync {
+pub trait Medium<const D: usize = 2>: Send + Sync {
     /// Changes what it sets at a point of the physical region. At the edge of that region, the
     /// medium continues straight through the PML.
-    fn apply(&self, point: Point, material: &mut Material);
+    fn apply(&self, point: Point<D>, material: &mut Material);
 
-    /// A rectangle outside which it changes nothing. It may be infinite.
-    fn bounds(&self) -> Bounds;
+    /// A rectangle or box outside which it changes nothing. It may be infinite.
+    fn bounds(&self) -> Bounds<D>;
 
     /// How far one can go from a point without passing over an interface or a layer. With it, a layer that is thinner
     /// than a cell is found wherever it lies. By default only the sides of [`Self::bounds`] are known.
-    fn distance_to_interface(&self, point: Point) -> f64 {
+    fn distance_to_interface(&self, point: Point<D>) -> f64 {
         let _ = point;
         f64::INFINITY
     }

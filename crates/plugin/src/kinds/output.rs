@@ -9,13 +9,13 @@ use crate::results::clock::Clock;
 use crate::results::folder::Folder;
 
 /// Writes results.
-pub trait Output: Send + Sync {
+pub trait Output<const D: usize = 2>: Send + Sync {
     /// The files and folders that it makes at the top of the results folder. A run is refused if
     /// one is taken.
     fn files(&self) -> Vec<String>;
 
     /// Called before the first step and after every step.
-    fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()>;
+    fn record(&mut self, snapshot: &dyn Snapshot<D>, folder: &Folder) -> io::Result<()>;
 
     /// Called once when the run ends, however it ends, to write what is still held back.
     fn close(&mut self, folder: &Folder) -> io::Result<()> {
@@ -44,7 +44,7 @@ pub trait Output: Send + Sync {
 
     /// The name and the track of each point that it listens at. If there are any, its first file must
     /// be a CSV file of the time and their traces.
-    fn probes(&self) -> Vec<(String, Track)> {
+    fn probes(&self) -> Vec<(String, Track<D>)> {
         Vec::new()
     }
 

@@ -2,7 +2,8 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use soundwake_grid::{Block, DIM, Geometry, IndexBox, Point};
+use soundwake_grid::vector::sum;
+use soundwake_grid::{Block, Geometry, IndexBox, Point};
 
 use crate::results::clock::Clock;
 
@@ -58,9 +59,14 @@ impl Quantity {
         matches!(self, Self::Velocity | Self::Intensity)
     }
 
-    /// How many values it has in a cell.
+    /// How many values it has in a cell of a 2D scene.
     pub fn components(self) -> usize {
-        if self.needs_velocity() { DIM } else { 1 }
+        self.components_in(2)
+    }
+
+    /// How many it has in so many dimensions.
+    pub fn components_in(self, dimensions: usize) -> usize {
+        if self.needs_velocity() { dimensions } else { 1 }
     }
 }
 
@@ -92,76 +98,97 @@ pub struct Ledger {
 /// A body's wall at one time.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct BodyOutline {
+pub struct BodyOutline<const D: usize> {
     /// The body's name, which is the user's text.
     pub name: String,
-    /// Closed loops, each without a repeat of its first point.
-    pub loops: Vec<Vec<Point>>,
+    /// Closed loops, each without a repeat of its first point. In 3D each is a small facet.
+    pub loops: Vec<Vec<Point<D>>>,
 }
 
-impl BodyOutline {
+impl<const D: usize> BodyOutline<D> {
     /// An outline of these parts.
-    pub fn new(name: String, loops: Vec<Vec<Point>>) -> Self {
+    pub fn new(name: String, loops: Vec<Vec<Point<D>>>) -> Self {
         Self { name, loops }
     }
 }
 
-/// What the fluid does to a body, per unit of length along z.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+/// What the fluid does to a body. In a plane that is per unit of length along z.
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct BodyForce {
+pub struct BodyForce<const D: usize> {
     /// The force.
-    pub force: Point,
-    /// The torque about the body's origin, anticlockwise.
+    pub force: Point<D>,
+    /// The torque about the body's origin, anticlockwise about z.
     pub torque: f64,
+    /// In 3D, that about x and about y.
+    pub tilting_torque: [f64; 2],
+}
+
+impl<const D: usize> Default for BodyForce<D> {
+    fn default() -> Self {
+        Self { force: [0.0; D], torque: 0.0, tilting_torque: [0.0; 2] }
+    }
+}
+
+impl<const D: usize> BodyForce<D> {
+    /// The torque about x, y and z.
+    pub fn torques(&self) -> [f64; 3] {
+        [self.tilting_torque[0], self.tilting_torque[1], self.torque]
+    }
+
+    /// Adds a force and a torque.
+    pub fn add(&mut self, force: Point<D>, [x, y, z]: [f64; 3]) {
+        self.force = sum(self.force, force);
+        (self.tilting_torque, self.torque) = (sum(self.tilting_torque, [x, y]), self.torque + z);
+    }
 }
 
 /// The state of a run, as outputs see it. Only soundwake implements this, and it may gain methods.
-pub trait Snapshot: Sync {
+pub trait Snapshot<const D: usize = 2>: Sync {
     /// The step and the time.
     fn clock(&self) -> Clock;
 
     /// Where the cells lie.
-    fn geometry(&self) -> &Geometry;
+    fn geometry(&self) -> &Geometry<D>;
 
     /// The patches of leaf cells, coarsest first. They cover the domain once.
-    fn blocks(&self) -> &[Block];
+    fn blocks(&self) -> &[Block<D>];
 
     /// Boxes that cover all of one level, also where finer levels lie over it.
-    fn level_boxes(&self, level: usize) -> Vec<IndexBox>;
+    fn level_boxes(&self, level: usize) -> Vec<IndexBox<D>>;
 
     /// A quantity on any box of any level, row by row, at a time within the last step. Finer data
     /// is averaged and coarser data interpolated. A vector's components follow each other in each cell.
-    fn values(&self, quantity: Quantity, level: usize, cells: IndexBox, time: f64) -> Vec<f64>;
+    fn values(&self, quantity: Quantity, level: usize, cells: IndexBox<D>, time: f64) -> Vec<f64>;
 
     /// The newest pressure at a point, by cubic interpolation of the finest data there.
-    fn pressure_at(&self, point: Point) -> f64 {
+    fn pressure_at(&self, point: Point<D>) -> f64 {
         self.scattered_at(point) + self.incident_at(point)
     }
 
     /// The part of [`Self::pressure_at`] that the grid carries: all but the incident plane waves.
-    fn scattered_at(&self, point: Point) -> f64;
+    fn scattered_at(&self, point: Point<D>) -> f64;
 
     /// The other part.
-    fn incident_at(&self, point: Point) -> f64;
+    fn incident_at(&self, point: Point<D>) -> f64;
 
     /// The newest velocity at a point. In the pressure formulation it is not a number.
-    fn velocity_at(&self, point: Point) -> Point {
+    fn velocity_at(&self, point: Point<D>) -> Point<D> {
         self.scattered_velocity_at(point)
     }
 
     /// The part of [`Self::velocity_at`] that the grid carries.
-    fn scattered_velocity_at(&self, _: Point) -> Point {
-        [f64::NAN; DIM]
+    fn scattered_velocity_at(&self, _: Point<D>) -> Point<D> {
+        [f64::NAN; D]
     }
 
     /// The newest force on each body, in the scene's order.
-    fn forces(&self) -> Vec<BodyForce> {
+    fn forces(&self) -> Vec<BodyForce<D>> {
         Vec::new()
     }
 
     /// The walls at a time.
-    fn outlines(&self, time: f64) -> Vec<BodyOutline>;
+    fn outlines(&self, time: f64) -> Vec<BodyOutline<D>>;
 
     /// The ledger, if an output wanted it at this step.
     fn ledger(&self) -> Option<Ledger>;

@@ -1,8 +1,12 @@
 //! Where sound comes from: sources with their signals, and initial fields.
 
+use std::any::Any;
 use std::sync::Arc;
 
-use soundwake_grid::{Bounds, Point};
+use soundwake_grid::vector::resized;
+use soundwake_grid::{Bounds, IndexBox, Point};
+
+use crate::dimension::same_dimension;
 
 use crate::kinds::sensor::Feature;
 use crate::kinds::track::Track;
@@ -20,21 +24,30 @@ pub trait Signal: Send + Sync {
 }
 
 /// A pattern in space: a source's, about its own position, or an initial pressure's.
-pub trait Profile: Send + Sync {
+pub trait Profile<const D: usize = 2>: Send + Sync {
     /// The value at a point.
-    fn value(&self, point: Point) -> f64;
+    fn value(&self, point: Point<D>) -> f64;
 
-    /// A rectangle outside which it may be taken as 0.
-    fn bounds(&self) -> Bounds;
+    /// A rectangle or box outside which it may be taken as 0.
+    fn bounds(&self) -> Bounds<D>;
 
     /// Where it has detail that a coarse grid could miss, and how fine that is.
-    fn feature(&self) -> Option<Feature> {
+    fn feature(&self) -> Option<Feature<D>> {
         None
     }
 
     /// The values at all of `xs` for each of `ys` in turn.
     fn values(&self, xs: &[f64], ys: &[f64]) -> Vec<f64> {
-        ys.iter().flat_map(|&y| xs.iter().map(move |&x| self.value([x, y]))).collect()
+        ys.iter().flat_map(|&y| xs.iter().map(move |&x| self.value(resized([x, y])))).collect()
+    }
+
+    /// The values on a lattice with these coordinates along each axis, with x running fastest.
+    fn lattice_values(&self, lines: [&[f64]; D]) -> Vec<f64> {
+        if D == 2 {
+            return self.values(lines[0], lines[1]);
+        }
+        let nodes = IndexBox::new([0; D], lines.map(|line| line.len() as i64)).indices();
+        nodes.map(|node| self.value(std::array::from_fn(|axis| lines[axis][node[axis] as usize]))).collect()
     }
 }
 
@@ -45,15 +58,38 @@ pub enum Footprint {
     /// A delta function, of integral 1 on any grid.
     Point,
     /// A profile about the emitter's position.
-    Spread(Arc<dyn Profile>),
+    Spread(Arc<dyn Profile<2>>),
+    /// The same in 3D.
+    SpreadInSpace(Arc<dyn Profile<3>>),
+}
+
+impl Footprint {
+    /// `Spread` or `SpreadInSpace`, by the dimension.
+    pub fn spread<const D: usize>(profile: Arc<dyn Profile<D>>) -> Self {
+        if D == 2 {
+            Self::Spread(same_dimension(profile))
+        } else {
+            Self::SpreadInSpace(same_dimension(profile))
+        }
+    }
+
+    /// Its profile, if it has one of this dimension.
+    pub fn profile<const D: usize>(&self) -> Option<&dyn Profile<D>> {
+        let held: &dyn Any = match self {
+            Self::Point => return None,
+            Self::Spread(profile) => profile,
+            Self::SpreadInSpace(profile) => profile,
+        };
+        held.downcast_ref::<Arc<dyn Profile<D>>>().map(|profile| &**profile)
+    }
 }
 
 /// One term of the forcing: f = c² · amplitude · footprint(x − position(t)) · signal(t).
 #[derive(Clone)]
 #[non_exhaustive]
-pub struct Emitter {
+pub struct Emitter<const D: usize> {
     /// Where it is.
-    pub track: Track,
+    pub track: Track<D>,
     /// How it is spread.
     pub footprint: Footprint,
     /// Its constant factor.
@@ -62,14 +98,14 @@ pub struct Emitter {
     pub signal: Arc<dyn Signal>,
 }
 
-impl Emitter {
+impl<const D: usize> Emitter<D> {
     /// An emitter of these parts.
-    pub fn new(track: Track, footprint: Footprint, amplitude: f64, signal: Box<dyn Signal>) -> Self {
+    pub fn new(track: Track<D>, footprint: Footprint, amplitude: f64, signal: Box<dyn Signal>) -> Self {
         Self::sharing(track, footprint, amplitude, signal.into())
     }
 
     /// As [`Self::new`], with a signal that others use too.
-    pub fn sharing(track: Track, footprint: Footprint, amplitude: f64, signal: Arc<dyn Signal>) -> Self {
+    pub fn sharing(track: Track<D>, footprint: Footprint, amplitude: f64, signal: Arc<dyn Signal>) -> Self {
         Self { track, footprint, amplitude, signal }
     }
 }
@@ -77,50 +113,50 @@ impl Emitter {
 /// An incident wave: amplitude · signal(t − direction · (x − origin) / c), and silent before the signal starts.
 #[derive(Clone)]
 #[non_exhaustive]
-pub struct PlaneWave {
+pub struct PlaneWave<const D: usize> {
     /// A point on its front at time 0.
-    pub origin: Point,
+    pub origin: Point<D>,
     /// The unit vector that it travels along.
-    pub direction: Point,
+    pub direction: Point<D>,
     /// Its constant factor.
     pub amplitude: f64,
     /// Its form in time.
     pub signal: Arc<dyn Signal>,
 }
 
-impl PlaneWave {
+impl<const D: usize> PlaneWave<D> {
     /// A wave of these parts.
-    pub fn new(origin: Point, direction: Point, amplitude: f64, signal: Box<dyn Signal>) -> Self {
+    pub fn new(origin: Point<D>, direction: Point<D>, amplitude: f64, signal: Box<dyn Signal>) -> Self {
         Self { origin, direction, amplitude, signal: signal.into() }
     }
 }
 
 /// A source of sound, made of emitters, or of waves that come from outside.
-pub trait Source: Send + Sync {
+pub trait Source<const D: usize = 2>: Send + Sync {
     /// Its emitters.
-    fn emitters(&self) -> Vec<Emitter> {
+    fn emitters(&self) -> Vec<Emitter<D>> {
         Vec::new()
     }
 
     /// Its incident waves.
-    fn plane_waves(&self) -> Vec<PlaneWave> {
+    fn plane_waves(&self) -> Vec<PlaneWave<D>> {
         Vec::new()
     }
 }
 
-impl Source for PlaneWave {
-    fn plane_waves(&self) -> Vec<PlaneWave> {
+impl<const D: usize> Source<D> for PlaneWave<D> {
+    fn plane_waves(&self) -> Vec<PlaneWave<D>> {
         vec![self.clone()]
     }
 }
 
-impl Source for Emitter {
-    fn emitters(&self) -> Vec<Emitter> {
+impl<const D: usize> Source<D> for Emitter<D> {
+    fn emitters(&self) -> Vec<Emitter<D>> {
         vec![self.clone()]
     }
 }
 
 /// A pressure that is present, at rest, when the run starts.
-pub trait Initial: Profile {}
+pub trait Initial<const D: usize = 2>: Profile<D> {}
 
-impl<P: Profile> Initial for P {}
+impl<P: Profile<D>, const D: usize> Initial<D> for P {}

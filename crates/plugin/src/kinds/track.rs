@@ -1,32 +1,39 @@
-use std::array::from_fn;
 use std::fmt;
 use std::sync::Arc;
 
 use soundwake_grid::Point;
+use soundwake_grid::vector::sum;
+
+use crate::geometry::rotation::compose;
 
 use crate::kinds::motion::{Kinematics, Motion, SteeredMotion};
 use crate::kinds::pose::Pose;
 
 /// The path of a body, source or probe through the scene.
 #[derive(Clone)]
-pub struct Track {
-    position: Point,
-    angle: f64,
-    motion: Option<Arc<dyn Motion>>,
+pub struct Track<const D: usize> {
+    position: Point<D>,
+    rotation: [f64; 3],
+    motion: Option<Arc<dyn Motion<D>>>,
     /// For a rider, its place in the frame of the body that carries it.
-    seat: Point,
+    seat: Point<D>,
 }
 
-impl fmt::Debug for Track {
+impl<const D: usize> fmt::Debug for Track<D> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.debug_struct("Track").field("position", &self.position(0.0)).finish_non_exhaustive()
     }
 }
 
-impl Track {
+impl<const D: usize> Track<D> {
     /// The path from a position and an angle, in radians.
-    pub fn new(position: Point, angle: f64, motion: Option<Box<dyn Motion>>) -> Self {
-        Self { position, angle, motion: motion.map(Arc::from), seat: [0.0; 2] }
+    pub fn new(position: Point<D>, angle: f64, motion: Option<Box<dyn Motion<D>>>) -> Self {
+        Self::rotated(position, [0.0, 0.0, angle], motion)
+    }
+
+    /// The path from a position and a rotation vector, as for [`Pose::rotated`].
+    pub fn rotated(position: Point<D>, rotation: [f64; 3], motion: Option<Box<dyn Motion<D>>>) -> Self {
+        Self { position, rotation, motion: motion.map(Arc::from), seat: [0.0; D] }
     }
 
     /// Whether it has a motion.
@@ -35,7 +42,7 @@ impl Track {
     }
 
     /// The part of its motion that is decided as the run goes, if there is one.
-    pub fn steered(&self) -> Option<&SteeredMotion> {
+    pub fn steered(&self) -> Option<&SteeredMotion<D>> {
         self.motion.as_ref()?.steered()
     }
 
@@ -45,24 +52,24 @@ impl Track {
     }
 
     /// The motion at a time.
-    pub fn kinematics(&self, time: f64) -> Kinematics {
+    pub fn kinematics(&self, time: f64) -> Kinematics<D> {
         self.motion.as_ref().map(|motion| motion.at(time)).unwrap_or_default()
     }
 
     /// The moving frame at a time.
-    pub fn pose(&self, time: f64) -> Pose {
+    pub fn pose(&self, time: f64) -> Pose<D> {
         let moved = self.kinematics(time);
-        Pose::new(from_fn(|axis| self.position[axis] + moved.offset[axis]), self.angle + moved.angle)
+        Pose::rotated(sum(self.position, moved.offset), compose(self.rotation, moved.rotation()[0]))
     }
 
     /// The position at a time.
-    pub fn position(&self, time: f64) -> Point {
+    pub fn position(&self, time: f64) -> Point<D> {
         self.pose(time).to_scene(self.seat)
     }
 
     /// The track of something that is at `place` at time 0, and moves and turns with this one.
     #[must_use]
-    pub fn carrying(&self, place: Point) -> Self {
+    pub fn carrying(&self, place: Point<D>) -> Self {
         Self { seat: self.pose(0.0).to_body(place), ..self.clone() }
     }
 }

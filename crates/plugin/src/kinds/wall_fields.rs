@@ -27,25 +27,32 @@ pub struct WallFields<'a> {
     pub width: f64,
     /// The distance beyond which nothing varies.
     pub reach: f64,
-    pub spacing: [f64; 2],
+    pub spacing: [f64; 3],
     pub distance: &'a [f64],
     pub psi: &'a [f64],
     pub recession: &'a [f64],
     pub acceleration: &'a [f64],
-    pub neighbours: [&'a [f64]; 4],
+    pub neighbours: [&'a [f64]; 6],
 }
 
 impl WallFields<'_> {
     /// The same with slices whose length the compiler knows.
     #[inline(always)]
     fn first(&self, count: usize) -> Self {
-        let [west, east, south, north] = self.neighbours;
+        let [west, east, south, north, front, back] = self.neighbours;
         Self {
             distance: &self.distance[..count],
             psi: &self.psi[..count],
             recession: &self.recession[..count],
             acceleration: &self.acceleration[..count],
-            neighbours: [&west[..count], &east[..count], &south[..count], &north[..count]],
+            neighbours: [
+                &west[..count],
+                &east[..count],
+                &south[..count],
+                &north[..count],
+                &front[..count],
+                &back[..count],
+            ],
             ..*self
         }
     }
@@ -54,7 +61,7 @@ impl WallFields<'_> {
     fn point(&self, i: usize) -> WallPoint {
         let (distance, recession, acceleration) = (self.distance[i], self.recession[i], self.acceleration[i]);
         let (psi, is_near) = (self.psi[i], distance.abs() < self.reach);
-        let [west, east, south, north] = self.neighbours;
+        let [west, east, south, north, front, back] = self.neighbours;
         WallPoint {
             distance: if is_near { distance } else { self.reach.copysign(distance) },
             psi,
@@ -62,7 +69,9 @@ impl WallFields<'_> {
             recession: if is_near { recession } else { 0.0 },
             acceleration: if is_near { acceleration } else { 0.0 },
             neighbours: [west[i], east[i], south[i], north[i]],
-            spacing: self.spacing,
+            spacing: [self.spacing[0], self.spacing[1]],
+            neighbours_z: [front[i], back[i]],
+            spacing_z: self.spacing[2],
         }
     }
 }

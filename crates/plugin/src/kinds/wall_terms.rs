@@ -21,6 +21,10 @@ pub struct WallPoint {
     pub neighbours: [f64; 4],
     /// The cell size along x and y.
     pub spacing: [f64; 2],
+    /// In 3D, as `neighbours`, at the cells to the front and the back.
+    pub neighbours_z: [f64; 2],
+    /// The cell size along z, or 0 in 2D.
+    pub spacing_z: f64,
 }
 
 /// The coefficients at a cell centre.

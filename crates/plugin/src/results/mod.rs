@@ -5,3 +5,4 @@ pub mod clock;
 pub mod csv_file;
 mod fingerprint;
 pub mod folder;
+pub mod slice;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use soundwake_grid::vectorised;
-use soundwake_grid::{DIM, Field, Geometry, threads, total};
+use soundwake_grid::{Field, Geometry, threads, total};
 
 use crate::method::{Method, Scheme};
 use crate::metric::Metric;
@@ -11,7 +11,7 @@ use crate::patch::band::Band;
 use crate::patch::ghosts::Ghosts;
 use crate::patch::state::{Patch, PatchKind};
 use crate::pml::implicit;
-use crate::simd::{At, Number, for_lanes, specialised};
+use crate::simd::{At, Number, for_lanes, specialised, sum_axes};
 use crate::stencil::{ColumnSums, Faces, Stencil, WIDTH, dot};
 
 /// The energy of a mesh.
@@ -27,9 +27,15 @@ pub struct Energy {
 ///
 /// If the last step's kernels summed it by parts ([`crate::LedgerTerms::Energy`]), every patch gives its share in that
 /// form. The terms on the rims then cancel between neighbours, but for those around the physical region.
-pub fn energy(patches: &mut [&mut Patch], ghosts: &Ghosts, geometry: &Geometry, scheme: Scheme) -> Energy {
+#[inline(never)]
+pub fn energy<const D: usize>(
+    patches: &mut [&mut Patch<D>],
+    ghosts: &Ghosts<D>,
+    geometry: &Geometry<D>,
+    scheme: Scheme,
+) -> Energy {
     let in_bulk = patches.iter().any(|patch| patch.outcome.bulk.is_some());
-    let of_patch = |patch: &mut &mut Patch| {
+    let of_patch = |patch: &mut &mut Patch<D>| {
         let (region, cells) = (geometry.physical(patch.block.level), patch.block.cells);
         let (share, excess) = match patch.outcome.bulk.take() {
             Some(bulk) => (bulk / 2.0 * patch.metric.measure + patch.correction_energy(ghosts), 0.0),
@@ -52,9 +58,10 @@ pub fn energy(patches: &mut [&mut Patch], ghosts: &Ghosts, geometry: &Geometry, 
     }
 }
 
-impl Patch {
+impl<const D: usize> Patch<D> {
     /// This patch's share of the scheme's energy.
-    pub fn energy(&mut self, ghosts: &Ghosts, scheme: Scheme) -> f64 {
+    #[inline(never)]
+    pub fn energy(&mut self, ghosts: &Ghosts<D>, scheme: Scheme) -> f64 {
         if self.inactive {
             return 0.0;
         }
@@ -88,7 +95,7 @@ impl Patch {
     }
 
     /// What summing by parts leaves on the sides that `counts` picks, by axis and whether they are the upper.
-    fn rim_energy(&mut self, ghosts: &Ghosts, counts: impl Fn(usize, bool) -> bool) -> f64 {
+    fn rim_energy(&mut self, ghosts: &Ghosts<D>, counts: impl Fn(usize, bool) -> bool) -> f64 {
         let (frame, mut sum) = (self.metric.frame, 0.0);
         for (axis, step) in frame.strides().into_iter().enumerate() {
             for (upper, sign) in [(false, -1.0), (true, 1.0)].into_iter().filter(|side| counts(axis, side.0))
@@ -104,8 +111,8 @@ impl Patch {
         if self.inactive { 0.0 } else { sum / 4.0 * self.metric.measure }
     }
 
-    /// The energy per area in each cell under the coefficients `band`.
-    pub fn energy_density(&self, band: &Band, ghosts: &Ghosts, method: &Method) -> Field {
+    /// The energy per volume in each cell under the coefficients `band`.
+    pub fn energy_density(&self, band: &Band<D>, ghosts: &Ghosts<D>, method: &Method) -> Field {
         let (frame, mut now) = (self.metric.frame, self.now.clone());
         ghosts.exchange.fill_ghosts(self.number, &frame, &ghosts.current, &mut now);
         let mut density = Field::zeros(&frame);
@@ -125,22 +132,19 @@ impl Patch {
 }
 
 /// The sum of [`add_row`] without a band, at half the cost: each face is visited once.
-fn uniform_energy(metric: &Metric, [now, before]: [&[f64]; 2], scheme: Scheme) -> f64 {
+fn uniform_energy<const D: usize>(metric: &Metric<D>, [now, before]: [&[f64]; 2], scheme: Scheme) -> f64 {
     let (frame, weight) = (metric.frame, metric.courant_squared);
     let (width, strides) = (frame.cells.size()[0], frame.strides());
     let twice = specialised!([IMPLICIT = scheme == Scheme::Implicit], {
         let within = vectorised!(|simd| {
             let mut twice = crate::simd::Sum::new(simd);
             for (_, start) in frame.row_starts() {
-                let (p, old) = (
-                    Stencil::new(now, start, width, strides[1]),
-                    Stencil::new(before, start, width, strides[1]),
-                );
+                let (p, old) =
+                    (Stencil::new(now, start, width, strides), Stencil::new(before, start, width, strides));
                 for_lanes!(simd, width, |at| {
                     let change = at.get(p.centre) - at.get(old.centre);
                     let (new, old) = (p.gradients(at)[0], old.gradients(at)[0]);
-                    let faces = strain(new[0], old[0], IMPLICIT) * weight[0]
-                        + strain(new[1], old[1], IMPLICIT) * weight[1];
+                    let faces = sum_axes!(D, |axis| strain(new[axis], old[axis], IMPLICIT) * weight[axis]);
                     twice += change * change + faces;
                 });
             }
@@ -152,12 +156,12 @@ fn uniform_energy(metric: &Metric, [now, before]: [&[f64]; 2], scheme: Scheme) -
                 strain(now[at] - now[at - step], before[at] - before[at - step], IMPLICIT)
             })
         };
-        within + weight[0] * on_rim(0) + weight[1] * on_rim(1)
+        (0..D).fold(within, |sum, axis| sum + weight[axis] * on_rim(axis))
     });
     twice / 2.0 * metric.measure
 }
 
-fn fluid_energy(patch: &Patch, band: &Band, scheme: Scheme) -> f64 {
+fn fluid_energy<const D: usize>(patch: &Patch<D>, band: &Band<D>, scheme: Scheme) -> f64 {
     // Only the band has another medium's density and speed, and knows which faces a wall closes.
     let (kind, levels) = ((band.is_in_medium || band.is_cut).then_some(band), [&*patch.now, &*patch.before]);
     let (mut values, mut sums) = ([0.0; WIDTH], ColumnSums::new());
@@ -173,50 +177,51 @@ fn fluid_energy(patch: &Patch, band: &Band, scheme: Scheme) -> f64 {
 
 /// Adds the energy of each cell of a row to `out`. A cell takes half of each of its faces.
 #[inline(always)]
-fn add_row(
-    metric: &Metric,
-    band: Option<&Band>,
+fn add_row<const D: usize>(
+    metric: &Metric<D>,
+    band: Option<&Band<D>>,
     levels: [&[f64]; 2],
     scheme: Scheme,
     row: Range<usize>,
     out: &mut [f64],
 ) {
-    let (start, length, stride) = (row.start, row.len(), metric.frame.strides()[1]);
+    let (start, length, strides) = (row.start, row.len(), metric.frame.strides());
     let (p, old) =
-        (Stencil::new(levels[0], start, length, stride), Stencil::new(levels[1], start, length, stride));
+        (Stencil::new(levels[0], start, length, strides), Stencil::new(levels[1], start, length, strides));
     let implicit = scheme == Scheme::Implicit;
     let out = &mut out[..length];
     let Some(band) = band else {
-        let weight: [f64; DIM] = metric.courant_squared;
+        let weight: [f64; D] = metric.courant_squared;
         for i in 0..length {
-            let [west, east, south, north] = strains(&p, &old, implicit, i);
-            let faces = weight[0] * (west + east) + weight[1] * (south + north);
+            let faces = sum_axes!(D, |axis| weight[axis] * strains(&p, &old, implicit, i, axis, [1.0; 2]));
             out[i] += 0.5 * (p.centre[i] - old.centre[i]).powi(2) + 0.25 * faces;
         }
         return;
     };
-    let w = Faces::new(&band.weight, start, length, stride);
+    let w = Faces::new(&band.weight, start, length, strides);
     let (mass, stiffness) = (&band.mass[start..][..length], &band.stiffness[start..][..length]);
     let penalty = &band.penalty[start..][..length];
     for i in 0..length {
-        let [west, east, south, north] = strains(&p, &old, implicit, i);
-        let faces = (w.low[0][i] * west + w.high[0][i] * east) + (w.low[1][i] * south + w.high[1][i] * north);
+        let faces =
+            sum_axes!(D, |axis| strains(&p, &old, implicit, i, axis, [w.low[axis][i], w.high[axis][i]]));
         let (new, old) = (p.centre[i], old.centre[i]);
         let cell = mass[i] * (new - old).powi(2) + stiffness[i] * (new + old).powi(2);
         out[i] += 0.5 * cell + 0.25 * (faces + penalty[i] * (new * new + old * old));
     }
 }
 
-/// The [`strain`] on the west, east, south and north face of a cell.
+/// The [`strain`] on the low and the high face of a cell across an axis, summed with these weights.
 #[inline(always)]
-fn strains(p: &Stencil, old: &Stencil, implicit: bool, i: usize) -> [f64; 4] {
+fn strains<const D: usize>(
+    p: &Stencil<D>,
+    old: &Stencil<D>,
+    implicit: bool,
+    i: usize,
+    axis: usize,
+    [low, high]: [f64; 2],
+) -> f64 {
     let ([back, ahead], [old_back, old_ahead]) = (p.gradients(i), old.gradients(i));
-    [
-        strain(back[0], old_back[0], implicit),
-        strain(ahead[0], old_ahead[0], implicit),
-        strain(back[1], old_back[1], implicit),
-        strain(ahead[1], old_ahead[1], implicit),
-    ]
+    low * strain(back[axis], old_back[axis], implicit) + high * strain(ahead[axis], old_ahead[axis], implicit)
 }
 
 /// The explicit scheme multiplies the gradients of the two time levels, and the implicit one squares their mean.

@@ -15,77 +15,70 @@ use crate::patch::band::Band;
 use crate::patch::fourth_order::FourthOrder;
 use crate::patch::ghosts::Ghosts;
 use crate::patch::state::{Patch, PatchKind};
+use crate::simd::{At, each_axis, for_lanes, sum_axes};
 use crate::stencil::{Faces, Stencil, dot};
 
 /// B is 1 where ψ is above this, which is 2.2 interface widths from a wall.
 const OPEN: f64 = 1.0 - 2e-6;
 
-fn in_medium(kind: &PatchKind) -> Option<&Band> {
+fn in_medium<const D: usize>(kind: &PatchKind<D>) -> Option<&Band<D>> {
     match kind {
         PatchKind::Band(band) if band.is_in_medium => Some(band),
         _ => None,
     }
 }
 
-impl FourthOrder {
+impl<const D: usize> FourthOrder<D> {
     fn find_moments(
         &mut self,
         number: usize,
-        metric: &Metric,
-        kind: &PatchKind,
-        exchange: &Exchange,
+        metric: &Metric<D>,
+        kind: &PatchKind<D>,
+        exchange: &Exchange<D>,
         p: &[f64],
     ) {
-        let [across_x, across_y] = &mut self.moments;
-        let (across_x, across_y): (&mut [f64], &mut [f64]) = (across_x, across_y);
-        match in_medium(kind) {
-            Some(band) => vectorised!(moments_in_medium(metric, band, p, across_x, across_y)),
-            None => vectorised!(moments(metric, p, across_x, across_y)),
-        }
-        if let PatchKind::Band(band) = kind {
-            if band.has_smooth_mask {
-                vectorised!(smooth_mask(&band.psi, across_x, across_y))
-            } else {
-                vectorised!(mask(&band.psi, across_x, across_y))
+        let mut fields = self.moments.each_mut().map(|field| &mut **field);
+        moments(metric, in_medium(kind), p, &mut fields);
+        for moment in fields {
+            match kind {
+                PatchKind::Band(band) if band.has_smooth_mask => vectorised!(smooth_mask(&band.psi, moment)),
+                PatchKind::Band(band) => vectorised!(mask(&band.psi, moment)),
+                _ => {}
             }
+            exchange.for_each_closed_cell(number, self.at_edge, |at| moment[at] = 0.0);
         }
-        exchange.for_each_closed_cell(number, &metric.frame, self.at_edge, |at| {
-            (across_x[at], across_y[at]) = (0.0, 0.0)
-        });
     }
 
     /// Makes the term from the moments, once the neighbours have published theirs.
     pub fn complete(
         &mut self,
         number: usize,
-        metric: &Metric,
-        kind: &PatchKind,
-        exchange: &Exchange,
+        metric: &Metric<D>,
+        kind: &PatchKind<D>,
+        exchange: &Exchange<D>,
         edges: &[Edges],
     ) {
         self.moments.iter_mut().for_each(|moment| exchange.fill_ghosts(number, &metric.frame, edges, moment));
-        let [across_x, across_y] = &self.moments;
-        match in_medium(kind) {
-            Some(band) => vectorised!(divergence_in_medium(metric, band, across_x, across_y, &mut self.term)),
-            None => vectorised!(divergence(metric, across_x, across_y, &mut self.term)),
-        }
+        divergence(metric, in_medium(kind), &self.moments, &mut self.term);
     }
 }
 
-impl Patch {
+impl<const D: usize> Patch<D> {
     /// Makes a source's values on the cells and their ghosts into the profile that a step adds. At
     /// fourth order that includes a twelfth of their Laplacian, where sound is `relative_speed` times as fast as in
     /// the ambient fluid.
-    pub fn as_profile(&self, mut values: Field, relative_speed: f64, geometry: &Geometry) -> Field {
+    pub fn as_profile(&self, mut values: Field, relative_speed: f64, geometry: &Geometry<D>) -> Field {
         let frame = self.metric.frame;
         let courant_squared = self.metric.courant_squared.map(|squared| squared * relative_speed.powi(2));
         if self.correction.is_some() {
-            let (plain, span) = (values.clone(), frame.span());
-            let star = Stencil::new(&plain, span.start, span.len(), frame.strides()[1]);
-            values[span]
-                .iter_mut()
-                .enumerate()
-                .for_each(|(i, value)| *value += star.laplacian(i, courant_squared) / 12.0);
+            let plain = values.clone();
+            for span in frame.spans() {
+                let star = Stencil::new(&plain, span.start, span.len(), frame.strides());
+                values[span]
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(i, value)| *value += star.laplacian(i, courant_squared) / 12.0);
+            }
             let stride = frame.strides()[1];
             for (row, j) in frame.rows().zip(frame.cells.range(1)).filter(|_| geometry.is_axisymmetric()) {
                 // The term ∂/∂r over r.
@@ -98,15 +91,15 @@ impl Patch {
     }
 
     /// Finds Q for the newest pressure, and publishes it.
-    pub(crate) fn publish_moments(&mut self, exchange: &Exchange, edges: &mut Edges) {
+    pub(crate) fn publish_moments(&mut self, exchange: &Exchange<D>, edges: &mut Edges) {
         if let Some(correction) = &mut self.correction {
             correction.find_moments(self.number, &self.metric, &self.kind, exchange, &self.now);
-            edges.publish_per_axis(&self.metric.frame, [&correction.moments[0], &correction.moments[1]]);
+            edges.publish_per_axis(&self.metric.frame, correction.moments.each_ref().map(|field| &**field));
         }
     }
 
     /// The term's share of the energy: −½ Σ (δ² pⁿ, Q of pⁿ⁻¹).
-    pub(crate) fn correction_energy(&mut self, ghosts: &Ghosts) -> f64 {
+    pub(crate) fn correction_energy(&mut self, ghosts: &Ghosts<D>) -> f64 {
         if self.correction.is_some() {
             ghosts.refresh(self);
         }
@@ -115,7 +108,7 @@ impl Patch {
         let (frame, mut sum) = (self.metric.frame, 0.0);
         for (axis, (moment, step)) in correction.moments.iter_mut().zip(frame.strides()).enumerate() {
             frame.clear_ghosts(moment);
-            let (span, now) = (frame.span(), &*self.now);
+            let now = &*self.now;
             if let Some(band) = in_medium(&self.kind) {
                 let (weight, moment): (&[f64], &[f64]) = (&band.weight[axis], moment);
                 let flux = |at: usize| weight[at] * (now[at] - now[at - step]);
@@ -123,81 +116,83 @@ impl Patch {
                     / self.metric.courant_squared[axis];
                 continue;
             }
-            let with = |start: usize| dot(&moment[span.clone()], &now[start..][..span.len()]);
-            sum += with(span.start - step) + with(span.start + step) - 2.0 * with(span.start);
+            for span in frame.spans() {
+                let with = |start: usize| dot(&moment[span.clone()], &now[start..][..span.len()]);
+                sum += with(span.start - step) + with(span.start + step) - 2.0 * with(span.start);
+            }
         }
         -0.5 * sum * self.metric.measure
     }
 }
 
-#[inline(always)]
-fn moments(metric: &Metric, p: &[f64], across_x: &mut [f64], across_y: &mut [f64]) {
-    let span = metric.frame.span();
-    let (start, length, [weight_x, weight_y]) = (span.start, span.len(), metric.courant_squared);
-    let p = Stencil::new(p, start, length, metric.frame.strides()[1]);
-    let (across_x, across_y) = (&mut across_x[start..][..length], &mut across_y[start..][..length]);
-    for i in 0..length {
-        let (x, y) =
-            (p.low[0][i] + p.high[0][i] - 2.0 * p.centre[i], p.low[1][i] + p.high[1][i] - 2.0 * p.centre[i]);
-        let laplacian = weight_x * x + weight_y * y;
-        (across_x[i], across_y[i]) = (weight_x / 12.0 * (laplacian - x), weight_y / 12.0 * (laplacian - y));
-    }
+/// Q along each axis. In a medium it takes m and w from the band.
+fn moments<const D: usize>(metric: &Metric<D>, band: Option<&Band<D>>, p: &[f64], out: &mut [&mut [f64]; D]) {
+    let (strides, weight) = (metric.frame.strides(), metric.courant_squared);
+    vectorised!(|simd| for span in metric.frame.spans() {
+        let (start, length) = (span.start, span.len());
+        let p = Stencil::new(p, start, length, strides);
+        let out = out.each_mut().map(|field| &mut field[start..][..length]);
+        if let Some(band) = band {
+            let (w, mass) = (Faces::new(&band.weight, start, length, strides), &band.mass[start..][..length]);
+            for_lanes!(simd, length, |at| {
+                let parts = each_axis!(D, |axis| p.divergence_along(at, &w, axis));
+                let second = sum_axes!(D, |axis| parts[axis]) / at.get(mass);
+                each_axis!(D, |axis| {
+                    // Inside a body w may be 0.
+                    let mean = (at.get(w.low[axis]) + at.get(w.high[axis])) * 0.5 + f64::MIN_POSITIVE;
+                    at.set(&mut out[axis][..length], (second - parts[axis] / mean) * (weight[axis] / 12.0))
+                });
+            });
+        } else {
+            for_lanes!(simd, length, |at| {
+                let twice = at.get(p.centre) * 2.0;
+                let parts = each_axis!(D, |axis| at.get(p.low[axis]) + at.get(p.high[axis]) - twice);
+                let laplacian = sum_axes!(D, |axis| parts[axis] * weight[axis]);
+                each_axis!(D, |axis| at
+                    .set(&mut out[axis][..length], (laplacian - parts[axis]) * (weight[axis] / 12.0)));
+            });
+        }
+    })
 }
 
 #[inline(always)]
-fn moments_in_medium(metric: &Metric, band: &Band, p: &[f64], across_x: &mut [f64], across_y: &mut [f64]) {
-    let (span, stride) = (metric.frame.span(), metric.frame.strides()[1]);
-    let (start, length, scale) =
-        (span.start, span.len(), metric.courant_squared.map(|squared| squared / 12.0));
-    let (p, w) = (Stencil::new(p, start, length, stride), Faces::new(&band.weight, start, length, stride));
-    let (across_x, across_y) = (&mut across_x[start..][..length], &mut across_y[start..][..length]);
-    let mass = &band.mass[start..][..length];
-    for i in 0..length {
-        let (x, y) = (p.divergence_along(i, &w, 0), p.divergence_along(i, &w, 1));
-        // Inside a body w may be 0.
-        let mean = |axis: usize| 0.5 * (w.low[axis][i] + w.high[axis][i]) + f64::MIN_POSITIVE;
-        let second = (x + y) / mass[i];
-        (across_x[i], across_y[i]) = (scale[0] * (second - x / mean(0)), scale[1] * (second - y / mean(1)));
-    }
-}
-
-#[inline(always)]
-fn divergence_in_medium(metric: &Metric, band: &Band, across_x: &[f64], across_y: &[f64], out: &mut [f64]) {
-    let (span, stride) = (metric.frame.span(), metric.frame.strides()[1]);
-    let (start, length, scale) = (span.start, span.len(), metric.courant_squared.map(f64::recip));
-    let (x, y) =
-        (Stencil::new(across_x, start, length, stride), Stencil::new(across_y, start, length, stride));
-    let (w, out) = (Faces::new(&band.weight, start, length, stride), &mut out[start..][..length]);
-    for i in 0..length {
-        out[i] = scale[0] * x.divergence_along(i, &w, 0) + scale[1] * y.divergence_along(i, &w, 1);
-    }
-}
-
-#[inline(always)]
-fn mask(psi: &[f64], across_x: &mut [f64], across_y: &mut [f64]) {
-    for ((psi, x), y) in psi.iter().zip(across_x).zip(across_y) {
-        (*x, *y) = if *psi > OPEN { (*x, *y) } else { (0.0, 0.0) };
+fn mask(psi: &[f64], moment: &mut [f64]) {
+    for (psi, value) in psi.iter().zip(moment) {
+        *value = if *psi > OPEN { *value } else { 0.0 };
     }
 }
 
 /// As [`mask`], rising over the width of an interface.
 #[inline(always)]
-fn smooth_mask(psi: &[f64], across_x: &mut [f64], across_y: &mut [f64]) {
-    for ((psi, x), y) in psi.iter().zip(across_x).zip(across_y) {
-        let share = if *psi > 0.99 { (1.0 - OPEN) / (1.0 - OPEN + (1.0 - psi)) } else { 0.0 };
-        (*x, *y) = (share * *x, share * *y);
+fn smooth_mask(psi: &[f64], moment: &mut [f64]) {
+    for (psi, value) in psi.iter().zip(moment) {
+        *value *= if *psi > 0.99 { (1.0 - OPEN) / (1.0 - OPEN + (1.0 - psi)) } else { 0.0 };
     }
 }
 
-#[inline(always)]
-fn divergence(metric: &Metric, across_x: &[f64], across_y: &[f64], out: &mut [f64]) {
-    let (span, stride) = (metric.frame.span(), metric.frame.strides()[1]);
-    let (start, length) = (span.start, span.len());
-    let (x, y) =
-        (Stencil::new(across_x, start, length, stride), Stencil::new(across_y, start, length, stride));
-    let out = &mut out[start..][..length];
-    for i in 0..length {
-        out[i] =
-            (x.low[0][i] + x.high[0][i]) + (y.low[1][i] + y.high[1][i]) - 2.0 * (x.centre[i] + y.centre[i]);
-    }
+/// The whole term, from the moments and their ghosts.
+fn divergence<const D: usize>(
+    metric: &Metric<D>,
+    band: Option<&Band<D>>,
+    moments: &[Field; D],
+    out: &mut [f64],
+) {
+    let (strides, scale) = (metric.frame.strides(), metric.courant_squared.map(f64::recip));
+    vectorised!(|simd| for span in metric.frame.spans() {
+        let (start, length) = (span.start, span.len());
+        let (q, out) = (
+            each_axis!(D, |axis| Stencil::new(&moments[axis], start, length, strides)),
+            &mut out[start..][..length],
+        );
+        if let Some(band) = band {
+            let w = Faces::new(&band.weight, start, length, strides);
+            for_lanes!(simd, length, |at| at
+                .set(out, sum_axes!(D, |a| q[a].divergence_along(at, &w, a) * scale[a])));
+        } else {
+            for_lanes!(simd, length, |at| {
+                let beside = sum_axes!(D, |a| at.get(q[a].low[a]) + at.get(q[a].high[a]));
+                at.set(out, beside - sum_axes!(D, |a| at.get(q[a].centre)) * 2.0)
+            });
+        }
+    })
 }

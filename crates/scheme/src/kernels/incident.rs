@@ -9,9 +9,10 @@ use crate::patch::band::Band;
 use crate::patch::state::{Patch, PatchKind};
 use crate::stencil::{Faces, Stencil, is_zero};
 
-impl Patch {
+impl<const D: usize> Patch<D> {
     /// Sets a band's source from the incident pressure at the steps n − 1, n and n + 1, given on its
     /// cells and their ghosts. The first two are overwritten.
+    #[inline(never)]
     pub fn add_incident_source(&mut self, [before, now, next]: [&mut [f64]; 3], scheme: Scheme) {
         let PatchKind::Band(band) = &mut self.kind else { return };
         // The PML absorbs only what was scattered. A ground that runs through it is part of the incident wave.
@@ -29,9 +30,9 @@ impl Patch {
 
 /// The scheme applied to the incident wave, less m times the open-fluid scheme applied to it.
 #[inline(always)]
-fn add_term(
-    metric: &Metric,
-    band: &Band,
+fn add_term<const D: usize>(
+    metric: &Metric<D>,
+    band: &Band<D>,
     before: &mut [f64],
     now: &mut [f64],
     next: &[f64],
@@ -48,15 +49,19 @@ fn add_term(
             + penalty[i] * next[i];
         (now[i], before[i]) = (now[i] + share * (next[i] - 2.0 * now[i] + before[i]), next[i] - before[i]);
     }
-    let (span, stride) = (metric.frame.span(), metric.frame.strides()[1]);
-    let (start, length) = (span.start, span.len());
-    let (mean, change) =
-        (Stencil::new(now, start, length, stride), Stencil::new(before, start, length, stride));
-    let (weight, viscosity) =
-        (Faces::new(&band.weight, start, length, stride), Faces::new(&band.viscosity, start, length, stride));
-    let (mass, out) = (&band.mass[start..][..length], &mut out[start..][..length]);
-    for i in 0..length {
-        out[i] += mean.divergence(i, &weight) + change.divergence(i, &viscosity)
-            - mass[i] * mean.laplacian(i, metric.courant_squared);
+    let strides = metric.frame.strides();
+    for span in metric.frame.spans() {
+        let (start, length) = (span.start, span.len());
+        let (mean, change) =
+            (Stencil::new(now, start, length, strides), Stencil::new(before, start, length, strides));
+        let (weight, viscosity) = (
+            Faces::new(&band.weight, start, length, strides),
+            Faces::new(&band.viscosity, start, length, strides),
+        );
+        let (mass, out) = (&band.mass[start..][..length], &mut out[start..][..length]);
+        for i in 0..length {
+            out[i] += mean.divergence(i, &weight) + change.divergence(i, &viscosity)
+                - mass[i] * mean.laplacian(i, metric.courant_squared);
+        }
     }
 }

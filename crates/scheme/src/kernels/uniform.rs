@@ -9,24 +9,24 @@ use crate::simd::{At, Number, Sum, for_lanes, specialised};
 use crate::stencil::{Stencil, is_bounded};
 
 /// An explicit step: overwrites `before` with the next pressure. `extra` is the fourth-order term.
-pub fn advance(
-    metric: &Metric,
+pub fn advance<const D: usize>(
+    metric: &Metric<D>,
     now: &[f64],
     before: &mut [f64],
     (force, extra): (Option<ScaledProfile>, Option<&[f64]>),
     ledger_terms: LedgerTerms,
 ) -> PatchOutcome {
-    let (span, weight) = (metric.frame.span(), metric.courant_squared);
-    let ([width, height], stride) = (metric.frame.cells.size(), metric.frame.strides()[1]);
+    let (frame, weight, strides) = (metric.frame, metric.courant_squared, metric.frame.strides());
     let ScaledProfile { profile, strength } = force.unwrap_or(ScaledProfile { profile: now, strength: 0.0 });
     specialised!(
         [ENERGY = ledger_terms == LedgerTerms::Energy, FORCED = force.is_some(), EXTRA = extra.is_some()],
         vectorised!(|simd| {
             let [mut size, mut supplied, mut stored] = [Sum::new(simd); 3];
-            // One run over the whole span is faster, but the energy must leave out the ghosts in it.
-            let (runs, length) = if ENERGY { (height, width) } else { (1, span.len()) };
-            for start in (0..runs).map(|run| span.start + run * stride) {
-                let (p, out) = (Stencil::new(now, start, length, stride), &mut before[start..][..length]);
+            // One run over a whole plane is faster, but the energy must leave out the ghosts in it.
+            let (mut rows, mut spans) = (frame.rows(), frame.spans());
+            while let Some(run) = if ENERGY { rows.next() } else { spans.next() } {
+                let (start, length) = (run.start, run.len());
+                let (p, out) = (Stencil::new(now, start, length, strides), &mut before[start..][..length]);
                 let (profile, extra) =
                     (&profile[start..][..length], &extra.unwrap_or(now)[start..][..length]);
                 for_lanes!(simd, length, |at| {
@@ -51,11 +51,15 @@ pub fn advance(
 }
 
 /// The right-hand side of an implicit step.
-pub fn right_side(metric: &Metric, now: &[f64], force: Option<ScaledProfile<'_>>, out: &mut [f64]) {
-    vectorised!({
-        let span = metric.frame.span();
+pub fn right_side<const D: usize>(
+    metric: &Metric<D>,
+    now: &[f64],
+    force: Option<ScaledProfile<'_>>,
+    out: &mut [f64],
+) {
+    vectorised!(for span in metric.frame.spans() {
         let (start, length, weight) = (span.start, span.len(), metric.courant_squared);
-        let p = Stencil::new(now, start, length, metric.frame.strides()[1]);
+        let p = Stencil::new(now, start, length, metric.frame.strides());
         let out = &mut out[start..][..length];
         for i in 0..length {
             out[i] = p.laplacian(i, weight);

@@ -10,9 +10,9 @@ use crate::patch::band::Band;
 use crate::simd::specialised;
 use crate::stencil::{ColumnSums, Faces, FiniteCheck, Stencil, pieces};
 
-impl Band {
+impl<const D: usize> Band<D> {
     /// The dissipation and source work of a solved step; `rate` is (pⁿ⁺¹ − pⁿ⁻¹)/2, with its ghosts.
-    pub(crate) fn work(&self, metric: &Metric, rate: &[f64], force: Option<ScaledProfile>) -> Work {
+    pub(crate) fn work(&self, metric: &Metric<D>, rate: &[f64], force: Option<ScaledProfile>) -> Work {
         let mut work = vectorised!(cell_work(metric, self, rate, force));
         for (axis, step) in metric.frame.strides().into_iter().enumerate().filter(|_| self.rare.viscosity) {
             let viscosity: &[f64] = &self.viscosity[axis];
@@ -24,25 +24,25 @@ impl Band {
 }
 
 /// The coefficients of a run of cells.
-struct CoefficientRun<'a> {
+struct CoefficientRun<'a, const D: usize> {
     mass: &'a [f64],
     damping: &'a [f64],
     stiffness: &'a [f64],
     penalty: &'a [f64],
     source: &'a [f64],
-    weight: Faces<'a>,
+    weight: Faces<'a, D>,
     profile: &'a [f64],
     strength: f64,
 }
 
-impl<'a> CoefficientRun<'a> {
+impl<'a, const D: usize> CoefficientRun<'a, D> {
     #[inline(always)]
     fn new(
-        band: &'a Band,
+        band: &'a Band<D>,
         force: Option<ScaledProfile<'a>>,
         start: usize,
         length: usize,
-        stride: usize,
+        strides: [usize; D],
     ) -> Self {
         let cut = |field: &'a Field| &field[start..][..length];
         let (profile, strength) = force_over(force, start, length);
@@ -52,7 +52,7 @@ impl<'a> CoefficientRun<'a> {
             stiffness: cut(&band.stiffness),
             penalty: cut(&band.penalty),
             source: or_zeros(band.rare.source.then_some(&band.source), start, length),
-            weight: Faces::new(&band.weight, start, length, stride),
+            weight: Faces::new(&band.weight, start, length, strides),
             profile,
             strength,
         }
@@ -65,7 +65,7 @@ impl<'a> CoefficientRun<'a> {
 
     /// The right-hand side without viscosity.
     #[inline(always)]
-    fn right_side(&self, i: usize, p: &Stencil, change: f64) -> f64 {
+    fn right_side(&self, i: usize, p: &Stencil<D>, change: f64) -> f64 {
         let restoring = 4.0 * self.stiffness[i] * p.centre[i] + self.penalty[i] * (p.centre[i] + change);
         p.divergence(i, &self.weight) - 2.0 * self.damping[i] * change - restoring + self.drive(i)
     }
@@ -78,9 +78,9 @@ impl<'a> CoefficientRun<'a> {
 
 /// An explicit step without viscosity: overwrites `before` with the next pressure. Returns whether
 /// that is finite, and with `ledger` the step's work.
-pub(crate) fn advance(
-    metric: &Metric,
-    band: &Band,
+pub(crate) fn advance<const D: usize>(
+    metric: &Metric<D>,
+    band: &Band<D>,
     now: &[f64],
     before: &mut [f64],
     (force, extra): (Option<ScaledProfile>, Option<&[f64]>),
@@ -88,27 +88,27 @@ pub(crate) fn advance(
 ) -> (bool, Work) {
     specialised!(
         [LEDGER = ledger],
-        vectorised!(advance_cells::<LEDGER>(metric, band, now, before, force, extra))
+        vectorised!(advance_cells::<LEDGER, D>(metric, band, now, before, force, extra))
     )
 }
 
 #[inline(always)]
-fn advance_cells<const LEDGER: bool>(
-    metric: &Metric,
-    band: &Band,
+fn advance_cells<const LEDGER: bool, const D: usize>(
+    metric: &Metric<D>,
+    band: &Band<D>,
     now: &[f64],
     before: &mut [f64],
     force: Option<ScaledProfile<'_>>,
     extra: Option<&[f64]>,
 ) -> (bool, Work) {
-    let stride = metric.frame.strides()[1];
+    let strides = metric.frame.strides();
     let (mut finite, mut dissipated, mut supplied) =
         (FiniteCheck::new(), ColumnSums::new(), ColumnSums::new());
-    for piece in pieces(metric.frame.span()) {
+    for piece in pieces(&metric.frame) {
         let (start, length) = (piece.start, piece.len());
         let (run, p) = (
-            CoefficientRun::new(band, force, start, length, stride),
-            Stencil::new(now, start, length, stride),
+            CoefficientRun::new(band, force, start, length, strides),
+            Stencil::new(now, start, length, strides),
         );
         let (out, extra) = (&mut before[start..][..length], or_zeros(extra, start, length));
         let (dissipated, supplied) = (&mut dissipated.0[..length], &mut supplied.0[..length]);
@@ -133,9 +133,9 @@ fn advance_cells<const LEDGER: bool>(
 }
 
 /// The right-hand side of a step that needs a solve.
-pub(crate) fn right_side(
-    metric: &Metric,
-    band: &Band,
+pub(crate) fn right_side<const D: usize>(
+    metric: &Metric<D>,
+    band: &Band<D>,
     [now, before]: [&[f64]; 2],
     force: Option<ScaledProfile>,
     out: &mut [f64],
@@ -144,23 +144,23 @@ pub(crate) fn right_side(
 }
 
 #[inline(always)]
-fn write_right_side(
-    metric: &Metric,
-    band: &Band,
+fn write_right_side<const D: usize>(
+    metric: &Metric<D>,
+    band: &Band<D>,
     now: &[f64],
     before: &[f64],
     force: Option<ScaledProfile<'_>>,
     out: &mut [f64],
 ) {
-    let stride = metric.frame.strides()[1];
-    for piece in pieces(metric.frame.span()) {
+    let strides = metric.frame.strides();
+    for piece in pieces(&metric.frame) {
         let (start, length) = (piece.start, piece.len());
         let (p, old) =
-            (Stencil::new(now, start, length, stride), Stencil::new(before, start, length, stride));
+            (Stencil::new(now, start, length, strides), Stencil::new(before, start, length, strides));
         let (run, out) =
-            (CoefficientRun::new(band, force, start, length, stride), &mut out[start..][..length]);
+            (CoefficientRun::new(band, force, start, length, strides), &mut out[start..][..length]);
         if band.rare.viscosity {
-            let viscosity = Faces::new(&band.viscosity, start, length, stride);
+            let viscosity = Faces::new(&band.viscosity, start, length, strides);
             for i in 0..length {
                 let viscous = p.divergence(i, &viscosity) - old.divergence(i, &viscosity);
                 out[i] = run.right_side(i, &p, p.centre[i] - old.centre[i]) + 2.0 * viscous;
@@ -174,12 +174,17 @@ fn write_right_side(
 }
 
 #[inline(always)]
-fn cell_work(metric: &Metric, band: &Band, rate: &[f64], force: Option<ScaledProfile<'_>>) -> Work {
+fn cell_work<const D: usize>(
+    metric: &Metric<D>,
+    band: &Band<D>,
+    rate: &[f64],
+    force: Option<ScaledProfile<'_>>,
+) -> Work {
     let (mut dissipated, mut supplied) = (ColumnSums::new(), ColumnSums::new());
-    for piece in pieces(metric.frame.span()) {
+    for piece in pieces(&metric.frame) {
         let (start, length) = (piece.start, piece.len());
         let (run, rate) = (
-            CoefficientRun::new(band, force, start, length, metric.frame.strides()[1]),
+            CoefficientRun::new(band, force, start, length, metric.frame.strides()),
             &rate[start..][..length],
         );
         let (dissipated, supplied) = (&mut dissipated.0[..length], &mut supplied.0[..length]);

@@ -6,16 +6,16 @@ use crate::linear::multigrid::Multigrid;
 use crate::linear::solver_patch::{SolverPatch, publishing};
 
 /// What an iteration needs besides the patches. Any patch that takes no part must have published zeros.
-pub(crate) struct ConjugateGradient<'a> {
-    pub exchange: &'a Exchange,
+pub(crate) struct ConjugateGradient<'a, const D: usize> {
+    pub exchange: &'a Exchange<D>,
     /// Of the preconditioned residual.
     pub edges: &'a mut [Edges],
-    pub multigrid: Option<&'a mut Multigrid>,
+    pub multigrid: Option<&'a mut Multigrid<D>>,
 }
 
-impl ConjugateGradient<'_> {
+impl<const D: usize> ConjugateGradient<'_, D> {
     /// Completes the preconditioning of parts that have begun and published, and returns their residual norm.
-    pub fn start(&mut self, parts: &mut [&mut SolverPatch]) -> f64 {
+    pub fn start(&mut self, parts: &mut [&mut SolverPatch<D>]) -> f64 {
         if self.multigrid.is_some() { self.precondition(parts, |_| {}) } else { residual_norm(parts) }
     }
 
@@ -23,7 +23,7 @@ impl ConjugateGradient<'_> {
     /// the number of iterations and the residual norm.
     pub fn run(
         &mut self,
-        parts: &mut [&mut SolverPatch],
+        parts: &mut [&mut SolverPatch<D>],
         mut squared: f64,
         target: f64,
         limit: usize,
@@ -45,8 +45,8 @@ impl ConjugateGradient<'_> {
     /// Runs `prepare`, publishes the preconditioned residual, and returns its inner product with the residual.
     fn precondition(
         &mut self,
-        parts: &mut [&mut SolverPatch],
-        prepare: impl Fn(&mut SolverPatch) + Sync,
+        parts: &mut [&mut SolverPatch<D>],
+        prepare: impl Fn(&mut SolverPatch<D>) + Sync,
     ) -> f64 {
         let Some(multigrid) = &mut self.multigrid else {
             publishing(parts, self.edges, |part, edges| {
@@ -67,6 +67,6 @@ impl ConjugateGradient<'_> {
     }
 }
 
-pub(crate) fn residual_norm(parts: &[&mut SolverPatch]) -> f64 {
+pub(crate) fn residual_norm<const D: usize>(parts: &[&mut SolverPatch<D>]) -> f64 {
     total(parts.iter().map(|part| part.residual_norm))
 }

@@ -3,35 +3,35 @@
 use std::array::from_fn;
 
 use soundwake_grid::vectorised;
-use soundwake_grid::{DIM, Field, Frame, Index};
+use soundwake_grid::{Field, Frame, Index};
 
 use crate::method::Scheme;
 use crate::metric::Metric;
 use crate::patch::band::Band;
 use crate::patch::state::PatchKind;
-use crate::pml::profile::{cell_rows, face_rows};
+
 use crate::pml::state::PmlPatch;
 use crate::simd::{At, Number, for_lanes};
 use crate::stencil::{Faces, Stencil};
 
 /// The coefficients, in as little memory as the medium allows.
 #[derive(Debug)]
-pub enum Matrix {
-    Uniform(Uniform),
-    Separable(Separable),
-    Stored(Box<Stored>),
+pub enum Matrix<const D: usize> {
+    Uniform(Uniform<D>),
+    Separable(Separable<D>),
+    Stored(Box<Stored<D>>),
 }
 
 /// Open fluid has mass 1, and one coupling across each axis.
 #[derive(Clone, Copy, Debug)]
-pub struct Uniform {
-    coupling: [f64; DIM],
+pub struct Uniform<const D: usize> {
+    coupling: [f64; D],
     inverse_diagonal: f64,
 }
 
-/// In the PML, each coefficient is a factor that varies along x times one that varies along y.
+/// In a 2D PML, each coefficient is a factor that varies along x times one that varies along y.
 #[derive(Debug)]
-pub struct Separable([Factors; DIM]);
+pub struct Separable<const D: usize>([Factors; D]);
 
 #[derive(Debug)]
 struct Factors {
@@ -43,17 +43,17 @@ struct Factors {
 
 /// Coefficients for every cell.
 #[derive(Debug)]
-pub struct Stored {
+pub struct Stored<const D: usize> {
     mass: Field,
-    coupling: [Field; DIM],
+    coupling: [Field; D],
     inverse_diagonal: Field,
     inverse_lump: Field,
 }
 
 /// The matrix over one row of cells.
-pub trait Row {
+pub trait Row<const D: usize> {
     /// The matrix times `u`.
-    fn product<A: At>(&self, at: A, u: &Stencil) -> A::Values;
+    fn product<A: At>(&self, at: A, u: &Stencil<D>) -> A::Values;
 
     fn inverse_diagonal<A: At>(&self, at: A) -> A::Values;
 
@@ -67,7 +67,10 @@ macro_rules! by_kind {
     ($matrix:expr, |$kind:ident| $body:expr) => {
         match $matrix {
             $crate::linear::matrix::Matrix::Uniform($kind) => $body,
-            $crate::linear::matrix::Matrix::Separable($kind) => $body,
+            $crate::linear::matrix::Matrix::Separable($kind) => {
+                assert!(const { D == 2 });
+                $body
+            }
             $crate::linear::matrix::Matrix::Stored($kind) => $body,
         }
     };
@@ -75,8 +78,8 @@ macro_rules! by_kind {
 
 pub(crate) use by_kind;
 
-impl Matrix {
-    pub fn uniform(metric: &Metric) -> Self {
+impl<const D: usize> Matrix<D> {
+    pub fn uniform(metric: &Metric<D>) -> Self {
         let coupling = metric.courant_squared.map(|squared| squared / 4.0);
         Self::Uniform(Uniform {
             coupling,
@@ -85,7 +88,7 @@ impl Matrix {
     }
 
     /// Takes the coefficients of a medium.
-    pub fn update(&mut self, metric: &Metric, kind: &PatchKind, scheme: Scheme) {
+    pub fn update(&mut self, metric: &Metric<D>, kind: &PatchKind<D>, scheme: Scheme) {
         match kind {
             PatchKind::Uniform => *self = Self::uniform(metric),
             PatchKind::Pml(layer) if layer.coarse_fine_faces.is_empty() => {
@@ -96,10 +99,15 @@ impl Matrix {
         }
     }
 
-    fn stored(&mut self, frame: &Frame) -> &mut Stored {
+    fn stored(&mut self, frame: &Frame<D>) -> &mut Stored<D> {
         if !matches!(self, Self::Stored(_)) {
-            let [mass, x, y, inverse_diagonal, inverse_lump] = from_fn(|_| Field::zeros(frame));
-            *self = Self::Stored(Box::new(Stored { mass, coupling: [x, y], inverse_diagonal, inverse_lump }));
+            let [mass, inverse_diagonal, inverse_lump] = from_fn(|_| Field::zeros(frame));
+            *self = Self::Stored(Box::new(Stored {
+                mass,
+                coupling: from_fn(|_| Field::zeros(frame)),
+                inverse_diagonal,
+                inverse_lump,
+            }));
         }
         match self {
             Self::Stored(stored) => stored,
@@ -108,18 +116,18 @@ impl Matrix {
     }
 
     /// The mass of one cell.
-    pub fn mass(&self, frame: &Frame, cell: Index) -> f64 {
+    pub fn mass(&self, frame: &Frame<D>, cell: Index<D>) -> f64 {
         match self {
             Self::Uniform(_) => 1.0,
             Self::Separable(Separable(axes)) => {
-                (0..DIM).map(|axis| axes[axis].mass[within(frame, cell, axis)]).product()
+                (0..D).map(|axis| axes[axis].mass[within(frame, cell, axis)]).product()
             }
             Self::Stored(stored) => stored.mass[frame.offset(cell)],
         }
     }
 
     /// The coupling on one face across `axis`.
-    pub fn coupling(&self, frame: &Frame, axis: usize, face: Index) -> f64 {
+    pub fn coupling(&self, frame: &Frame<D>, axis: usize, face: Index<D>) -> f64 {
         match self {
             Self::Uniform(uniform) => uniform.coupling[axis],
             Self::Separable(Separable(axes)) => {
@@ -131,20 +139,20 @@ impl Matrix {
     }
 }
 
-fn within(frame: &Frame, cell: Index, axis: usize) -> usize {
+fn within<const D: usize>(frame: &Frame<D>, cell: Index<D>, axis: usize) -> usize {
     (cell[axis] - frame.cells.low[axis]) as usize
 }
 
-impl Uniform {
+impl<const D: usize> Uniform<D> {
     #[inline(always)]
-    pub fn row(&self, _: &Frame, _number: usize, _start: usize) -> Self {
+    pub fn row(&self, _: &Frame<D>, _number: usize, _start: usize) -> Self {
         *self
     }
 }
 
-impl Row for Uniform {
+impl<const D: usize> Row<D> for Uniform<D> {
     #[inline(always)]
-    fn product<A: At>(&self, at: A, u: &Stencil) -> A::Values {
+    fn product<A: At>(&self, at: A, u: &Stencil<D>) -> A::Values {
         at.get(u.centre) - u.laplacian(at, self.coupling)
     }
 
@@ -159,8 +167,8 @@ impl Row for Uniform {
     }
 }
 
-impl Separable {
-    fn new(metric: &Metric, layer: &PmlPatch) -> Self {
+impl<const D: usize> Separable<D> {
+    fn new(metric: &Metric<D>, layer: &PmlPatch<D>) -> Self {
         Self(from_fn(|axis| {
             let (profile, weight) = (&layer.profiles[axis], metric.courant_squared[axis] / 4.0);
             Factors {
@@ -172,8 +180,8 @@ impl Separable {
     }
 
     #[inline(always)]
-    pub fn row(&self, frame: &Frame, number: usize, _start: usize) -> SeparableRow<'_> {
-        let ([x, y], width) = (&self.0, frame.cells.size()[0]);
+    pub fn row(&self, frame: &Frame<D>, number: usize, _start: usize) -> SeparableRow<'_, D> {
+        let (x, y, width) = (&self.0[0], &self.0[1], frame.cells.size()[0]);
         SeparableRow {
             mass: (&x.mass[..width], y.mass[number]),
             inverse_mass: (&x.inverse_mass[..width], y.inverse_mass[number]),
@@ -184,16 +192,16 @@ impl Separable {
 }
 
 /// Each coefficient's factors along x and along y.
-pub struct SeparableRow<'a> {
+pub struct SeparableRow<'a, const D: usize> {
     mass: (&'a [f64], f64),
     inverse_mass: (&'a [f64], f64),
     low: (&'a [f64], f64),
     high: (&'a [f64], f64),
 }
 
-impl Row for SeparableRow<'_> {
+impl<const D: usize> Row<D> for SeparableRow<'_, D> {
     #[inline(always)]
-    fn product<A: At>(&self, at: A, u: &Stencil) -> A::Values {
+    fn product<A: At>(&self, at: A, u: &Stencil<D>) -> A::Values {
         let [back, ahead] = u.gradients(at);
         let across = at.get(self.high.0) * ahead[0] - at.get(self.low.0) * back[0];
         let up = ahead[1] * self.high.1 - back[1] * self.low.1;
@@ -212,9 +220,9 @@ impl Row for SeparableRow<'_> {
     }
 }
 
-impl Stored {
-    fn set_layer(&mut self, metric: &Metric, layer: &PmlPatch) {
-        for (row, xs, y) in cell_rows(&layer.profiles, &metric.frame) {
+impl<const D: usize> Stored<D> {
+    fn set_layer(&mut self, metric: &Metric<D>, layer: &PmlPatch<D>) {
+        for (row, xs, [y, _]) in layer.cell_rows(&metric.frame) {
             self.mass[row].iter_mut().zip(xs).for_each(|(mass, x)| *mass = (1.0 + x) * (1.0 + y));
         }
         self.coupling
@@ -226,7 +234,7 @@ impl Stored {
         self.invert_lump(&metric.frame, None);
     }
 
-    fn set_band(&mut self, frame: &Frame, band: &Band, scheme: Scheme) {
+    fn set_band(&mut self, frame: &Frame<D>, band: &Band<D>, scheme: Scheme) {
         let share = if scheme == Scheme::Implicit { 0.25 } else { 0.0 };
         vectorised!({
             let terms = band.mass.iter().zip(&*band.damping).zip(band.stiffness.iter().zip(&*band.penalty));
@@ -250,27 +258,22 @@ impl Stored {
     }
 
     /// Gives the coupling the factor that eliminating λ brings.
-    fn eliminate_memory(&mut self, frame: &Frame, layer: &PmlPatch) {
+    fn eliminate_memory(&mut self, frame: &Frame<D>, layer: &PmlPatch<D>) {
         for (axis, coupling) in self.coupling.iter_mut().enumerate() {
-            face_rows(&layer.profiles, frame, axis, |row| {
+            layer.face_rows(frame, axis, |row| {
                 for (out, (other, inverse)) in
                     coupling[row.start..].iter_mut().zip(row.other.iter().zip(row.inverse))
                 {
                     *out *= (1.0 + other) * inverse;
                 }
-                if let Some(hoop) = &layer.hoop {
-                    let mut third = vec![0.0; row.len()];
-                    hoop.fill_row(frame, axis, row.start, &mut third);
-                    coupling[row.start..].iter_mut().zip(third).for_each(|(out, third)| *out *= 1.0 + third);
-                }
             });
         }
     }
 
-    fn invert(&mut self, frame: &Frame) {
-        let (start, length) = (frame.span().start, frame.span().len());
-        vectorised!(|simd| {
-            let faces = Faces::new(&self.coupling, start, length, frame.strides()[1]);
+    fn invert(&mut self, frame: &Frame<D>) {
+        vectorised!(|simd| for span in frame.spans() {
+            let (start, length) = (span.start, span.len());
+            let faces = Faces::new(&self.coupling, start, length, frame.strides());
             let (mass, out) = (&self.mass[start..][..length], &mut self.inverse_diagonal[start..][..length]);
             for_lanes!(simd, length, |at| at.set(out, at.all(1.0) / (at.get(mass) + faces.sum(at))))
         });
@@ -278,10 +281,10 @@ impl Stored {
 
     /// `inertia` is the part of the mass that comes from p_tt. The lump is raised until that part bounds
     /// the coupling, so that a step stays stable however few relaxations it takes.
-    fn invert_lump(&mut self, frame: &Frame, inertia: Option<&[f64]>) {
-        let (start, length) = (frame.span().start, frame.span().len());
-        vectorised!(|simd| {
-            let faces = Faces::new(&self.coupling, start, length, frame.strides()[1]);
+    fn invert_lump(&mut self, frame: &Frame<D>, inertia: Option<&[f64]>) {
+        vectorised!(|simd| for span in frame.spans() {
+            let (start, length) = (span.start, span.len());
+            let faces = Faces::new(&self.coupling, start, length, frame.strides());
             let (mass, out) = (&self.mass[start..][..length], &mut self.inverse_lump[start..][..length]);
             let inertia = inertia.map_or(mass, |inertia| &inertia[start..][..length]);
             for_lanes!(simd, length, |at| {
@@ -292,27 +295,27 @@ impl Stored {
     }
 
     #[inline(always)]
-    pub fn row(&self, frame: &Frame, _number: usize, start: usize) -> StoredRow<'_> {
+    pub fn row(&self, frame: &Frame<D>, _number: usize, start: usize) -> StoredRow<'_, D> {
         let width = frame.cells.size()[0];
         StoredRow {
             mass: &self.mass[start..][..width],
-            coupling: Faces::new(&self.coupling, start, width, frame.strides()[1]),
+            coupling: Faces::new(&self.coupling, start, width, frame.strides()),
             inverse_diagonal: &self.inverse_diagonal[start..][..width],
             inverse_lump: &self.inverse_lump[start..][..width],
         }
     }
 }
 
-pub struct StoredRow<'a> {
+pub struct StoredRow<'a, const D: usize> {
     mass: &'a [f64],
-    coupling: Faces<'a>,
+    coupling: Faces<'a, D>,
     inverse_diagonal: &'a [f64],
     inverse_lump: &'a [f64],
 }
 
-impl Row for StoredRow<'_> {
+impl<const D: usize> Row<D> for StoredRow<'_, D> {
     #[inline(always)]
-    fn product<A: At>(&self, at: A, u: &Stencil) -> A::Values {
+    fn product<A: At>(&self, at: A, u: &Stencil<D>) -> A::Values {
         at.get(self.mass) * at.get(u.centre) - u.divergence(at, &self.coupling)
     }
 

@@ -22,16 +22,16 @@ const JACOBI_WEIGHT: f64 = 0.8;
 
 /// Merged cells as a graph: each has a mass, and conducts to its neighbours.
 #[derive(Debug, Default)]
-struct Graph {
+struct Graph<const D: usize> {
     /// The low corner and the side of each node, in cells of the finest level.
-    places: Vec<(Index, i64)>,
+    places: Vec<(Index<D>, i64)>,
     mass: Vec<f64>,
     /// Conductance to cells that are held at zero.
     grounding: Vec<f64>,
     edges: Vec<(u32, u32, f64)>,
 }
 
-impl Graph {
+impl<const D: usize> Graph<D> {
     /// Sums the edges that join the same two nodes.
     fn merge_edges(&mut self) {
         self.edges.sort_by_key(|&(from, to, _)| (from, to));
@@ -45,7 +45,7 @@ impl Graph {
     }
 
     /// The graph with nodes no smaller than `side`, and the node that each of this one's falls in.
-    fn coarsen(&self, side: i64) -> (Graph, Vec<u32>) {
+    fn coarsen(&self, side: i64) -> (Graph<D>, Vec<u32>) {
         let (mut coarse, mut numbers) = (Graph::default(), HashMap::new());
         let mut parents = Vec::with_capacity(self.places.len());
         for (node, &(corner, own_side)) in self.places.iter().enumerate() {
@@ -65,7 +65,7 @@ impl Graph {
             let (a, b) = (parents[from as usize], parents[to as usize]);
             if a != b {
                 // Conductance falls as the distance between the centres grows.
-                let span = |graph: &Graph, a: u32, b: u32| {
+                let span = |graph: &Graph<D>, a: u32, b: u32| {
                     (graph.places[a as usize].1 + graph.places[b as usize].1) as f64
                 };
                 coarse.edges.push((
@@ -94,7 +94,7 @@ struct Level {
 }
 
 impl Level {
-    fn new(graph: Graph, parents: Vec<u32>) -> Self {
+    fn new<const D: usize>(graph: Graph<D>, parents: Vec<u32>) -> Self {
         let mut diagonal: Vec<f64> =
             graph.mass.iter().zip(&graph.grounding).map(|(mass, ground)| mass + ground).collect();
         for &(from, to, conductance) in &graph.edges {
@@ -153,33 +153,33 @@ fn v_cycle(levels: &mut [Level]) {
 
 /// The merged cells of one patch.
 #[derive(Clone, Copy, Debug)]
-struct Nodes {
+struct Nodes<const D: usize> {
     first: usize,
-    cells: IndexBox,
+    cells: IndexBox<D>,
 }
 
-impl Nodes {
-    fn of(&self, cell: Index) -> usize {
+impl<const D: usize> Nodes<D> {
+    fn of(&self, cell: Index<D>) -> usize {
         self.first + self.cells.offset(cell.map(|i| i >> 1))
     }
 }
 
 #[derive(Debug)]
-pub(crate) struct Multigrid {
+pub(crate) struct Multigrid<const D: usize> {
     /// By block number; `None` where the diagonal is enough.
-    nodes: Vec<Option<Nodes>>,
+    nodes: Vec<Option<Nodes<D>>>,
     levels: Vec<Level>,
 }
 
-impl Multigrid {
+impl<const D: usize> Multigrid<D> {
     pub fn if_worthwhile(
-        parts: &[&mut SolverPatch],
-        layout: &Layout,
-        exchange: &Exchange,
+        parts: &[&mut SolverPatch<D>],
+        layout: &Layout<D>,
+        exchange: &Exchange<D>,
         method: &Method,
     ) -> Option<Self> {
         let courant =
-            |part: &SolverPatch| part.patch.metric.courant_squared.into_iter().fold(0.0, f64::max).sqrt();
+            |part: &SolverPatch<D>| part.patch.metric.courant_squared.into_iter().fold(0.0, f64::max).sqrt();
         let highest = parts.iter().map(|part| courant(part)).fold(0.0, f64::max);
         if method.scheme == Scheme::Explicit || highest < WORTHWHILE {
             return None;
@@ -208,9 +208,14 @@ impl Multigrid {
     }
 
     /// Runs `prepare` on every part, and sums its residual into the merged cells.
-    pub fn restrict(&mut self, parts: &mut [&mut SolverPatch], prepare: impl Fn(&mut SolverPatch) + Sync) {
+    pub fn restrict(
+        &mut self,
+        parts: &mut [&mut SolverPatch<D>],
+        prepare: impl Fn(&mut SolverPatch<D>) + Sync,
+    ) {
         let mut rest = &mut self.levels[0].right_side[..];
-        let count = |part: &SolverPatch| self.nodes[part.patch.number].map_or(0, |nodes| nodes.cells.count());
+        let count =
+            |part: &SolverPatch<D>| self.nodes[part.patch.number].map_or(0, |nodes| nodes.cells.count());
         let mut pairs: Vec<_> =
             parts.iter_mut().filter_map(|part| Some((rest.split_off_mut(..count(part))?, part))).collect();
         threads::for_each(&mut pairs, |(share, part)| {
@@ -219,8 +224,8 @@ impl Multigrid {
             let cells = part.patch.metric.frame.cells;
             let odd = (cells.low[0] & 1) as usize;
             share.fill(0.0);
-            for (row, j) in part.patch.metric.frame.rows().zip(cells.range(1)) {
-                let out = &mut share[nodes.of([cells.low[0], j]) - nodes.first..];
+            for (row, first) in part.patch.metric.frame.rows().zip(cells.row_starts()) {
+                let out = &mut share[nodes.of(first) - nodes.first..];
                 part.system.residual[row]
                     .iter()
                     .enumerate()
@@ -237,12 +242,12 @@ impl Multigrid {
     }
 
     /// Adds the correction to a part's preconditioned residual.
-    pub fn correct(&self, part: &mut SolverPatch) {
+    pub fn correct(&self, part: &mut SolverPatch<D>) {
         let Some(nodes) = self.nodes[part.patch.number] else { return };
         let cells = part.patch.metric.frame.cells;
         let odd = (cells.low[0] & 1) as usize;
-        for (row, j) in part.patch.metric.frame.rows().zip(cells.range(1)) {
-            let correction = &self.levels[0].solution[nodes.of([cells.low[0], j])..];
+        for (row, first) in part.patch.metric.frame.rows().zip(cells.row_starts()) {
+            let correction = &self.levels[0].solution[nodes.of(first)..];
             part.system.scratch[row]
                 .iter_mut()
                 .enumerate()
@@ -252,11 +257,16 @@ impl Multigrid {
 }
 
 /// Adds one patch's masses and faces to the first merged grid, whose centres lie twice as far apart.
-fn connect(graph: &mut Graph, part: &SolverPatch, nodes: &[Option<Nodes>], exchange: &Exchange) {
+fn connect<const D: usize>(
+    graph: &mut Graph<D>,
+    part: &SolverPatch<D>,
+    nodes: &[Option<Nodes<D>>],
+    exchange: &Exchange<D>,
+) {
     let Some(own) = nodes[part.patch.number] else { return };
     let (frame, measure) = (part.patch.metric.frame, part.patch.metric.measure);
     let matrix = &part.system.matrix;
-    let conductance = |axis: usize, face: Index| measure / 2.0 * matrix.coupling(&frame, axis, face);
+    let conductance = |axis: usize, face: Index<D>| measure / 2.0 * matrix.coupling(&frame, axis, face);
     for cell in frame.cells.indices() {
         graph.mass[own.of(cell)] += measure * matrix.mass(&frame, cell);
         for axis in (0..cell.len()).filter(|&axis| cell[axis] > frame.cells.low[axis] && cell[axis] & 1 == 0)
@@ -266,7 +276,7 @@ fn connect(graph: &mut Graph, part: &SolverPatch, nodes: &[Option<Nodes>], excha
             graph.edges.push((own.of(below) as u32, own.of(cell) as u32, conductance(axis, cell)));
         }
     }
-    for contact in exchange.contacts(part.patch.number, &frame) {
+    for contact in exchange.contacts(part.patch.number) {
         let (node, conductance) =
             (own.of(contact.cell), contact.factor * conductance(contact.axis, contact.face));
         match contact.beyond.and_then(|(block, cell)| Some(nodes[block]?.of(cell))) {

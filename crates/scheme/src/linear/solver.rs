@@ -29,17 +29,17 @@ const TAKEN: f64 = 0.25;
 
 /// What the linear solver keeps from step to step on one layout.
 #[derive(Debug)]
-pub struct Solver {
-    layout: Layout,
+pub struct Solver<const D: usize> {
+    layout: Layout<D>,
     /// By block number, for the patches that the last step solved on. That of an inactive patch holds only zeros.
-    pub(crate) systems: Vec<Option<Box<System>>>,
+    pub(crate) systems: Vec<Option<Box<System<D>>>>,
     /// Of the solution.
     guesses: Vec<Edges>,
     /// Of the next guess while a relaxation reads the last, and then of the multiplier.
     spare: Vec<Edges>,
     /// Of the preconditioned residual.
     preconditioned: Vec<Edges>,
-    multigrid: Option<Multigrid>,
+    multigrid: Option<Multigrid<D>>,
 }
 
 /// What a solve leaves to its caller.
@@ -50,9 +50,9 @@ pub(crate) struct Solved {
     pub pending: f64,
 }
 
-impl Solver {
+impl<const D: usize> Solver<D> {
     /// A solver for the patches of a layout.
-    pub fn new(layout: &Layout) -> Self {
+    pub fn new(layout: &Layout<D>) -> Self {
         Self {
             layout: layout.clone(),
             systems: layout.blocks().iter().map(|_| None).collect(),
@@ -64,7 +64,7 @@ impl Solver {
     }
 
     /// Takes over the systems of the patches that a regrid has kept, which spares making them anew.
-    pub fn inherit(&mut self, mut old: Solver, patches: &[&mut Patch]) {
+    pub fn inherit(&mut self, mut old: Solver<D>, patches: &[&mut Patch<D>]) {
         for patch in patches.iter().filter(|patch| !patch.inactive) {
             self.systems[patch.number] =
                 old.layout.find(&patch.block).and_then(|number| old.systems[number].take());
@@ -72,7 +72,7 @@ impl Solver {
     }
 
     /// Returns to the state of a new solver, after the patches were set from outside.
-    pub(crate) fn forget(&mut self, patches: &[&mut Patch]) {
+    pub(crate) fn forget(&mut self, patches: &[&mut Patch<D>]) {
         self.guesses.clear();
         patches.iter().filter(|patch| patch.inactive).for_each(|patch| self.systems[patch.number] = None);
     }
@@ -81,10 +81,10 @@ impl Solver {
     /// `assemble` writes a part's right-hand side, unless it is inactive.
     pub(crate) fn solve(
         &mut self,
-        parts: &mut [&mut SolverPatch],
-        exchange: &Exchange,
+        parts: &mut [&mut SolverPatch<D>],
+        exchange: &Exchange<D>,
         method: &Method,
-        assemble: impl Fn(&mut SolverPatch) + Sync,
+        assemble: impl Fn(&mut SolverPatch<D>) + Sync,
     ) -> Result<Solved, Failure> {
         let relaxes = self.relaxation_converges(method);
         self.start(parts, exchange, method, relaxes, assemble);
@@ -123,11 +123,11 @@ impl Solver {
     /// Sets up the system, and publishes the first guess or else the first direction.
     fn start(
         &mut self,
-        parts: &mut [&mut SolverPatch],
-        exchange: &Exchange,
+        parts: &mut [&mut SolverPatch<D>],
+        exchange: &Exchange<D>,
         method: &Method,
         relaxes: bool,
-        assemble: impl Fn(&mut SolverPatch) + Sync,
+        assemble: impl Fn(&mut SolverPatch<D>) + Sync,
     ) {
         let changed = AtomicBool::new(self.guesses.is_empty());
         if self.guesses.is_empty() {
@@ -166,8 +166,8 @@ impl Solver {
     /// Relaxes all parts, iterates on those that still miss, and leaves all inspected. Returns the iterations.
     fn solve_locally(
         &mut self,
-        parts: &mut [&mut SolverPatch],
-        exchange: &Exchange,
+        parts: &mut [&mut SolverPatch<D>],
+        exchange: &Exchange<D>,
         target: f64,
         limit: usize,
     ) -> usize {
@@ -185,7 +185,7 @@ impl Solver {
             return RELAXATIONS;
         }
         let mut chosen = self.worst(parts, LEFT_OUT * target);
-        let mut worst: Vec<&mut SolverPatch> = among(parts, &chosen);
+        let mut worst: Vec<&mut SolverPatch<D>> = among(parts, &chosen);
         let squared = self.resume(&mut worst);
         let (iterations, _) =
             self.conjugate_gradient(exchange).run(&mut worst, squared, TAKEN * target, limit);
@@ -203,7 +203,7 @@ impl Solver {
     }
 
     /// By block number, the fewest parts that leave no more than `allowed` of residual norm on the others.
-    fn worst(&self, parts: &[&mut SolverPatch], mut allowed: f64) -> Vec<bool> {
+    fn worst(&self, parts: &[&mut SolverPatch<D>], mut allowed: f64) -> Vec<bool> {
         let mut ranking: Vec<(f64, usize)> =
             parts.iter().map(|part| (part.residual_norm, part.patch.number)).collect();
         ranking.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -216,7 +216,7 @@ impl Solver {
     }
 
     /// Starts conjugate gradients from the solution so far, and returns the residual norm.
-    fn resume(&mut self, parts: &mut [&mut SolverPatch]) -> f64 {
+    fn resume(&mut self, parts: &mut [&mut SolverPatch<D>]) -> f64 {
         publishing(
             parts,
             &mut self.preconditioned,
@@ -230,17 +230,17 @@ impl Solver {
         residual_norm(parts)
     }
 
-    fn conjugate_gradient<'a>(&'a mut self, exchange: &'a Exchange) -> ConjugateGradient<'a> {
+    fn conjugate_gradient<'a>(&'a mut self, exchange: &'a Exchange<D>) -> ConjugateGradient<'a, D> {
         ConjugateGradient { exchange, edges: &mut self.preconditioned, multigrid: self.multigrid.as_mut() }
     }
 
     /// Takes back what conjugate gradients published, since the next run may leave these parts out.
-    fn silence(&mut self, parts: &[&mut SolverPatch]) {
+    fn silence(&mut self, parts: &[&mut SolverPatch<D>]) {
         parts.iter().for_each(|part| self.preconditioned[part.patch.number].clear());
     }
 
     /// Measures the true residual, and publishes the multiplier. With `exchange`, the solution's ghosts are filled first.
-    fn inspect(&mut self, parts: &mut [&mut SolverPatch], exchange: Option<&Exchange>) {
+    fn inspect(&mut self, parts: &mut [&mut SolverPatch<D>], exchange: Option<&Exchange<D>>) {
         publishing(parts, &mut self.spare, |part, edges| {
             if let Some(exchange) = exchange {
                 part.receive(exchange, &self.guesses, |system| &mut system.solution);
@@ -255,6 +255,9 @@ impl Solver {
     }
 }
 
-fn among<'a, 'b>(parts: &'a mut [&mut SolverPatch<'b>], chosen: &[bool]) -> Vec<&'a mut SolverPatch<'b>> {
+fn among<'a, 'b, const D: usize>(
+    parts: &'a mut [&mut SolverPatch<'b, D>],
+    chosen: &[bool],
+) -> Vec<&'a mut SolverPatch<'b, D>> {
     parts.iter_mut().filter(|part| chosen[part.patch.number]).map(|part| &mut **part).collect()
 }

@@ -4,17 +4,17 @@ use crate::linear::system::System;
 use crate::patch::state::Patch;
 
 /// A patch that takes part in a solve, with its system. One that is inactive holds only zeros.
-pub(crate) struct SolverPatch<'a> {
-    pub patch: &'a mut Patch,
-    pub system: Box<System>,
+pub(crate) struct SolverPatch<'a, const D: usize> {
+    pub patch: &'a mut Patch<D>,
+    pub system: Box<System<D>>,
     /// Its shares of the latest sums. See [`System`].
     pub residual_norm: f64,
     pub stiffness: f64,
     pub defect: f64,
 }
 
-impl<'a> SolverPatch<'a> {
-    pub fn new(patch: &'a mut Patch, system: Option<Box<System>>) -> Self {
+impl<'a, const D: usize> SolverPatch<'a, D> {
+    pub fn new(patch: &'a mut Patch<D>, system: Option<Box<System<D>>>) -> Self {
         patch.matrix_stale |= system.is_none();
         let system = system.unwrap_or_else(|| Box::new(System::new(&patch.metric)));
         Self { patch, system, residual_norm: 0.0, stiffness: 0.0, defect: 0.0 }
@@ -23,9 +23,9 @@ impl<'a> SolverPatch<'a> {
     /// Fills the ghosts of one of its fields, and says whether it is active. It becomes active if they are not all zero.
     pub fn receive(
         &mut self,
-        exchange: &Exchange,
+        exchange: &Exchange<D>,
         edges: &[Edges],
-        field: fn(&mut System) -> &mut Field,
+        field: fn(&mut System<D>) -> &mut Field,
     ) -> bool {
         let Self { patch, system, .. } = self;
         patch.inactive = patch.inactive && exchange.is_silent_around(patch.number, edges);
@@ -37,10 +37,10 @@ impl<'a> SolverPatch<'a> {
 }
 
 /// Runs `work` on each part, with its own edges to publish to.
-pub(crate) fn publishing(
-    parts: &mut [&mut SolverPatch],
+pub(crate) fn publishing<const D: usize>(
+    parts: &mut [&mut SolverPatch<D>],
     edges: &mut [Edges],
-    work: impl Fn(&mut SolverPatch, &mut Edges) + Sync,
+    work: impl Fn(&mut SolverPatch<D>, &mut Edges) + Sync,
 ) {
     let mut edges = edges.iter_mut().enumerate();
     let mut pairs: Vec<_> = parts

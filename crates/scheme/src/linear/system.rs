@@ -13,9 +13,9 @@ use crate::stencil::Stencil;
 
 /// The matrix and the vectors. A residual norm is the residual squared over the diagonal, summed over the patch.
 #[derive(Debug)]
-pub struct System {
-    metric: Metric,
-    pub matrix: Matrix,
+pub struct System<const D: usize> {
+    metric: Metric<D>,
+    pub matrix: Matrix<D>,
     pub right_side: Field,
     /// The second difference, u.
     pub solution: Field,
@@ -34,8 +34,7 @@ macro_rules! sum_over_rows {
             let mut sums = [Sum::new($simd); 2];
             for (number, start) in frame.row_starts() {
                 let ($row, $sums) = (matrix.row(&frame, number, start), &mut sums);
-                let $cells =
-                    Cells { number, start, width: frame.cells.size()[0], stride: frame.strides()[1] };
+                let $cells = Cells { number, start, width: frame.cells.size()[0], strides: frame.strides() };
                 $body;
             }
             [sums[0].total() * measure, sums[1].total() * measure]
@@ -45,14 +44,14 @@ macro_rules! sum_over_rows {
 
 /// Where one row of cells lies in a field.
 #[derive(Clone, Copy)]
-struct Cells {
+struct Cells<const D: usize> {
     number: usize,
     start: usize,
     width: usize,
-    stride: usize,
+    strides: [usize; D],
 }
 
-impl Cells {
+impl<const D: usize> Cells<D> {
     #[inline(always)]
     fn of(self, field: &[f64]) -> &[f64] {
         &field[self.start..][..self.width]
@@ -64,13 +63,13 @@ impl Cells {
     }
 
     #[inline(always)]
-    fn star(self, field: &[f64]) -> Stencil<'_> {
-        Stencil::new(field, self.start, self.width, self.stride)
+    fn star(self, field: &[f64]) -> Stencil<'_, D> {
+        Stencil::new(field, self.start, self.width, self.strides)
     }
 }
 
-impl System {
-    pub fn new(metric: &Metric) -> Self {
+impl<const D: usize> System<D> {
+    pub fn new(metric: &Metric<D>) -> Self {
         let [right_side, solution, scratch] = from_fn(|_| Field::zeros(&metric.frame));
         let (matrix, residual, direction) = (Matrix::uniform(metric), Field::default(), Field::default());
         Self { metric: *metric, matrix, right_side, solution, scratch, residual, direction }
@@ -174,16 +173,18 @@ impl System {
 
     /// Puts in `scratch` the field that the energy law multiplies the scheme by: (pⁿ⁺¹ − pⁿ⁻¹)/2, plus τa p̄
     /// in the PML. Returns the residual norm, and the residual's inner product with that multiplier.
-    pub fn inspect(&mut self, [now, before]: [&[f64]; 2], layer: Option<&PmlPatch>) -> [f64; 2] {
+    pub fn inspect(&mut self, [now, before]: [&[f64]; 2], layer: Option<&PmlPatch<D>>) -> [f64; 2] {
         let (right_side, solution, multipliers) = (&*self.right_side, &*self.solution, &mut *self.scratch);
         specialised!(
-            [DAMPED = layer.is_some()],
+            [DAMPED = const { D == 2 } && layer.is_some()],
             sum_over_rows!(self, |simd, row, cells, [residual_norm, defect]| {
                 let (right_side, u, multipliers) =
                     (cells.of(right_side), cells.star(solution), cells.of_mut(multipliers));
                 let (now, before) = (cells.of(now), cells.of(before));
                 let (across, up) = match layer {
-                    Some(PmlPatch { profiles: [x, y], .. }) => (&x.cell[..cells.width], y.cell[cells.number]),
+                    Some(PmlPatch { profiles, .. }) => {
+                        (&profiles[0].cell[..cells.width], profiles[1].cell[cells.number])
+                    }
                     None => (now, 0.0),
                 };
                 for_lanes!(simd, cells.width, |at| {
@@ -206,7 +207,7 @@ impl System {
         let (mut products, width) = (Field::zeros(&frame), frame.cells.size()[0]);
         by_kind!(&self.matrix, |matrix| for (number, start) in frame.row_starts() {
             let (row, field) =
-                (matrix.row(&frame, number, start), Stencil::new(field, start, width, frame.strides()[1]));
+                (matrix.row(&frame, number, start), Stencil::new(field, start, width, frame.strides()));
             (0..width).for_each(|at| products[start + at] = row.product(at, &field));
         });
         products

@@ -1,36 +1,34 @@
-use soundwake_grid::{DIM, Field, Frame};
-
-use crate::pml::state::CoarseFineSide;
+use soundwake_grid::{CoarseFineSide, Field, Frame};
 
 /// The medium under a patch, relative to the ambient fluid.
 #[derive(Debug)]
-pub struct Background {
+pub struct Background<const D: usize> {
     /// ρ₀c₀²/ρc².
     pub mass: Field,
     /// The absorption's share of d.
     pub damping: Field,
     /// ρ₀/ρ on the faces across each axis.
-    pub weight: [Field; DIM],
+    pub weight: [Field; D],
     /// The factors of an axisymmetric scene.
-    pub revolution: Option<Revolution>,
+    pub revolution: Option<Revolution<D>>,
     /// The coarse-fine boundaries that `weight` was made for. Both sides of one must have the same values.
-    pub coarse_fine_sides: Vec<CoarseFineSide>,
+    pub coarse_fine_sides: Vec<CoarseFineSide<D>>,
 }
 
 /// The circumference 2πr, which multiplies every coefficient of an axisymmetric scene.
 #[derive(Debug)]
-pub struct Revolution {
+pub struct Revolution<const D: usize> {
     /// At the cells.
     pub cell: Field,
     /// On the faces across each axis.
-    pub face: [Field; DIM],
+    pub face: [Field; D],
 }
 
-impl Background {
+impl<const D: usize> Background<D> {
     /// The mean of w over the faces of the cell at a place.
-    pub fn mean_weight(&self, frame: &Frame, at: usize) -> f64 {
+    pub fn mean_weight(&self, frame: &Frame<D>, at: usize) -> f64 {
         let faces =
             self.weight.iter().zip(frame.strides()).map(|(weight, step)| weight[at] + weight[at + step]);
-        faces.sum::<f64>() / 4.0
+        faces.sum::<f64>() / (2 * D) as f64
     }
 }

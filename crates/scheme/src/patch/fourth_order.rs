@@ -1,20 +1,20 @@
-use soundwake_grid::{Block, DIM, Field, Frame, Geometry};
+use soundwake_grid::{Block, Field, Frame, Geometry};
 use std::array::from_fn;
 
 /// A patch's space for the term that makes the explicit scheme fourth order.
 #[derive(Debug)]
-pub struct FourthOrder {
+pub struct FourthOrder<const D: usize> {
     /// Q for each axis.
-    pub(crate) moments: [Field; DIM],
+    pub(crate) moments: [Field; D],
     /// The whole term, Σ δ² Q.
     pub term: Field,
     /// For each axis, whether the low and the high side lie where the physical region ends.
-    pub(crate) at_edge: [[bool; 2]; DIM],
+    pub(crate) at_edge: [[bool; 2]; D],
 }
 
-impl FourthOrder {
+impl<const D: usize> FourthOrder<D> {
     /// Space for a block, unless it lies in the PML.
-    pub fn new(block: &Block, geometry: &Geometry) -> Option<Box<Self>> {
+    pub fn new(block: &Block<D>, geometry: &Geometry<D>) -> Option<Box<Self>> {
         let (physical, cells) = (geometry.physical(block.level), block.cells);
         let zeros = || Field::zeros(&Frame { cells });
         let at_edge = from_fn(|axis| {

@@ -1,24 +1,25 @@
 use rayon::prelude::*;
-use soundwake_grid::{Edges, Exchange, Layout, threads};
+use soundwake_grid::{CoarseFineSide, Edges, Exchange, Layout, threads};
 
 use crate::patch::state::Patch;
-use crate::pml::state::CoarseFineSide;
+
 use crate::stencil::is_zero;
 
 /// The exchange plan with its buffers. A step reads `current` while it writes `next`, so that one
 /// parallel pass over the patches is enough.
 #[derive(Debug)]
-pub struct Ghosts {
-    pub(crate) exchange: Exchange,
+pub struct Ghosts<const D: usize> {
+    pub(crate) exchange: Exchange<D>,
     pub(crate) current: Vec<Edges>,
     pub(crate) next: Vec<Edges>,
     /// For the fourth-order term, which needs an exchange of its own.
     pub(crate) moments: Vec<Edges>,
 }
 
-impl Ghosts {
+impl<const D: usize> Ghosts<D> {
     /// Joins patches whose values were set from outside. They must be in the layout's order.
-    pub fn join(layout: &Layout, patches: &mut [&mut Patch]) -> Self {
+    #[inline(never)]
+    pub fn join(layout: &Layout<D>, patches: &mut [&mut Patch<D>]) -> Self {
         let silence = || layout.blocks().par_iter().map(|block| Edges::new(&block.cells)).collect();
         let moments =
             if patches.iter().any(|patch| patch.correction.is_some()) { silence() } else { Vec::new() };
@@ -29,7 +30,7 @@ impl Ghosts {
         ghosts
     }
 
-    fn join_pml(&self, layout: &Layout, patches: &mut [&mut Patch]) {
+    fn join_pml(&self, layout: &Layout<D>, patches: &mut [&mut Patch<D>]) {
         patches.par_iter_mut().for_each(|patch| {
             if let Some(layer) = patch.kind.pml_mut() {
                 layer.meet_coarser(
@@ -44,24 +45,21 @@ impl Ghosts {
 
     /// Makes both copies of the PML's memory on each rim face agree, after interpolation. Call it
     /// between [`Self::join`] and the next step.
-    pub fn match_memory(&mut self, patches: &mut [&mut Patch]) {
+    pub fn match_memory(&mut self, patches: &mut [&mut Patch<D>]) {
         // These buffers are free: the next step overwrites them, and an inactive patch leaves zeros in them.
-        patches.par_iter().zip(&mut self.next).for_each(|(patch, edges)| {
-            match (patch.memory(0), patch.memory(1)) {
-                (Some(across_x), Some(across_y)) => {
-                    edges.publish_faces(&patch.metric.frame, [across_x, across_y])
-                }
-                _ => edges.clear(),
+        patches.par_iter().zip(&mut self.next).for_each(|(patch, edges)| match patch.pml() {
+            Some(layer) => {
+                edges.publish_faces(&patch.metric.frame, layer.memory.each_ref().map(|field| &**field))
             }
+            _ => edges.clear(),
         });
         patches.par_iter_mut().for_each(|patch| {
             if let Some(layer) = patch.kind.pml_mut() {
-                let [across_x, across_y] = &mut layer.memory;
                 self.exchange.match_faces(
                     patch.number,
                     &patch.metric.frame,
                     &self.next,
-                    [across_x, across_y],
+                    layer.memory.each_mut().map(|field| &mut **field),
                 );
                 layer.forget_undamped_faces(&patch.metric.frame);
                 patch.inactive = patch.inactive && layer.memory.iter().all(|memory| is_zero(memory));
@@ -70,20 +68,20 @@ impl Ghosts {
     }
 
     /// Fills the ghosts of the PML's integral afresh, after a regrid. The same holds as for [`Self::match_memory`].
-    pub fn match_integrals(&mut self, patches: &mut [&mut Patch]) {
+    pub fn match_integrals(&mut self, patches: &mut [&mut Patch<D>]) {
         patches.par_iter().zip(&mut self.next).for_each(|(patch, edges)| match patch.integral() {
             Some(integral) => edges.publish(&patch.metric.frame, integral),
             None => edges.clear(),
         });
         patches.par_iter_mut().filter(|patch| patch.integral().is_some()).for_each(|patch| {
-            self.exchange.fill_ghosts(patch.number, &patch.frame(), &self.next, patch.stored_mut(4));
+            self.exchange.fill_ghosts(patch.number, &patch.frame(), &self.next, patch.stored_mut(2 + D));
             patch.inactive = patch.inactive && patch.is_all_zero();
         });
         patches.iter().filter(|patch| patch.inactive).for_each(|patch| self.next[patch.number].clear());
     }
 
     /// Fills the ghosts of both time levels afresh.
-    pub(crate) fn restart(&mut self, patches: &mut [&mut Patch]) {
+    pub(crate) fn restart(&mut self, patches: &mut [&mut Patch<D>]) {
         let edges = self.current.iter_mut().zip(&mut self.next);
         threads::for_each(
             &mut patches.iter_mut().zip(edges).collect::<Vec<_>>(),
@@ -108,17 +106,17 @@ impl Ghosts {
     }
 
     /// Where a block meets other levels.
-    pub fn coarse_fine_sides(&self, block: usize) -> Vec<CoarseFineSide> {
+    pub fn coarse_fine_sides(&self, block: usize) -> Vec<CoarseFineSide<D>> {
         self.exchange.coarse_fine_sides(block).collect()
     }
 
     /// Fills the ghosts of a patch's newest pressure, unless that was done since the last step.
-    pub fn refresh(&self, patch: &mut Patch) {
+    pub fn refresh(&self, patch: &mut Patch<D>) {
         refresh(&self.exchange, &self.current, patch);
     }
 }
 
-pub(crate) fn refresh(exchange: &Exchange, edges: &[Edges], patch: &mut Patch) {
+pub(crate) fn refresh<const D: usize>(exchange: &Exchange<D>, edges: &[Edges], patch: &mut Patch<D>) {
     if std::mem::take(&mut patch.ghosts_stale) {
         exchange.fill_ghosts(patch.number, &patch.metric.frame, edges, &mut patch.now);
     }

@@ -14,18 +14,18 @@ use crate::stencil::is_zero;
 
 /// What fills a patch. Each kind has its own kernels.
 #[derive(Debug)]
-pub enum PatchKind {
+pub enum PatchKind<const D: usize> {
     /// Open fluid, which needs no coefficients.
     Uniform,
     /// Part of the perfectly matched layer.
-    Pml(Box<PmlPatch>),
+    Pml(Box<PmlPatch<D>>),
     /// Cells near or inside bodies, or in another medium.
-    Band(Box<Band>),
+    Band(Box<Band<D>>),
 }
 
-impl PatchKind {
+impl<const D: usize> PatchKind<D> {
     /// Its part of the perfectly matched layer.
-    pub fn pml_mut(&mut self) -> Option<&mut PmlPatch> {
+    pub fn pml_mut(&mut self) -> Option<&mut PmlPatch<D>> {
         match self {
             Self::Uniform => None,
             Self::Pml(layer) => Some(layer),
@@ -36,11 +36,11 @@ impl PatchKind {
 
 /// The state of one block of leaf cells.
 #[derive(Debug)]
-pub struct Patch {
+pub struct Patch<const D: usize> {
     /// The block's number in its layout.
     pub number: usize,
     /// Where it lies.
-    pub block: Block,
+    pub block: Block<D>,
     /// The pressure pⁿ.
     pub now: Field,
     /// The pressure pⁿ⁻¹.
@@ -48,13 +48,13 @@ pub struct Patch {
     /// A copy of pⁿ⁻², if outputs have needed one. Steps do not use it.
     pub earlier: Field,
     /// Its coefficients.
-    pub kind: PatchKind,
+    pub kind: PatchKind<D>,
     /// The medium under it, unless that is the ambient fluid.
-    pub background: Option<Box<Background>>,
+    pub background: Option<Box<Background<D>>>,
     /// The sources that reach it.
     pub forcing: Forcing,
-    pub(crate) metric: Metric,
-    pub(crate) correction: Option<Box<FourthOrder>>,
+    pub(crate) metric: Metric<D>,
+    pub(crate) correction: Option<Box<FourthOrder<D>>>,
     /// Whether its coefficients have changed since the solver made its matrix.
     pub(crate) matrix_stale: bool,
     /// No sound has reached it yet, so steps skip it.
@@ -63,9 +63,9 @@ pub struct Patch {
     pub(crate) outcome: PatchOutcome,
 }
 
-impl Patch {
+impl<const D: usize> Patch<D> {
     /// Silent open fluid.
-    pub fn new(number: usize, block: Block, geometry: &Geometry, method: &Method) -> Self {
+    pub fn new(number: usize, block: Block<D>, geometry: &Geometry<D>, method: &Method) -> Self {
         let frame = Frame { cells: block.cells };
         let spacing = geometry.spacing(block.level);
         let courant_squared = spacing.map(|h| (method.speed * method.step / h).powi(2));
@@ -89,7 +89,7 @@ impl Patch {
     }
 
     /// How its fields lie in memory.
-    pub fn frame(&self) -> Frame {
+    pub fn frame(&self) -> Frame<D> {
         self.metric.frame
     }
 
@@ -98,22 +98,27 @@ impl Patch {
         self.inactive
     }
 
-    /// Its layer's memory on the faces across `axis`, if it is part of the PML.
-    pub fn memory(&self, axis: usize) -> Option<&[f64]> {
+    /// Its part of the PML, if it lies there.
+    pub fn pml(&self) -> Option<&PmlPatch<D>> {
         match &self.kind {
-            PatchKind::Pml(layer) => Some(&layer.memory[axis]),
-            PatchKind::Band(band) => Some(&band.pml.as_ref()?.layer.memory[axis]),
+            PatchKind::Pml(layer) => Some(layer),
+            PatchKind::Band(band) => Some(&band.pml.as_ref()?.layer),
             PatchKind::Uniform => None,
         }
     }
 
+    /// Its layer's memory on the faces across `axis`, if it is part of the PML.
+    pub fn memory(&self, axis: usize) -> Option<&[f64]> {
+        Some(&self.pml()?.memory[axis])
+    }
+
     /// Its layer's integral of the pressure, if it keeps one.
     pub fn integral(&self) -> Option<&[f64]> {
-        Some(&*self.band()?.pml.as_ref()?.layer.integral).filter(|integral| !integral.is_empty())
+        Some(&*self.pml()?.integral).filter(|integral| !integral.is_empty())
     }
 
     /// Its band, if it is near a body.
-    pub fn band(&self) -> Option<&Band> {
+    pub fn band(&self) -> Option<&Band<D>> {
         match &self.kind {
             PatchKind::Band(band) => Some(band),
             _ => None,
@@ -121,7 +126,7 @@ impl Patch {
     }
 
     /// Its band, for new coefficients. Open fluid becomes a band.
-    pub fn band_mut(&mut self) -> &mut Band {
+    pub fn band_mut(&mut self) -> &mut Band<D> {
         if self.band().is_none() {
             self.kind = PatchKind::Band(Box::new(Band::new(&self.metric.frame)));
         }
@@ -133,24 +138,27 @@ impl Patch {
     }
 
     /// The rows that make up its state, each as a field's number and its places: the cells of pⁿ (0) and
-    /// pⁿ⁻¹ (1), and in the PML the faces of the memory across x (2) and y (3), and all of its integral (4).
-    pub fn stored_rows(&self) -> impl Iterator<Item = (usize, Range<usize>)> + use<> {
-        let (frame, fields) = (self.frame(), if self.memory(0).is_some() { 4 } else { 2 });
-        let integral = self.integral().map(|integral| (4, 0..integral.len()));
+    /// pⁿ⁻¹ (1), and in the PML the faces of the memory across each axis (from 2), and last all of its integral.
+    pub fn stored_rows(&self) -> impl Iterator<Item = (usize, Range<usize>)> + use<D> {
+        let (frame, fields) = (self.frame(), if self.memory(0).is_some() { 2 + D } else { 2 });
+        let integral = self.integral().map(|integral| (2 + D, 0..integral.len()));
         let rows = (0..fields).flat_map(move |field| {
-            let [width, height] =
-                [0, 1].map(|axis| frame.cells.size()[axis] + usize::from(field == 2 + axis));
-            (0..height)
-                .map(move |row| frame.span().start + row * frame.strides()[1])
-                .map(move |start| (field, start..start + width))
+            let places = field.checked_sub(2).map_or(frame.cells, |axis| frame.cells.faces(axis));
+            places
+                .row_starts()
+                .map(move |row| frame.offset(row))
+                .map(move |start| (field, start..start + places.size()[0]))
         });
         rows.chain(integral)
     }
 
     /// A field by its number in [`Self::stored_rows`].
     pub fn stored(&self, field: usize) -> &[f64] {
-        [Some(&*self.now), Some(&*self.before), self.memory(0), self.memory(1), self.integral()][field]
-            .unwrap_or_default()
+        match field {
+            0 => &self.now,
+            1 => &self.before,
+            _ => self.pml().map_or(&[], |layer| layer.memory.get(field - 2).unwrap_or(&layer.integral)),
+        }
     }
 
     /// As [`Self::stored`], to write to.
@@ -158,8 +166,10 @@ impl Patch {
         match field {
             0 => &mut self.now,
             1 => &mut self.before,
-            4 => self.kind.pml_mut().map_or(&mut [], |layer| &mut layer.integral),
-            _ => self.kind.pml_mut().map_or(&mut [], |layer| &mut layer.memory[field - 2]),
+            _ => self
+                .kind
+                .pml_mut()
+                .map_or(&mut [], |layer| layer.memory.get_mut(field - 2).unwrap_or(&mut layer.integral)),
         }
     }
 
@@ -170,6 +180,6 @@ impl Patch {
     }
 
     pub(crate) fn is_all_zero(&self) -> bool {
-        (0..5).all(|field| is_zero(self.stored(field)))
+        (0..3 + D).all(|field| is_zero(self.stored(field)))
     }
 }

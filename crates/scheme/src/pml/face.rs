@@ -2,7 +2,7 @@
 
 use crate::simd::Number;
 
-/// The damping across faces (`own`) and along them (`other`).
+/// The damping across faces (`own`) and along them (`other`). Two dampings ξ and η along a face act as ξ + η + ξη.
 #[derive(Clone, Copy)]
 pub struct Face<V> {
     /// Whether `own` and `other` can be other than zero.
@@ -32,13 +32,12 @@ impl<V: Number> Face<V> {
         (lambda, if IMPLICIT { lambda + lambda } else { self.divided(lambda + lambda) } - memory)
     }
 
-    /// As [`Self::update`] with a `third` damping, which adds `other · third · ∇q` to λ_t, where q_t = p. `earlier`
-    /// is the gradient of q at the last half step, over τ/2.
+    /// As [`Self::update`] where two axes along the face are damped, which adds ξη ∇q to λ_t, with q_t = p. `drive`
+    /// is their product times the gradient of q at the last half step, over τ/2.
     #[inline(always)]
-    pub fn update_with<const IMPLICIT: bool>(self, third: V, earlier: V, memory: V, gradient: V) -> (V, V) {
-        let (both, drive) = (self.other + third + self.other * third, self.other * third * earlier);
+    pub fn update_with<const IMPLICIT: bool>(self, drive: V, memory: V, gradient: V) -> (V, V) {
         let drive = if IMPLICIT { drive } else { self.divided(drive) };
-        let (lambda, next) = Self { other: both, ..self }.update::<IMPLICIT>(memory + drive, gradient);
+        let (lambda, next) = self.update::<IMPLICIT>(memory + drive, gradient);
         (lambda, next + drive)
     }
 
@@ -90,5 +89,18 @@ impl<V: Number> Face<V> {
     #[inline(always)]
     fn divided(self, value: V) -> V {
         if self.damped[0] { value * self.inverse } else { value }
+    }
+}
+
+/// The `other` and the product of two dampings along a face.
+#[inline(always)]
+pub fn combined<V: Number>(first: V, second: V) -> [V; 2] {
+    [first + second + first * second, first * second]
+}
+
+impl Face<f64> {
+    /// Whether it is as in open fluid.
+    pub fn is_undamped(self) -> bool {
+        self.own == 0.0 && self.other == 0.0
     }
 }

@@ -8,3 +8,4 @@ pub mod profile;
 pub mod row;
 pub mod state;
 pub mod variable;
+pub mod walks;

@@ -1,14 +1,15 @@
-//! The PML's damping as its kernels see it. Outside the corners only one axis is damped, so they
-//! are compiled with and without each axis: the flags `X` and `Y` say which can be other than zero.
+//! The PML's damping as its kernels see it. Most of the layer is damped along one axis only, so they are compiled
+//! for that, and for all axes: `DAMPED` is that axis, or [`ALL`].
 
-use fearless_simd::Simd;
-use soundwake_grid::{DIM, Frame};
+use soundwake_grid::Frame;
 
-use crate::pml::face::Face;
+use crate::pml::face::{Face, combined};
 use crate::pml::profile::Profile;
 use crate::pml::state::PmlPatch;
-use crate::simd::{At, for_lanes};
-use crate::stencil::Stencil;
+use crate::simd::{At, each_axis, sum_axes};
+
+/// The `DAMPED` of a kernel that takes all axes as damped.
+pub const ALL: usize = 3;
 
 /// The damping at cell centres along one axis.
 #[derive(Clone, Copy)]
@@ -52,95 +53,95 @@ impl<T: Copy> Stretch<T> {
 
 /// The damping over one row of a patch.
 #[derive(Clone, Copy)]
-pub struct Row<'a, const X: bool, const Y: bool> {
+pub struct Row<'a, const DAMPED: usize, const D: usize> {
     x: Stretch<&'a [f64]>,
-    y: Stretch<f64>,
+    /// By axis, but for x.
+    others: [Stretch<f64>; D],
 }
 
 /// The damping on some cells and around them.
-pub struct Around<V> {
+pub struct Around<V, const D: usize> {
     /// Along each axis.
-    pub cell: [Cell<V>; DIM],
-    pub low: [Face<V>; DIM],
-    pub high: [Face<V>; DIM],
+    pub cell: [Cell<V>; D],
+    pub low: [Face<V>; D],
+    pub high: [Face<V>; D],
+    /// Of the two dampings along the faces across each axis.
+    pub product: [V; D],
     /// τa/2, the sum over the axes.
     pub sum: V,
 }
 
-impl<'a, const X: bool, const Y: bool> Row<'a, X, Y> {
+impl<'a, const DAMPED: usize, const D: usize> Row<'a, DAMPED, D> {
     #[inline(always)]
-    pub fn new(layer: &'a PmlPatch, frame: &Frame, row: usize) -> Self {
-        let ([x, y], [width, height]) = (&layer.profiles, frame.cells.size());
-        Self {
-            x: Stretch::of(x, width),
-            y: Stretch::of(y, height).map(
+    pub fn new(layer: &'a PmlPatch<D>, frame: &Frame<D>, row: usize) -> Self {
+        let size = frame.cells.size();
+        let place = if D == 2 { [0, row, 0] } else { [0, row % size[1], row / size[1]] };
+        let others = each_axis!(D, |axis| Stretch::of(&layer.profiles[axis], size[axis]).map(
+            #[inline(always)]
+            |values| if axis == 0 || !Self::damps(axis) { 0.0 } else { values[place[axis]] },
+        ));
+        Self { x: Stretch::of(&layer.profiles[0], size[0]), others }
+    }
+
+    #[inline(always)]
+    fn damps(axis: usize) -> bool {
+        DAMPED == ALL || DAMPED == axis
+    }
+
+    #[inline(always)]
+    pub fn get<A: At>(&self, at: A) -> Around<A::Values, D> {
+        let axes = each_axis!(D, |axis| match axis {
+            0 => self.x.map(
                 #[inline(always)]
-                |values| values[row],
+                |run| at.get(run),
             ),
+            _ => self.others[axis].map(
+                #[inline(always)]
+                |value| at.all(value),
+            ),
+        });
+        let cell = each_axis!(D, |axis| Cell { damping: axes[axis].cell[0], inverse: axes[axis].cell[1] });
+        let sum =
+            if DAMPED == ALL { sum_axes!(D, |axis| cell[axis].damping) } else { cell[DAMPED % D].damping };
+        let along = each_axis!(D, |axis| match (DAMPED, D) {
+            (ALL, 2) => [cell[(axis + 1) % D].damping, at.all(0.0)],
+            (ALL, _) => combined(cell[usize::from(axis == 0)].damping, cell[D - 1 - axis / 2].damping),
+            _ => [sum, at.all(0.0)],
+        });
+        let damped = each_axis!(D, |axis| [Self::damps(axis), DAMPED != axis]);
+        Around {
+            cell,
+            low: each_axis!(D, |axis| Face::new(damped[axis], axes[axis].faces[0], along[axis][0])),
+            high: each_axis!(D, |axis| Face::new(damped[axis], axes[axis].faces[1], along[axis][0])),
+            product: each_axis!(D, |axis| along[axis][1]),
+            sum,
         }
-    }
-
-    #[inline(always)]
-    pub fn get<A: At>(&self, at: A) -> Around<A::Values> {
-        let x = self.x.map(
-            #[inline(always)]
-            |run| at.get(run),
-        );
-        let y = self.y.map(
-            #[inline(always)]
-            |value| at.all(value),
-        );
-        let cell = [
-            Cell { damping: x.cell[0], inverse: x.cell[1] },
-            Cell { damping: y.cell[0], inverse: y.cell[1] },
-        ];
-        let sum = match (X, Y) {
-            (true, false) => cell[0].damping,
-            (false, true) => cell[1].damping,
-            _ => cell[0].damping + cell[1].damping,
-        };
-        let (low, high) = (Self::faces(&x, &y, 0), Self::faces(&x, &y, 1));
-        Around { cell, low, high, sum }
-    }
-
-    /// Moves on the memory that no cell has below it: that of the row's last face, and, if given, that of the
-    /// faces `above` the patch's top row.
-    #[inline(always)]
-    pub fn update_high_faces<S: Simd, const IMPLICIT: bool>(
-        &self,
-        simd: S,
-        p: &Stencil,
-        sides: &mut [f64],
-        above: Option<&mut [f64]>,
-    ) {
-        let (width, last) = (p.centre.len(), p.centre.len() - 1);
-        sides[width] = self.get(last).high[0].update::<IMPLICIT>(sides[width], p.gradients(last)[1][0]).1;
-        if let Some(above) = above {
-            for_lanes!(simd, width, |at| {
-                let next = self.get(at).high[1].update::<IMPLICIT>(at.get(above), p.gradients(at)[1][1]).1;
-                at.set(above, next);
-            });
-        }
-    }
-
-    #[inline(always)]
-    fn faces<V: Copy>(x: &Stretch<V>, y: &Stretch<V>, side: usize) -> [Face<V>; DIM] {
-        [Face::new([X, Y], x.faces[side], y.cell[0]), Face::new([Y, X], y.faces[side], x.cell[0])]
     }
 }
 
-/// Compiles the body for the axes that a layer damps, with those two flags as constants.
+impl<const D: usize> PmlPatch<D> {
+    /// The `DAMPED` of the kernel that suits it.
+    pub(crate) fn kernel(&self) -> usize {
+        let damped = self.damped_axes();
+        match (0..D).filter(|&axis| damped[axis]).count() {
+            0 | 1 if self.integral.is_empty() => damped.iter().position(|&is| is).unwrap_or(0),
+            _ => ALL,
+        }
+    }
+}
+
+/// Compiles the body for each kernel of a layer in so many dimensions, with its `DAMPED` as a constant.
 macro_rules! by_axes {
-    ($layer:expr, [$x:ident, $y:ident], $body:expr) => {
-        match $layer.damped_axes() {
-            [true, false] => by_axes!(@ $x = true, $y = false, $body),
-            [false, true] => by_axes!(@ $x = false, $y = true, $body),
-            _ => by_axes!(@ $x = true, $y = true, $body),
+    ($layer:expr, $count:expr, $damped:ident, $body:expr) => {
+        match $layer.kernel() {
+            0 => by_axes!(@ $damped = 0, $body),
+            1 => by_axes!(@ $damped = 1, $body),
+            2 if const { $count > 2 } => by_axes!(@ $damped = 2, $body),
+            _ => by_axes!(@ $damped = $crate::pml::row::ALL, $body),
         }
     };
-    (@ $x:ident = $in_x:expr, $y:ident = $in_y:expr, $body:expr) => {{
-        const $x: bool = $in_x;
-        const $y: bool = $in_y;
+    (@ $damped:ident = $value:expr, $body:expr) => {{
+        const $damped: usize = $value;
         $body
     }};
 }

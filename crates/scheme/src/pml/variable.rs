@@ -2,20 +2,19 @@
 //! join its damping and stiffness, and ∇·(w λ) is a term of its own, whose work the ledger counts.
 
 use soundwake_grid::vectorised;
-use soundwake_grid::{DIM, Field, Frame};
+use soundwake_grid::{Field, Frame};
 
 use crate::method::Scheme;
 use crate::metric::Metric;
-use crate::pml::profile::{cell_rows, face_rows};
+
 use crate::pml::state::PmlPatch;
 use crate::simd::specialised;
-use crate::stencil::WIDTH;
 
 /// A band's part of the PML.
 #[derive(Debug)]
-pub struct VariablePml {
+pub struct VariablePml<const D: usize> {
     /// Its damping and memory.
-    pub layer: PmlPatch,
+    pub layer: PmlPatch<D>,
     scheme: Scheme,
     flux: Field,
     /// ∇·(w λ), with zeros on the ghosts.
@@ -33,33 +32,37 @@ pub(crate) enum PmlStage {
     Solved,
 }
 
-impl VariablePml {
+impl<const D: usize> VariablePml<D> {
     /// Space for a layer's term.
-    pub fn new(layer: PmlPatch, frame: &Frame, scheme: Scheme) -> Box<Self> {
+    pub fn new(layer: PmlPatch<D>, frame: &Frame<D>, scheme: Scheme) -> Box<Self> {
         Box::new(Self { layer, scheme, flux: Field::zeros(frame), term: Field::zeros(frame) })
     }
 
     /// Makes the term from the pressure `p`, under the band's m and w.
     pub(crate) fn update(
         &mut self,
-        metric: &Metric,
+        metric: &Metric<D>,
         mass: &[f64],
-        weight: &[Field; DIM],
+        weight: &[Field; D],
         p: &[f64],
         stage: PmlStage,
     ) {
         specialised!(
-            [HOOP = self.layer.hoop.is_some()],
+            [INTEGRAL = !self.layer.integral.is_empty()],
             match stage {
-                PmlStage::Explicit => vectorised!(update::<false, true, HOOP>(metric, self, weight, p)),
-                PmlStage::Known => vectorised!(update::<true, false, HOOP>(metric, self, weight, p)),
-                PmlStage::Solved => vectorised!(update::<true, true, HOOP>(metric, self, weight, p)),
+                PmlStage::Explicit =>
+                    vectorised!(update::<false, true, INTEGRAL, D>(metric, self, weight, p)),
+                PmlStage::Known => vectorised!(update::<true, false, INTEGRAL, D>(metric, self, weight, p)),
+                PmlStage::Solved => vectorised!(update::<true, true, INTEGRAL, D>(metric, self, weight, p)),
             }
         );
-        let PmlPatch { hoop: Some(hoop), integral, profiles, .. } = &mut self.layer else { return };
+        let integral = &self.layer.integral;
+        if integral.is_empty() {
+            return;
+        }
         // The term ξ₁ξ₂ξ₃ q. Its part in the unknown pressure is in the band's damping or stiffness.
         let newest = f64::from(stage == PmlStage::Explicit);
-        for ((row, xs, y), z) in cell_rows(profiles, &metric.frame).zip(&hoop.cell) {
+        for (row, xs, [y, z]) in self.layer.cell_rows(&metric.frame) {
             let cells = self.term[row.clone()]
                 .iter_mut()
                 .zip(&mass[row.clone()])
@@ -69,7 +72,7 @@ impl VariablePml {
             }
         }
         if stage != PmlStage::Known {
-            integral.iter_mut().zip(p).for_each(|(integral, p)| *integral += 2.0 * p);
+            self.layer.integrate(p);
         }
     }
 
@@ -81,33 +84,30 @@ impl VariablePml {
 }
 
 #[inline(always)]
-fn update<const IMPLICIT: bool, const ADVANCES: bool, const HOOP: bool>(
-    metric: &Metric,
-    pml: &mut VariablePml,
-    weight: &[Field; DIM],
+fn update<const IMPLICIT: bool, const ADVANCES: bool, const INTEGRAL: bool, const D: usize>(
+    metric: &Metric<D>,
+    pml: &mut VariablePml<D>,
+    weight: &[Field; D],
     p: &[f64],
 ) {
-    let (VariablePml { layer, flux, term, .. }, span) = (pml, metric.frame.span());
-    let mut third = [0.0; WIDTH + 1];
+    let VariablePml { layer, flux, term, .. } = pml;
+    let mut fields = layer.take_memory();
     term.fill(0.0);
     for (axis, step) in metric.frame.strides().into_iter().enumerate() {
-        let memory = &mut layer.memory[axis];
-        face_rows(
-            &layer.profiles,
+        let memory = &mut fields[axis];
+        layer.face_rows(
             &metric.frame,
             axis,
             #[inline(always)]
             |row| {
                 let ([below, above], length, weight) = (row.beside(p), row.len(), row.of(&weight[axis]));
                 let (memory, flux) = (&mut memory[row.start..][..length], &mut flux[row.start..][..length]);
-                let (third, earlier) =
-                    (&mut third[..length], row.beside(if HOOP { &layer.integral } else { p }));
-                layer.hoop.iter().for_each(|hoop| hoop.fill_row(&metric.frame, axis, row.start, third));
+                let (product, earlier) =
+                    (&row.product[..length], row.beside(if INTEGRAL { &layer.integral } else { p }));
                 for (i, face) in row.faces().enumerate() {
-                    let (lambda, next) = match HOOP {
+                    let (lambda, next) = match INTEGRAL {
                         true => face.update_with::<IMPLICIT>(
-                            third[i],
-                            earlier[1][i] - earlier[0][i],
+                            product[i] * (earlier[1][i] - earlier[0][i]),
                             memory[i],
                             above[i] - below[i],
                         ),
@@ -120,8 +120,11 @@ fn update<const IMPLICIT: bool, const ADVANCES: bool, const HOOP: bool>(
                 }
             },
         );
-        let faces = flux[span.start..].iter().zip(&flux[span.start + step..]);
-        term[span.clone()].iter_mut().zip(faces).for_each(|(out, (low, high))| *out += high - low);
+        for span in metric.frame.spans() {
+            let faces = flux[span.start..].iter().zip(&flux[span.start + step..]);
+            term[span.clone()].iter_mut().zip(faces).for_each(|(out, (low, high))| *out += high - low);
+        }
     }
+    layer.memory = fields;
     metric.frame.clear_ghosts(term);
 }

@@ -42,11 +42,12 @@ pub struct Step<'a> {
 
 impl Step<'_> {
     /// Advances the patches, which must be in their layout's order.
-    pub fn take(
+    #[inline(never)]
+    pub fn take<const D: usize>(
         &self,
-        patches: &mut [&mut Patch],
-        ghosts: &mut Ghosts,
-        solver: &mut Solver,
+        patches: &mut [&mut Patch<D>],
+        ghosts: &mut Ghosts<D>,
+        solver: &mut Solver<D>,
     ) -> Result<Stepped, Failure> {
         let Ghosts { exchange, current, next, moments } = ghosts;
         if self.method.fourth_order {
@@ -59,7 +60,7 @@ impl Step<'_> {
                 }
             });
         }
-        let prepare = |patch: &mut Patch| self.prepare(patch, exchange, current, moments);
+        let prepare = |patch: &mut Patch<D>| self.prepare(patch, exchange, current, moments);
         let (solved, mut free): (Vec<_>, Vec<_>) = patches
             .iter_mut()
             .map(|patch| &mut **patch)
@@ -94,11 +95,12 @@ impl Step<'_> {
 
     /// Makes the earlier time level of a field at rest, whose two levels both hold the initial
     /// pressure. A step from there has second difference u, and Taylor's series asks for p + u/2.
-    pub fn start_from_rest(
+    #[inline(never)]
+    pub fn start_from_rest<const D: usize>(
         &self,
-        patches: &mut [&mut Patch],
-        ghosts: &mut Ghosts,
-        solver: &mut Solver,
+        patches: &mut [&mut Patch<D>],
+        ghosts: &mut Ghosts<D>,
+        solver: &mut Solver<D>,
     ) -> Result<(), Failure> {
         start_pml(patches);
         Step { ledger_terms: LedgerTerms::None, ..*self }.take(patches, ghosts, solver)?;
@@ -116,12 +118,18 @@ impl Step<'_> {
         Ok(())
     }
 
-    fn solves(&self, patch: &Patch) -> bool {
+    fn solves<const D: usize>(&self, patch: &Patch<D>) -> bool {
         self.method.scheme == Scheme::Implicit || patch.band().is_some_and(|band| band.rare.viscosity)
     }
 
     /// Brings a patch all that it needs from its neighbours, and says whether it is active.
-    fn prepare(&self, patch: &mut Patch, exchange: &Exchange, current: &[Edges], moments: &[Edges]) -> bool {
+    fn prepare<const D: usize>(
+        &self,
+        patch: &mut Patch<D>,
+        exchange: &Exchange<D>,
+        current: &[Edges],
+        moments: &[Edges],
+    ) -> bool {
         patch.inactive =
             patch.inactive && !self.drives(patch) && exchange.is_silent_around(patch.number, current);
         refresh(exchange, current, patch);
@@ -137,13 +145,13 @@ impl Step<'_> {
         !patch.inactive
     }
 
-    fn drives(&self, patch: &Patch) -> bool {
+    fn drives<const D: usize>(&self, patch: &Patch<D>) -> bool {
         patch.forcing.loads.iter().any(|load| self.strengths[load.emitter] != 0.0)
             || patch.band().is_some_and(|band| band.rare.source)
     }
 
     /// A step that needs no solve.
-    fn advance(&self, patch: &mut Patch) {
+    fn advance<const D: usize>(&self, patch: &mut Patch<D>) {
         let Patch { metric, now, before, kind, forcing, correction, .. } = patch;
         let extra = correction.as_ref().map(|correction| &*correction.term);
         let force = forcing.force(&metric.frame, self.strengths);
@@ -166,12 +174,12 @@ impl Step<'_> {
     }
 
     /// A step of the patches that are coupled by a linear system. Returns the solver's iterations.
-    fn solve(
+    fn solve<const D: usize>(
         &self,
-        coupled: Vec<(&mut Patch, &mut Edges)>,
-        exchange: &Exchange,
-        solver: &mut Solver,
-        prepare: impl Fn(&mut Patch) -> bool + Sync,
+        coupled: Vec<(&mut Patch<D>, &mut Edges)>,
+        exchange: &Exchange<D>,
+        solver: &mut Solver<D>,
+        prepare: impl Fn(&mut Patch<D>) -> bool + Sync,
     ) -> Result<usize, Failure> {
         let (mut parts, edges): (Vec<_>, Vec<_>) = coupled
             .into_iter()
@@ -180,7 +188,7 @@ impl Step<'_> {
                 (SolverPatch::new(patch, system), edges)
             })
             .unzip();
-        let assemble = |SolverPatch { patch, system, .. }: &mut SolverPatch| {
+        let assemble = |SolverPatch { patch, system, .. }: &mut SolverPatch<D>| {
             if prepare(patch) {
                 coupled::assemble(self.strengths, patch, &mut system.right_side);
             }
@@ -188,7 +196,7 @@ impl Step<'_> {
         let outcome =
             solver.solve(&mut parts.iter_mut().collect::<Vec<_>>(), exchange, self.method, assemble);
         // A solve also fails when its right-hand side is not finite, and that is the cause to report.
-        let overflow = |part: &SolverPatch| first_non_finite(part.patch, &part.system.right_side);
+        let overflow = |part: &SolverPatch<D>| first_non_finite(part.patch, &part.system.right_side);
         let outcome = outcome.map_err(|failure| parts.iter().find_map(overflow).unwrap_or(failure))?;
         threads::for_each(
             &mut parts.iter_mut().zip(edges).collect::<Vec<_>>(),
@@ -209,7 +217,7 @@ impl Step<'_> {
     }
 }
 
-fn start_pml(patches: &mut [&mut Patch]) {
+fn start_pml<const D: usize>(patches: &mut [&mut Patch<D>]) {
     threads::for_each(patches, |patch| {
         if let (false, Some(layer)) = (patch.inactive, patch.kind.pml_mut()) {
             layer.start(&patch.metric.frame, &patch.now);
@@ -217,8 +225,8 @@ fn start_pml(patches: &mut [&mut Patch]) {
     });
 }
 
-fn first_non_finite(patch: &Patch, field: &[f64]) -> Option<Failure> {
+fn first_non_finite<const D: usize>(patch: &Patch<D>, field: &[f64]) -> Option<Failure> {
     let cell =
         patch.block.cells.indices().find(|&cell| !is_bounded(field[patch.metric.frame.offset(cell)]))?;
-    Some(Failure::NonFinite { level: patch.block.level, cell })
+    Some(Failure::NonFinite { level: patch.block.level, cell: soundwake_grid::vector::resized(cell) })
 }

@@ -13,7 +13,7 @@ use crate::simd::{At, Number, Sum, for_lanes, specialised};
 use crate::stencil::{dot, is_bounded};
 
 /// Writes the right-hand side to `out`.
-pub fn assemble(strengths: &[f64], patch: &mut Patch, out: &mut [f64]) {
+pub fn assemble<const D: usize>(strengths: &[f64], patch: &mut Patch<D>, out: &mut [f64]) {
     let Patch { metric, now, before, kind, forcing, correction, .. } = patch;
     let force = forcing.force(&metric.frame, strengths);
     let mut extra = correction.as_ref().map(|correction| &correction.term);
@@ -32,7 +32,12 @@ pub fn assemble(strengths: &[f64], patch: &mut Patch, out: &mut [f64]) {
 }
 
 /// Completes the step, with `pending` times the system's scratch field added to its solution.
-pub fn finish((strengths, ledger): (&[f64], bool), patch: &mut Patch, system: &mut System, pending: f64) {
+pub fn finish<const D: usize>(
+    (strengths, ledger): (&[f64], bool),
+    patch: &mut Patch<D>,
+    system: &mut System<D>,
+    pending: f64,
+) {
     let Patch { metric, now, before, kind, forcing, .. } = patch;
     let force = forcing.force(&metric.frame, strengths);
     let needs_mean = kind.pml_mut().is_some();
@@ -46,7 +51,7 @@ pub fn finish((strengths, ledger): (&[f64], bool), patch: &mut Patch, system: &m
         PatchKind::Pml(layer) => driven + implicit::remember(metric, layer, mean, force, ledger),
         PatchKind::Band(band) => {
             band.update_pml(metric, mean, PmlStage::Solved);
-            let layer = |band: &Band| band.pml.as_ref().map_or(0.0, |pml| dot(&pml.term, rate));
+            let layer = |band: &Band<D>| band.pml.as_ref().map_or(0.0, |pml| dot(&pml.term, rate));
             match ledger {
                 true => Work { layer: layer(band) * metric.measure, ..band.work(metric, rate, force) },
                 false => Work::default(),
@@ -58,7 +63,13 @@ pub fn finish((strengths, ledger): (&[f64], bool), patch: &mut Patch, system: &m
 
 /// Overwrites `before` with the next pressure, and says whether that is finite. If they are `wanted`, it
 /// leaves p̄ in place of the solution, and (pⁿ⁺¹ − pⁿ⁻¹)/2 in the scratch field, both with their ghosts.
-fn update(now: &[f64], before: &mut [f64], system: &mut System, pending: f64, wanted: [bool; 2]) -> bool {
+fn update<const D: usize>(
+    now: &[f64],
+    before: &mut [f64],
+    system: &mut System<D>,
+    pending: f64,
+    wanted: [bool; 2],
+) -> bool {
     specialised!(
         [MEAN = wanted[0], RATE = wanted[1]],
         vectorised!(|simd| {

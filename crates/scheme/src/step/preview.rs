@@ -11,11 +11,11 @@ use crate::step::advance::Step;
 
 impl Step<'_> {
     /// The next time level of each patch, with its ghosts. The patches are left as they were.
-    pub fn preview(
+    pub fn preview<const D: usize>(
         &self,
-        patches: &mut [&mut Patch],
-        ghosts: &mut Ghosts,
-        solver: &mut Solver,
+        patches: &mut [&mut Patch<D>],
+        ghosts: &mut Ghosts<D>,
+        solver: &mut Solver<D>,
     ) -> Result<Vec<Field>, Failure> {
         let kept = threads::map(patches, |patch| {
             (
@@ -40,7 +40,12 @@ impl Step<'_> {
 
 /// Turns a change of the next time level, one field for each patch, into the forcing profile that
 /// brings it about. It needs the matrices that a preview leaves, and zeroes the ghosts.
-pub fn forcing_for(changes: &mut [Field], patches: &[&mut Patch], ghosts: &Ghosts, solver: &Solver) {
+pub fn forcing_for<const D: usize>(
+    changes: &mut [Field],
+    patches: &[&mut Patch<D>],
+    ghosts: &Ghosts<D>,
+    solver: &Solver<D>,
+) {
     let mut pairs: Vec<_> = changes.iter_mut().zip(patches).collect();
     let edges = threads::map(&mut pairs, |(change, patch)| {
         let mut edges = Edges::new(&patch.block.cells);
@@ -57,7 +62,7 @@ pub fn forcing_for(changes: &mut [Field], patches: &[&mut Patch], ghosts: &Ghost
             // A band's forcing is per unit of mass. Inside a body a change means nothing, but its forcing
             // would sound once the body has moved on.
             let mass = |at: usize| if system.is_some() { band.mass[at] } else { 1.0 };
-            frame.span().for_each(|at| change[at] *= band.psi[at] / mass(at));
+            frame.spans().flatten().for_each(|at| change[at] *= band.psi[at] / mass(at));
         }
         frame.clear_ghosts(change);
     });

@@ -1,5 +1,6 @@
 //! `soundwake check`: what a run would take.
 
+use soundwake_scene::{Document, in_dimension};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -26,8 +27,16 @@ pub struct Arguments {
 
 pub fn check(arguments: &Arguments) -> Result<(), Error> {
     let mut scene = arguments.scene.load()?;
-    let cells = cell_range(&mut scene)?;
-    let (checked, geometry) = (&scene.checked, &scene.checked.setup.geometry);
+    in_dimension!(&mut scene.checked, |checked| describe(checked, &scene.document, arguments))
+}
+
+fn describe<const D: usize>(
+    checked: &mut soundwake_scene::Scene<D>,
+    document: &Document,
+    arguments: &Arguments,
+) -> Result<(), Error> {
+    let cells = cell_range(checked, document)?;
+    let geometry = &checked.setup.geometry;
     let (method, finest) = (&checked.setup.method, geometry.widest_spacing(geometry.finest()));
     let span = |show: &dyn Fn(f64) -> String| {
         if geometry.finest() == 0 {
@@ -38,7 +47,7 @@ pub fn check(arguments: &Arguments) -> Result<(), Error> {
     };
     let bytes = |bytes: f64| DecimalBytes(bytes as u64).to_string();
     let mut lines = vec![
-        ("grid", headline(&scene)),
+        ("grid", headline(checked)),
         (
             "cells",
             span(&|cells| HumanCount(cells as u64).to_string())
@@ -87,13 +96,10 @@ pub fn check(arguments: &Arguments) -> Result<(), Error> {
             format!("body `{name}` pushes the fluid aside, with ρ v² up to {pressure}{start}"),
         ));
     }
-    let checkpoint = if checked.checkpoint.enabled { 24.0 } else { 0.0 };
-    let disk = |cells: f64| {
-        checkpoint * cells + checked.outputs.iter().map(|output| output.disk_estimate(cells)).sum::<f64>()
-    };
+
     lines.push(("memory", format!("about {}", span(&|cells| bytes(checked.memory(cells))))));
-    lines.push(("disk", format!("about {}", span(&|cells| bytes(disk(cells))))));
-    if let Some(cost) = seconds_per_update(&scene) {
+    lines.push(("disk", format!("about {}", span(&|cells| bytes(checked.disk(cells))))));
+    if let Some(cost) = seconds_per_update(checked) {
         let time = |cells: f64| match cost * cells * checked.steps as f64 {
             seconds @ ..90.0 => format!("{seconds:.1} s"),
             seconds => HumanDuration(Duration::from_secs_f64(seconds.min(1e15))).to_string(),
@@ -104,12 +110,14 @@ pub fn check(arguments: &Arguments) -> Result<(), Error> {
         ));
     }
     print(&lines.iter().map(|(label, text)| format!("{label:<11} {text}")).collect::<Vec<_>>().join("\n"))?;
-    arguments.plot.as_ref().map_or(Ok(()), |path| plot(&scene, path))
+    arguments.plot.as_ref().map_or(Ok(()), |path| plot(checked, path))
 }
 
 /// The leaf cells of the first layout, and the most that any layout can have.
-fn cell_range(scene: &mut Scene) -> Result<[f64; 2], Error> {
-    let (checked, document) = (&mut scene.checked, &scene.document);
+fn cell_range<const D: usize>(
+    checked: &mut soundwake_scene::Scene<D>,
+    document: &Document,
+) -> Result<[f64; 2], Error> {
     let (geometry, wave_level) =
         (&checked.setup.geometry, checked.refinement.wave_level(&checked.setup.geometry));
     let model = Model {
@@ -129,13 +137,17 @@ fn cell_range(scene: &mut Scene) -> Result<[f64; 2], Error> {
 }
 
 /// Times a small scene with the same scheme on this machine.
-fn seconds_per_update(scene: &Scene) -> Option<f64> {
-    let (method, geometry) = (&scene.checked.setup.method, &scene.checked.setup.geometry);
+fn seconds_per_update<const D: usize>(checked: &soundwake_scene::Scene<D>) -> Option<f64> {
+    let (method, geometry) = (&checked.setup.method, &checked.setup.geometry);
     let step = (method.speed * method.step / geometry.widest_spacing(geometry.finest())).min(8.0);
+    let (domain, shape) = match D {
+        2 => ("x: [-128, 128], y: [-128, 128], pml: {thickness: 32}", "{type: circle, radius: 30}"),
+        _ => ("x: [-48, 48], y: [-32, 32], z: [-32, 32], pml: {thickness: 12}", "{type: sphere, radius: 5}"),
+    };
     let trial = format!(
-        "{{medium: {{speed: 1}}, domain: {{x: [-128, 128], y: [-128, 128], pml: {{thickness: 32}}}}, grid: {{spacing: 1, order: {}}}, \
+        "{{medium: {{speed: 1}}, domain: {{{domain}}}, grid: {{spacing: 1, order: {}}}, \
          time: {{end: {}, step: {step}, scheme: {:?}}}, checkpoint: {{enabled: false}}, \
-         obstacles: [{{shape: {{type: circle, radius: 30}}, boundary: sound_soft}}], \
+         obstacles: [{{shape: {shape}, boundary: sound_soft}}], \
          initial: [{{type: formula, pressure: sin(x / 5) * sin(y / 7)}}]}}",
         if method.fourth_order { 4 } else { 2 },
         12.0 * step,
@@ -146,7 +158,7 @@ fn seconds_per_update(scene: &Scene) -> Option<f64> {
     Some(summary.seconds("solve")? / summary.cell_updates as f64)
 }
 
-fn plot(scene: &Scene, path: &Path) -> Result<(), Error> {
+fn plot<const D: usize>(checked: &soundwake_scene::Scene<D>, path: &Path) -> Result<(), Error> {
     if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("png")) {
         return Err(Error::refused(
             format!("{} is not the name of a PNG file", path.display()),
@@ -159,7 +171,7 @@ fn plot(scene: &Scene, path: &Path) -> Result<(), Error> {
             "choose another name",
         ));
     }
-    let checked = &scene.checked;
+
     let probes: Vec<_> = checked.outputs.iter().flat_map(|output| output.probes()).collect();
     let bodies = checked.bodies.iter().map(|body| (Mark::Body(&body.outline), &body.track));
     let sources = checked.source_terms.iter().map(|term| (Mark::Source, &term.emitter.track));
@@ -178,19 +190,19 @@ fn plot(scene: &Scene, path: &Path) -> Result<(), Error> {
 }
 
 /// The grid and the steps in one line.
-pub fn headline(scene: &Scene) -> String {
-    let (geometry, method) = (&scene.checked.setup.geometry, &scene.checked.setup.method);
-    let [columns, rows] = geometry.domain(0).size();
+pub fn headline<const D: usize>(checked: &soundwake_scene::Scene<D>) -> String {
+    let (geometry, method) = (&checked.setup.geometry, &checked.setup.method);
+    let size = geometry.domain(0).size().map(|cells| cells.to_string()).join(" × ");
     let refined = match geometry.finest() {
         0 => String::new(),
         finest => format!(", refined down to {}", short(geometry.widest_spacing(finest))),
     };
     let scheme = format!("{:?}", method.scheme).to_lowercase();
     format!(
-        "{columns} × {rows} {}cells of {}{refined}; {} {scheme} steps of {}",
+        "{size} {}cells of {}{refined}; {} {scheme} steps of {}",
         if geometry.is_axisymmetric() { "axisymmetric " } else { "" },
         short(geometry.widest_spacing(0)),
-        scene.steps(),
+        checked.steps,
         short(method.step)
     )
 }

@@ -2,6 +2,7 @@
 
 use clap::Args;
 use soundwake_plugin::short;
+use soundwake_scene::in_dimension;
 
 use crate::cli::arguments::SceneArguments;
 use crate::cli::console::print;
@@ -36,8 +37,14 @@ pub fn converge(arguments: &Arguments) -> Result<(), Error> {
     arguments.threads.pool()?.install(|| {
         let first = arguments.scene.load()?;
         // All are checked before any runs, since the finest may be too large.
-        let scenes =
-            (0..arguments.runs).map(|run| finer(&first, arguments, arguments.factor.powi(run.into())));
+        let scenes = (0..arguments.runs).map(|run| {
+            in_dimension!(&first.checked, |checked| finer(
+                &first,
+                checked,
+                arguments,
+                arguments.factor.powi(run.into())
+            ))
+        });
         let runs =
             scenes.collect::<Result<Vec<_>, _>>()?.into_iter().map(|scene| traces(scene, arguments.quiet));
         print(&table(&runs.collect::<Result<Vec<_>, _>>()?)?)
@@ -45,8 +52,12 @@ pub fn converge(arguments: &Arguments) -> Result<(), Error> {
 }
 
 /// The scene with only its probes, on a grid `factor` times finer. Its step shrinks with the cells.
-fn finer(scene: &Scene, arguments: &Arguments, factor: f64) -> Result<Scene, Error> {
-    let checked = &scene.checked;
+fn finer<const D: usize>(
+    scene: &Scene,
+    checked: &soundwake_scene::Scene<D>,
+    arguments: &Arguments,
+    factor: f64,
+) -> Result<Scene, Error> {
     let listens = |number: &usize| !checked.outputs[*number].probes().is_empty();
     let outputs: Vec<_> =
         (0..checked.outputs.len()).filter(listens).map(|number| &checked.filled["outputs"][number]).collect();
@@ -69,11 +80,11 @@ fn traces(scene: Scene, quiet: bool) -> Result<(f64, Vec<f64>), Error> {
     let failed = |error: &dyn std::fmt::Display| {
         Error::Failed(format!("cannot keep the traces in a temporary folder: {error}"))
     };
-    let (folder, geometry) =
-        (tempfile::tempdir().map_err(|error| failed(&error))?, &scene.checked.setup.geometry);
-    let spacing = geometry.widest_spacing(geometry.finest());
-    let files: Vec<String> =
-        scene.checked.outputs.iter().flat_map(|output| output.files().into_iter().take(1)).collect();
+    let folder = tempfile::tempdir().map_err(|error| failed(&error))?;
+    let (spacing, files): (f64, Vec<String>) = in_dimension!(&scene.checked, |checked| (
+        checked.setup.geometry.widest_spacing(checked.setup.geometry.finest()),
+        checked.outputs.iter().flat_map(|output| output.files().into_iter().take(1)).collect()
+    ));
     watched(scene, quiet).run(&folder)?;
     let mut values = Vec::new();
     for file in files {

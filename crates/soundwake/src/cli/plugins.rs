@@ -12,7 +12,9 @@ pub fn describe(wanted: Option<&str>) -> Result<String, Error> {
     let matches = |entry: &&&Registration| {
         wanted.is_none_or(|wanted| [entry.name, entry.kind].map(normalise).contains(&normalise(wanted)))
     };
-    let described: Vec<String> = all.iter().filter(matches).map(|entry| describe_one(entry)).collect();
+    let wanted_entries: Vec<&Registration> = all.iter().filter(matches).copied().collect();
+    let described: Vec<String> =
+        wanted_entries.chunk_by(|a, b| (a.kind, a.name) == (b.kind, b.name)).map(describe_one).collect();
     if let (Some(wanted), true) = (wanted, described.is_empty()) {
         let mut names: Vec<&str> = all.iter().flat_map(|entry| [entry.name, entry.kind]).collect();
         names.sort_unstable();
@@ -25,9 +27,17 @@ pub fn describe(wanted: Option<&str>) -> Result<String, Error> {
     Ok(described.join("\n\n"))
 }
 
-fn describe_one(entry: &Registration) -> String {
-    let schema = (entry.schema)(&mut SchemaGenerator::default()).to_value();
-    let mut lines = vec![format!("{} ({})", entry.name, entry.kind), format!("  {}", comment(&schema))];
+/// One plugin, from its entry for each dimension that it has.
+fn describe_one(entries: &[&Registration]) -> String {
+    let schemas: Vec<Value> =
+        entries.iter().map(|entry| (entry.schema)(&mut SchemaGenerator::default()).to_value()).collect();
+    let (entry, schema) = (entries[0], &schemas[0]);
+    let only = if entries.len() == 1 && !entry.is_for_any_dimension {
+        format!(" {}D only.", entry.dimension)
+    } else {
+        String::new()
+    };
+    let mut lines = vec![format!("{} ({})", entry.name, entry.kind), format!("  {}{only}", comment(schema))];
     for (key, property) in schema["properties"].as_object().into_iter().flatten() {
         let is_required =
             schema["required"].as_array().is_some_and(|required| required.contains(&key.as_str().into()));
@@ -36,7 +46,13 @@ fn describe_one(entry: &Registration) -> String {
             Value::Null => "optional".into(),
             default => format!("default {default}"),
         };
-        lines.push(format!("    {key:<18} {}, {need}", type_name(property)));
+        let varies = schemas.iter().any(|other| other["properties"][key]["maxItems"] != property["maxItems"]);
+        let name = if varies {
+            type_name(property).replace("list of 2", "list of 2 or 3")
+        } else {
+            type_name(property)
+        };
+        lines.push(format!("    {key:<18} {name}, {need}"));
         lines.push(format!("    {:<18}   {}", "", comment(property)));
     }
     lines.join("\n")
@@ -48,7 +64,7 @@ fn comment(schema: &Value) -> String {
 
 fn type_name(schema: &Value) -> String {
     if let Some(reference) = schema["$ref"].as_str() {
-        return reference.rsplit('/').next().unwrap_or(reference).to_lowercase();
+        return reference.rsplit('/').next().unwrap_or(reference).trim_end_matches("_3d").to_lowercase();
     }
     if let Some(choices) = schema["anyOf"].as_array() {
         return type_name(&choices[0]);

@@ -1,3 +1,4 @@
+use soundwake_scene::in_dimension;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
@@ -47,7 +48,9 @@ impl Threads {
 /// A simulation that shows its progress, and stops cleanly on Ctrl-C or SIGTERM.
 pub fn watched(scene: Scene, quiet: bool) -> Simulation<'static> {
     interrupt::is_asked();
-    let mut progress = (!quiet).then(|| Progress::new(check::headline(&scene), scene.steps()));
+    let mut progress = (!quiet).then(|| {
+        Progress::new(in_dimension!(&scene.checked, |checked| check::headline(checked)), scene.steps())
+    });
     Simulation::new(scene).on_step(move |clock| {
         progress.iter_mut().for_each(|progress| progress.show(clock));
         if interrupt::is_asked() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
@@ -66,7 +69,8 @@ fn run_scene(arguments: &Arguments, scene: Scene) -> Result<(), Error> {
         .filter(|stem| *stem != "." && *stem != "..")
         .unwrap_or("scene".as_ref());
     let folder = arguments.out.clone().unwrap_or_else(|| Path::new("out").join(name));
-    let (advice, already_shown) = (what_to_open(&scene, &folder), scene.warnings().len());
+    let (advice, already_shown) =
+        (in_dimension!(&scene.checked, |checked| what_to_open(checked, &folder)), scene.warnings().len());
     let summary = watched(scene, arguments.quiet)
         .overwrite(arguments.overwrite)
         .resume(arguments.resume)
@@ -83,10 +87,9 @@ fn run_scene(arguments: &Arguments, scene: Scene) -> Result<(), Error> {
     Ok(())
 }
 
-fn what_to_open(scene: &Scene, folder: &Path) -> String {
+fn what_to_open<const D: usize>(checked: &soundwake_scene::Scene<D>, folder: &Path) -> String {
     let first_files = || {
-        scene
-            .checked
+        checked
             .outputs
             .iter()
             .filter_map(|output| Some((folder.join(output.files().first()?), output.viewer())))

@@ -1,13 +1,13 @@
 use bevy_ecs::prelude::*;
 use soundwake_grid::Field;
 use soundwake_model::Setup;
-use soundwake_plugin::{Block, Geometry, Index, Point};
+use soundwake_plugin::generic::{Block, Geometry, Index, Point};
 use soundwake_scheme as scheme;
 
 /// A rectangle of leaf cells. The patches cover the domain once, and a regrid replaces some of them.
 #[derive(Component)]
-pub struct Patch {
-    pub(crate) cells: scheme::Patch,
+pub struct Patch<const D: usize> {
+    pub(crate) cells: scheme::Patch<D>,
     /// What a user's system has asked for, until the step takes it.
     pub(crate) forcing: Option<Field>,
 }
@@ -17,9 +17,9 @@ pub struct Patch {
 #[non_exhaustive]
 pub struct NearMovingWall;
 
-impl Patch {
+impl<const D: usize> Patch<D> {
     /// Its level and its cells.
-    pub fn block(&self) -> Block {
+    pub fn block(&self) -> Block<D> {
         self.cells.block
     }
 
@@ -29,13 +29,13 @@ impl Patch {
     }
 
     /// The newest value of the stepped field in one of its cells: the pressure less any plane waves, or the potential.
-    pub fn value(&self, cell: Index) -> Option<f64> {
+    pub fn value(&self, cell: Index<D>) -> Option<f64> {
         self.block().cells.contains(cell).then(|| self.cells.now[self.cells.frame().offset(cell)])
     }
 
     /// Adds a term f, given at each point, to the stepped field's u_tt = c²Δu + f. It acts in one step, and its work
     /// counts as `source_work`. Call it in `Stage::Regrid`, when the patches of that step are settled.
-    pub fn add_forcing(&mut self, geometry: &Geometry, forcing: impl Fn(Point) -> f64) {
+    pub fn add_forcing(&mut self, geometry: &Geometry<D>, forcing: impl Fn(Point<D>) -> f64) {
         let (frame, level) = (self.cells.frame(), self.block().level);
         let values = self.forcing.get_or_insert_with(|| Field::zeros(&frame));
         for (value, cell) in values.iter_mut().zip(frame.padded().indices()) {
@@ -44,7 +44,11 @@ impl Patch {
     }
 }
 
-pub(crate) fn spawn(commands: &mut Commands, patches: Vec<scheme::Patch>, setup: &Setup) {
+pub(crate) fn spawn<const D: usize>(
+    commands: &mut Commands,
+    patches: Vec<scheme::Patch<D>>,
+    setup: &Setup<D>,
+) {
     for cells in patches {
         let is_near = setup.has_moving_wall(&cells);
         commands.spawn(Patch { cells, forcing: None }).insert_if(NearMovingWall, || is_near);
@@ -52,16 +56,18 @@ pub(crate) fn spawn(commands: &mut Commands, patches: Vec<scheme::Patch>, setup:
 }
 
 /// The cells of some patches, in their layout's order.
-pub(crate) fn in_order<'a>(patches: impl IntoIterator<Item = &'a Patch>) -> Vec<&'a scheme::Patch> {
+pub(crate) fn in_order<'a, const D: usize>(
+    patches: impl IntoIterator<Item = &'a Patch<D>>,
+) -> Vec<&'a scheme::Patch<D>> {
     let mut patches: Vec<_> = patches.into_iter().map(|patch| &patch.cells).collect();
     patches.sort_unstable_by_key(|patch| patch.number);
     patches
 }
 
 /// As [`in_order`], to write to.
-pub(crate) fn in_order_mut<'a>(
-    patches: impl IntoIterator<Item = Mut<'a, Patch>>,
-) -> Vec<&'a mut scheme::Patch> {
+pub(crate) fn in_order_mut<'a, const D: usize>(
+    patches: impl IntoIterator<Item = Mut<'a, Patch<D>>>,
+) -> Vec<&'a mut scheme::Patch<D>> {
     let mut patches: Vec<_> = patches.into_iter().map(|patch| &mut patch.into_inner().cells).collect();
     patches.sort_unstable_by_key(|patch| patch.number);
     patches

@@ -1,14 +1,14 @@
 use bevy_ecs::prelude::*;
 use soundwake_model::SourceTerm;
-use soundwake_plugin::Emitter;
+use soundwake_plugin::generic::Emitter;
 
 /// One emitter of a source. An array has one for each of its elements.
 #[derive(Component)]
-pub struct Source(pub(crate) SourceTerm);
+pub struct Source<const D: usize>(pub(crate) SourceTerm<D>);
 
-impl Source {
+impl<const D: usize> Source<D> {
     /// Its path, footprint, amplitude and signal.
-    pub fn emitter(&self) -> &Emitter {
+    pub fn emitter(&self) -> &Emitter<D> {
         &self.0.emitter
     }
 }

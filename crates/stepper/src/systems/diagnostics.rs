@@ -11,11 +11,11 @@ pub fn ledger_is_wanted(ledger: Res<EnergyLedger>) -> bool {
     ledger.is_wanted
 }
 
-pub fn average_down(
-    model: ModelQuery,
-    (time, mesh): (Res<Time>, Res<CurrentMesh>),
-    patches: Query<&Patch>,
-    mut averaged: ResMut<AveragedDown>,
+pub fn average_down<const D: usize>(
+    model: ModelQuery<D>,
+    (time, mesh): (Res<Time>, Res<CurrentMesh<D>>),
+    patches: Query<&Patch<D>>,
+    mut averaged: ResMut<AveragedDown<D>>,
 ) {
     let model = model.get();
     if model.setup.geometry.finest() > 0 {
@@ -25,10 +25,10 @@ pub fn average_down(
     }
 }
 
-pub fn measure_energy(
-    (settings, mesh): (Res<Settings>, Res<CurrentMesh>),
-    (mut averaged, mut ledger): (ResMut<AveragedDown>, ResMut<EnergyLedger>),
-    patches: Query<&mut Patch>,
+pub fn measure_energy<const D: usize>(
+    (settings, mesh): (Res<Settings<D>>, Res<CurrentMesh<D>>),
+    (mut averaged, mut ledger): (ResMut<AveragedDown<D>>, ResMut<EnergyLedger>),
+    patches: Query<&mut Patch<D>>,
 ) {
     let all = mesh.0.energy(&mut in_order_mut(patches), &settings.0);
     let level0 = averaged.0.take().map_or(all, |(mesh, mut patches)| {
@@ -39,10 +39,10 @@ pub fn measure_energy(
     (entries.energy_level0, entries.physical_energy_level0) = (level0.weighted, level0.physical);
 }
 
-pub fn stop_when_quiet(
-    (settings, mesh): (Res<Settings>, Res<CurrentMesh>),
+pub fn stop_when_quiet<const D: usize>(
+    (settings, mesh): (Res<Settings<D>>, Res<CurrentMesh<D>>),
     (mut time, mut quiet): (ResMut<Time>, ResMut<StopWhenQuiet>),
-    patches: Query<&mut Patch>,
+    patches: Query<&mut Patch<D>>,
 ) {
     if quiet.measures_at(&time.clock) {
         quiet.update(mesh.0.energy(&mut in_order_mut(patches), &settings.0).physical, &mut time.clock);

@@ -11,24 +11,30 @@ use crate::fault::Fault;
 use crate::params::ModelQuery;
 use crate::resources::{CurrentMesh, EnergyLedger, Settings, Time};
 
-pub fn steer_bodies(
-    settings: Res<Settings>,
+pub fn steer_bodies<const D: usize>(
+    settings: Res<Settings<D>>,
     time: Res<Time>,
-    bodies: Query<(&Number, (&Body, &Steering))>,
+    bodies: Query<(&Number, (&Body<D>, &Steering<D>))>,
 ) -> Result<(), Fault> {
     let times = [time.clock.time(), time.next_clock().time()];
     in_order(bodies).into_iter().try_for_each(|(body, steering)| {
+        let [x, y] = if D > 2 { steering.tilting_acceleration } else { [0.0; 2] };
         let steered =
-            body.0.steer(times, (steering.acceleration, steering.angular_acceleration), &settings.0);
+            body.0.steer(times, (steering.acceleration, [x, y, steering.angular_acceleration]), &settings.0);
         let subject = || format!("the steered body `{}`", body.name().escape_debug());
         steered.map_err(|invalid| Fault::BadControl { time: times[0], subject: subject(), invalid })
     })
 }
 
-pub fn embed_all(model: ModelQuery, time: Res<Time>, mesh: Res<CurrentMesh>, patches: Query<&mut Patch>) {
+pub fn embed_all<const D: usize>(
+    model: ModelQuery<D>,
+    time: Res<Time>,
+    mesh: Res<CurrentMesh<D>>,
+    patches: Query<&mut Patch<D>>,
+) {
     let model = model.get();
     let time = time.centre(model.setup);
-    let (poses, sources) = (model.poses(time), model.place(&mesh.0.layout, time, |_| true));
+    let (poses, sources) = (model.poses(time), model.place(&mesh.0.layout, time, &|_| true));
     threads::for_each(&mut in_order_mut(patches), |patch| {
         model.set_band(patch, &poses);
         sources.load(patch, model.setup);
@@ -36,19 +42,19 @@ pub fn embed_all(model: ModelQuery, time: Res<Time>, mesh: Res<CurrentMesh>, pat
 }
 
 /// The first step has its coefficients already, unless a body has been steered since.
-pub fn bodies_have_moved(
+pub fn bodies_have_moved<const D: usize>(
     time: Res<Time>,
-    steered: Query<(), With<Steering>>,
+    steered: Query<(), With<Steering<D>>>,
     near: Query<(), With<NearMovingWall>>,
 ) -> bool {
     time.started && !near.is_empty() && (time.clock.step > 0 || !steered.is_empty())
 }
 
-pub fn move_bodies(
-    model: ModelQuery,
-    (time, mesh): (Res<Time>, Res<CurrentMesh>),
+pub fn move_bodies<const D: usize>(
+    model: ModelQuery<D>,
+    (time, mesh): (Res<Time>, Res<CurrentMesh<D>>),
     mut ledger: ResMut<EnergyLedger>,
-    patches: Query<&mut Patch, With<NearMovingWall>>,
+    patches: Query<&mut Patch<D>, With<NearMovingWall>>,
 ) {
     let model = model.get();
     ledger.entries.motion_work += model.move_bodies(
@@ -59,16 +65,25 @@ pub fn move_bodies(
     );
 }
 
-pub fn move_sources(model: ModelQuery, time: Res<Time>, mesh: Res<CurrentMesh>, patches: Query<&mut Patch>) {
+pub fn move_sources<const D: usize>(
+    model: ModelQuery<D>,
+    time: Res<Time>,
+    mesh: Res<CurrentMesh<D>>,
+    patches: Query<&mut Patch<D>>,
+) {
     let model = model.get();
     let time = time.centre(model.setup);
-    let moving = model.place(&mesh.0.layout, time, |term| model.is_stale(term, time));
+    let moving = model.place(&mesh.0.layout, time, &|term| model.is_stale(term, time));
     if !moving.is_empty() {
         threads::for_each(&mut in_order_mut(patches), |patch| moving.load(patch, model.setup));
     }
 }
 
-pub fn drive_sources(settings: Res<Settings>, time: Res<Time>, sources: Query<(&mut Source, &Gain)>) {
+pub fn drive_sources<const D: usize>(
+    settings: Res<Settings<D>>,
+    time: Res<Time>,
+    sources: Query<(&mut Source<D>, &Gain)>,
+) {
     for (mut source, gain) in sources {
         source.0.drive(&settings.0.method, time.clock.step, gain.0);
     }

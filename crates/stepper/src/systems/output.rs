@@ -8,10 +8,10 @@ use crate::fault::Fault;
 use crate::params::State;
 use crate::resources::Results;
 
-pub fn record(
-    state: State,
+pub fn record<const D: usize>(
+    state: State<D>,
     results: Res<Results>,
-    outputs: Query<(&Number, &mut Output)>,
+    outputs: Query<(&Number, &mut Output<D>)>,
 ) -> Result<(), Fault> {
     let snapshot = state.snapshot();
     Ok(in_order(outputs).into_iter().try_for_each(|mut output| output.0.record(&snapshot, &results.0))?)

@@ -8,14 +8,18 @@ use crate::fault::Fault;
 use crate::params::ModelQuery;
 use crate::resources::{CurrentMesh, EnergyLedger, PmlStrength, Settings, Time};
 
-pub fn damping_is_stale(time: Res<Time>, strength: Res<PmlStrength>, settings: Res<Settings>) -> bool {
+pub fn damping_is_stale<const D: usize>(
+    time: Res<Time>,
+    strength: Res<PmlStrength>,
+    settings: Res<Settings<D>>,
+) -> bool {
     !time.started || strength.0 != settings.0.pml_strength
 }
 
-pub fn adopt_strength(
+pub fn adopt_strength<const D: usize>(
     time: Res<Time>,
     strength: Res<PmlStrength>,
-    mut settings: ResMut<Settings>,
+    mut settings: ResMut<Settings<D>>,
 ) -> Result<(), Fault> {
     if !(0.0..f64::INFINITY).contains(&strength.0) {
         let invalid = Invalid::new(format!("it was set to {}", strength.0), "keep it finite, and 0 or more");
@@ -25,11 +29,11 @@ pub fn adopt_strength(
     Ok(())
 }
 
-pub fn set_damping(
-    model: ModelQuery,
+pub fn set_damping<const D: usize>(
+    model: ModelQuery<D>,
     time: Res<Time>,
-    (mut mesh, mut ledger): (ResMut<CurrentMesh>, ResMut<EnergyLedger>),
-    patches: Query<&mut Patch>,
+    (mut mesh, mut ledger): (ResMut<CurrentMesh<D>>, ResMut<EnergyLedger>),
+    patches: Query<&mut Patch<D>>,
 ) {
     let (model, counts) = (model.get(), ledger.is_kept && time.started);
     ledger.entries.pml_work +=

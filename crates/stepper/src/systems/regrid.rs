@@ -10,18 +10,18 @@ use crate::params::ModelQuery;
 use crate::resources::{CurrentMesh, EnergyLedger, RegridPlan, Sensors, Settings, Time};
 
 /// Even a uniform grid is laid out anew while bodies move, so that only cells near them pay for it.
-pub fn is_due(settings: Res<Settings>, time: Res<Time>, bodies: Query<&Body>) -> bool {
+pub fn is_due<const D: usize>(settings: Res<Settings<D>>, time: Res<Time>, bodies: Query<&Body<D>>) -> bool {
     let step = time.clock.step;
     step > 0
         && step.is_multiple_of(settings.0.regrid_interval)
         && (settings.geometry().finest() > 0 || bodies.iter().any(|body| body.track().moves()))
 }
 
-pub fn preview_step(
-    model: ModelQuery,
+pub fn preview_step<const D: usize>(
+    model: ModelQuery<D>,
     mut time: ResMut<Time>,
-    (mut mesh, mut plan): (ResMut<CurrentMesh>, ResMut<RegridPlan>),
-    patches: Query<&mut Patch>,
+    (mut mesh, mut plan): (ResMut<CurrentMesh<D>>, ResMut<RegridPlan<D>>),
+    patches: Query<&mut Patch<D>>,
 ) -> Result<(), Fault> {
     // New patches will not have that level.
     time.has_earlier_level = false;
@@ -31,11 +31,11 @@ pub fn preview_step(
     Ok(())
 }
 
-pub fn tag_cells(
-    model: ModelQuery,
-    (time, mesh): (Res<Time>, Res<CurrentMesh>),
-    (mut sensors, mut plan): (ResMut<Sensors>, ResMut<RegridPlan>),
-    patches: Query<&mut Patch>,
+pub fn tag_cells<const D: usize>(
+    model: ModelQuery<D>,
+    (time, mesh): (Res<Time>, Res<CurrentMesh<D>>),
+    (mut sensors, mut plan): (ResMut<Sensors<D>>, ResMut<RegridPlan<D>>),
+    patches: Query<&mut Patch<D>>,
 ) -> Result<(), Fault> {
     let model = model.get();
     let time = time.centre(model.setup);
@@ -49,11 +49,11 @@ pub fn tag_cells(
     Ok(())
 }
 
-pub fn replace_patches(
-    model: ModelQuery,
+pub fn replace_patches<const D: usize>(
+    model: ModelQuery<D>,
     time: Res<Time>,
-    (mut plan, mut mesh, mut ledger): (ResMut<RegridPlan>, ResMut<CurrentMesh>, ResMut<EnergyLedger>),
-    patches: Query<(Entity, &mut Patch)>,
+    (mut plan, mut mesh, mut ledger): (ResMut<RegridPlan<D>>, ResMut<CurrentMesh<D>>, ResMut<EnergyLedger>),
+    patches: Query<(Entity, &mut Patch<D>)>,
     mut commands: Commands,
 ) -> Result<(), Fault> {
     let RegridPlan { mut preview, layout: Some(layout) } = std::mem::take(&mut *plan) else { return Ok(()) };

@@ -11,13 +11,17 @@ use crate::params::ModelQuery;
 use crate::resources::{CurrentMesh, EnergyLedger, HasUserSystems, Settings, Time};
 use crate::stage::Totals;
 
-pub fn add_plane_waves(settings: Res<Settings>, time: Res<Time>, patches: Query<&mut Patch>) {
+pub fn add_plane_waves<const D: usize>(
+    settings: Res<Settings<D>>,
+    time: Res<Time>,
+    patches: Query<&mut Patch<D>>,
+) {
     if !settings.0.incident.is_empty() {
         settings.0.add_incident_source(&mut in_order_mut(patches), time.centre(&settings.0));
     }
 }
 
-pub fn add_user_forcing(model: ModelQuery, patches: Query<&mut Patch>) {
+pub fn add_user_forcing<const D: usize>(model: ModelQuery<D>, patches: Query<&mut Patch<D>>) {
     let model = model.get();
     let number = model.user_forcing_number();
     for patch in patches {
@@ -29,17 +33,21 @@ pub fn add_user_forcing(model: ModelQuery, patches: Query<&mut Patch>) {
 }
 
 /// Asks before the step, since its kernels can take the energy on their way.
-pub fn poll_outputs(time: Res<Time>, outputs: Query<&Output>, mut ledger: ResMut<EnergyLedger>) {
+pub fn poll_outputs<const D: usize>(
+    time: Res<Time>,
+    outputs: Query<&Output<D>>,
+    mut ledger: ResMut<EnergyLedger>,
+) {
     ledger.is_wanted =
         ledger.is_kept && outputs.iter().any(|output| output.0.wants_ledger(&time.next_clock()));
 }
 
 /// A pressure takes two levels of the potential, so the one before the newest takes a third.
-pub fn keep_last_pressure(
-    settings: Res<Settings>,
+pub fn keep_last_pressure<const D: usize>(
+    settings: Res<Settings<D>>,
     mut time: ResMut<Time>,
-    (outputs, user_systems): (Query<&Output>, Option<Res<HasUserSystems>>),
-    patches: Query<&mut Patch>,
+    (outputs, user_systems): (Query<&Output<D>>, Option<Res<HasUserSystems>>),
+    patches: Query<&mut Patch<D>>,
 ) {
     let is_read = || {
         user_systems.is_some() || outputs.iter().any(|output| output.0.reads_within_step(&time.next_clock()))
@@ -50,11 +58,11 @@ pub fn keep_last_pressure(
     }
 }
 
-pub fn advance(
-    model: ModelQuery,
-    (mut time, mut mesh): (ResMut<Time>, ResMut<CurrentMesh>),
+pub fn advance<const D: usize>(
+    model: ModelQuery<D>,
+    (mut time, mut mesh): (ResMut<Time>, ResMut<CurrentMesh<D>>),
     (mut ledger, mut totals): (ResMut<EnergyLedger>, ResMut<Totals>),
-    patches: Query<&mut Patch>,
+    patches: Query<&mut Patch<D>>,
 ) -> Result<(), Fault> {
     let (model, clock, Mesh { layout, ghosts, solver }) = (model.get(), time.clock, &mut mesh.0);
     let (strengths, mut patches) = (&model.strengths(&clock), in_order_mut(patches));

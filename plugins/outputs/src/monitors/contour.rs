@@ -1,29 +1,29 @@
-//! The circle on which a far field is sampled.
+//! The circle or sphere on which a far field is sampled.
 
+use soundwake_plugin::generic::vector::{dot, norm, resized, towards};
 use std::f64::consts::TAU;
 
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{SceneObject, short};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{SceneObject, short};
 
-/// A moving outline is followed by its outermost points in this many directions.
-const DIRECTIONS: u32 = 64;
+/// A moving outline is followed by its outermost points in this many directions, in 2D and in 3D.
+const DIRECTIONS: [u32; 2] = [64, 1000];
 
 /// Visits the points of an object, at all times if it moves.
-fn sweep(object: &SceneObject, context: &Context, mut visit: impl FnMut(Point)) {
+fn sweep<const D: usize>(object: &SceneObject<D>, context: &Context<D>, mut visit: impl FnMut(Point<D>)) {
     if !object.moves {
         return object.points.iter().copied().for_each(visit);
     }
     let outermost = |direction: u32| {
-        let (sin, cos) = (TAU * f64::from(direction) / f64::from(DIRECTIONS)).sin_cos();
-        object
-            .points
-            .iter()
-            .copied()
-            .max_by(|a, b| (a[0] * cos + a[1] * sin).total_cmp(&(b[0] * cos + b[1] * sin)))
+        let (number, share) = (f64::from(direction), f64::from(direction) / f64::from(DIRECTIONS[D - 2]));
+        // The golden angle spreads them over a sphere.
+        let (angle, z) = if D == 2 { (TAU * share, 0.0) } else { (2.399_963 * number, 2.0 * share - 1.0) };
+        let way = resized([angle.cos() * (1.0 - z * z).sqrt(), angle.sin() * (1.0 - z * z).sqrt(), z]);
+        object.points.iter().copied().max_by(|a, b| dot(*a, way).total_cmp(&dot(*b, way)))
     };
     let start = object.track().pose(0.0);
-    let mut points: Vec<Point> =
-        (0..DIRECTIONS).filter_map(outermost).map(|point| start.to_body(point)).collect();
+    let mut points: Vec<Point<D>> =
+        (0..DIRECTIONS[D - 2]).filter_map(outermost).map(|point| start.to_body(point)).collect();
     points.dedup();
     for pose in context.path_times().map(|time| object.track().pose(time)) {
         points.iter().for_each(|&point| visit(pose.to_scene(point)));
@@ -31,16 +31,16 @@ fn sweep(object: &SceneObject, context: &Context, mut visit: impl FnMut(Point)) 
 }
 
 /// Fills in the centre and the radius of a circle in open fluid around all that scatters or emits, and checks them.
-pub fn circle(
-    centre: &mut Option<Point>,
+pub fn circle<const D: usize>(
+    centre: &mut Option<Vector<D>>,
     radius: &mut Option<Positive>,
-    context: &Context,
-) -> Result<(Point, f64), Invalid> {
+    context: &Context<D>,
+) -> Result<(Point<D>, f64), Invalid> {
     let (geometry, mut domain) = (&context.geometry, context.domain);
     let is_open = |axis: usize, upper: bool| {
         geometry.is_open(axis, upper) || (geometry.is_axisymmetric() && axis == 1 && !upper)
     };
-    if !(0..2).all(|axis| is_open(axis, false) && is_open(axis, true)) {
+    if !(0..D).all(|axis| is_open(axis, false) && is_open(axis, true)) {
         return Err(Invalid::new(
             "a far field needs open fluid all round, but a side is a wall",
             "keep the PML on every side",
@@ -51,7 +51,7 @@ pub fn circle(
     let snap = |length: f64| {
         if moves { (length / context.spacing + 0.25).round() * context.spacing } else { length }
     };
-    let mut held: Option<Bounds> = None;
+    let mut held: Option<Bounds<D>> = None;
     for object in context.occupants.iter() {
         sweep(object, context, |point| {
             held = Some(Bounds::of(held.map_or([point; 3], |held| [held.low, held.high, point])))
@@ -60,19 +60,16 @@ pub fn circle(
     let mut middle = held.unwrap_or(domain).centre().map(snap);
     if geometry.is_axisymmetric() {
         (middle[1], domain.low[1]) = (0.0, -domain.high[1]);
-        if centre.is_some_and(|centre| centre[1] != 0.0) {
+        if centre.is_some_and(|centre| centre.0[1] != 0.0) {
             return Err(Invalid::new("the contour's centre is off the axis", "give it y = 0").at("centre"));
         }
     }
-    let centre = *centre.get_or_insert(middle);
+    let centre = centre.get_or_insert(PerAxis(middle)).0;
     let mut farthest: f64 = 0.0;
     for object in context.occupants.iter() {
-        sweep(object, context, |[x, y]| {
-            farthest = farthest.max(
-                (x - centre[0]).hypot(y - centre[1])
-                    + object.margin
-                    + object.track().uncertainty(context.end),
-            )
+        sweep(object, context, |point| {
+            farthest = farthest
+                .max(norm(towards(centre, point)) + object.margin + object.track().uncertainty(context.end))
         });
     }
     let least = farthest + 2.0 * context.spacing;

@@ -1,7 +1,7 @@
 //! The near-to-far transform. Outside all scatterers the field is a sum of outgoing modes, so the pressure on one
 //! circle or sphere gives all of them, with no need for its gradient.
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
+use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, FRAC_PI_4, PI, TAU};
 use std::iter::successors;
 
 use num_complex::Complex64;
@@ -39,35 +39,73 @@ pub fn cylindrical(wavenumber: f64, radius: f64, near: &[Complex64]) -> impl Fn(
     move |angle| modes.iter().map(|(n, mode)| mode * Complex64::cis(f64::from(*n) * angle)).sum()
 }
 
-/// Legendre's polynomials at a point, from the 0th on.
-fn legendre(x: f64) -> impl Iterator<Item = f64> {
+/// Legendre's functions of order m at a point, from degree m on. They are orthonormal over −1 to 1.
+fn legendre(m: usize, x: f64) -> impl Iterator<Item = f64> {
+    let first =
+        (1..=m).fold(FRAC_1_SQRT_2, |value, k| value * ((1.0 - x * x) * (1.0 + 0.5 / k as f64)).sqrt());
+    let factor = move |n: f64| ((n * n - (m * m) as f64) / (4.0 * n * n - 1.0)).abs().sqrt();
     let next = move |&(n, last, now): &(f64, f64, f64)| {
-        Some((n + 1.0, now, ((2.0 * n + 1.0) * x * now - n * last) / (n + 1.0)))
+        Some((n + 1.0, now, (x * now - factor(n) * last) / factor(n + 1.0)))
     };
-    successors(Some((0.0, 0.0, 1.0)), next).map(|(.., now)| now)
+    successors(Some((m as f64, 0.0, first)), next).map(|(.., now)| now)
 }
 
-/// F at the cosine of an angle from the axis, for the field Σ aₙ hₙ(kr) Pₙ(cos θ) with these values on a sphere.
-pub fn spherical(wavenumber: f64, radius: f64, near: &[Complex64]) -> impl Fn(f64) -> Complex64 + use<> {
-    let (argument, count) = (wavenumber * radius, near.len());
-    let mut modes = vec![Complex64::ZERO; highest_mode(argument) as usize + 1];
-    for (point, value) in near.iter().enumerate() {
+/// How many meridians to sample a sphere on, unless the field is the same on all.
+pub fn meridians(argument: f64) -> usize {
+    2 * highest_mode(argument) as usize + 2
+}
+
+/// F in a direction, for the field Σ aₙₘ hₙ(kr) Yₙₘ with these values on a sphere round the x axis. They come parallel by
+/// parallel, each with so many `meridians` from +y towards +z.
+pub fn spherical(
+    wavenumber: f64,
+    radius: f64,
+    near: &[Complex64],
+    meridians: usize,
+) -> impl Fn([f64; 3]) -> Complex64 + use<> {
+    let (argument, count) = (wavenumber * radius, near.len() / meridians);
+    let (degrees, wave) = (highest_mode(argument) as usize + 1, Complex64::cis(argument) / argument);
+    let (mut below, mut hankel) = (wave, -Complex64::I * wave);
+    let outgoing = |n: usize| {
+        let far = Complex64::cis(-((n + 1) as f64) * FRAC_PI_2) / wavenumber;
+        let factor = if hankel.norm() < EVANESCENT { far / hankel } else { Complex64::ZERO };
+        (below, hankel) = (hankel, (2 * n + 1) as f64 / argument * hankel - below);
+        factor
+    };
+    let outgoing: Vec<Complex64> = (0..degrees).map(outgoing).collect();
+    let highest = (degrees - 1).min((meridians - 1) / 2) as i32;
+    let mut orders: Vec<_> = (-highest..=highest)
+        .map(|m| (m, vec![Complex64::ZERO; degrees - m.unsigned_abs() as usize]))
+        .collect();
+    for (point, parallel) in near.chunks(meridians).enumerate() {
         // Fejér's rule integrates polynomials in cos θ exactly from equally spaced angles.
         let angle = PI * (point as f64 + 0.5) / count as f64;
         let ripple: f64 =
             (1..=count / 2).map(|m| (2.0 * m as f64 * angle).cos() / (4 * m * m - 1) as f64).sum();
-        let share = value * (2.0 - 4.0 * ripple) / count as f64;
-        modes
-            .iter_mut()
-            .zip(legendre(angle.cos()))
-            .for_each(|(mode, polynomial)| *mode += share * polynomial);
+        for (m, modes) in &mut orders {
+            let turned = parallel
+                .iter()
+                .enumerate()
+                .map(|(k, value)| value * Complex64::cis(-f64::from(*m) * TAU * k as f64 / meridians as f64));
+            let (share, order) = (
+                turned.sum::<Complex64>() * (2.0 - 4.0 * ripple) / near.len() as f64,
+                m.unsigned_abs() as usize,
+            );
+            for ((mode, function), outgoing) in
+                modes.iter_mut().zip(legendre(order, angle.cos())).zip(&outgoing[order..])
+            {
+                *mode += share * function * outgoing;
+            }
+        }
     }
-    let wave = Complex64::cis(argument) / argument;
-    let (mut below, mut hankel) = (wave, -Complex64::I * wave);
-    for (n, mode) in (0..).zip(&mut modes) {
-        let outgoing = (f64::from(n) + 0.5) * Complex64::cis(-f64::from(n + 1) * FRAC_PI_2) / wavenumber;
-        *mode = if hankel.norm() < EVANESCENT { *mode * outgoing / hankel } else { Complex64::ZERO };
-        (below, hankel) = (hankel, f64::from(2 * n + 1) / argument * hankel - below);
+    move |[x, y, z]| {
+        let of_order = |(m, modes): &(i32, Vec<Complex64>)| {
+            let terms = modes
+                .iter()
+                .zip(legendre(m.unsigned_abs() as usize, x))
+                .map(|(mode, function)| mode * function);
+            terms.sum::<Complex64>() * Complex64::cis(f64::from(*m) * z.atan2(y))
+        };
+        orders.iter().map(of_order).sum()
     }
-    move |cosine| modes.iter().zip(legendre(cosine)).map(|(mode, polynomial)| mode * polynomial).sum()
 }

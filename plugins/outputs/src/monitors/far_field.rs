@@ -1,29 +1,31 @@
 //! The far field, from the pressure on a contour round all scatterers.
 
+use rayon::prelude::*;
+use soundwake_plugin::generic::vector::{moved, resized};
 use std::f64::consts::TAU;
 use std::io;
 
 use num_complex::Complex64;
 use serde_json::Value;
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Clock, Folder, PlaneWave, SceneObject, Snapshot, short};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{Clock, Folder, PlaneWave, SceneObject, Snapshot, short};
 
 use super::contour::circle;
-use super::expansion::{cylindrical, directions, spherical};
+use super::expansion::{cylindrical, directions, meridians, spherical};
 use super::hann::Hann;
 use super::{Sampling, Sums, truncation};
 
 /// The pattern F, where p tends to F e^{ikr}/√r, in `far_field.csv`. It is an amplitude for steady sound, and
 /// a Fourier transform for a pulse, which must die away before the run ends. Under one plane wave it is relative
 /// to that wave, and comes with the scattering width 2π|F|². Bodies and sources may move inside the contour.
-/// In an axisymmetric scene p tends to F e^{ikr}/r, and the target strength 20 log₁₀|F| takes the width's place.
+/// In a 3D or axisymmetric scene p tends to F e^{ikr}/r, and the target strength 20 log₁₀|F| takes the width's place.
 #[derive(Deserialize, Serialize, JsonSchema)]
-struct FarField {
+struct FarField<const D: usize> {
     /// Cycles per unit time.
     frequencies: Vec<Positive>,
     /// How many directions, evenly round the circle from +x. Default: 360.
     angles: Option<u32>,
-    /// In an axisymmetric scene, the angles above the x-y plane to give those at. Default: 0 alone.
+    /// In a 3D or axisymmetric scene, the angles above the x-y plane to give those at. Default: 0 alone.
     elevations_degrees: Option<Vec<f64>>,
     /// When to start. For steady sound, leave out the onset, and keep two periods or more.
     #[serde(default)]
@@ -31,21 +33,23 @@ struct FarField {
     /// Whether the sound is steady. Default: true if a source or a body still sounds when the run ends.
     steady: Option<bool>,
     /// The centre of the contour, which phases refer to. Default: the middle of what the scene holds.
-    centre: Option<Point>,
+    centre: Option<Vector<D>>,
     /// The radius of the contour. Default: a little more than encloses everything, or half as much again if anything moves.
     radius: Option<Positive>,
 }
 
 const FILE: &str = "far_field.csv";
 
-struct Writer {
+struct Writer<const D: usize> {
     sampling: Sampling,
     speed: f64,
-    centre: Point,
+    centre: Point<D>,
     radius: f64,
-    contour: Vec<Point>,
+    contour: Vec<Point<D>>,
+    /// Its points on each parallel, if it is a sphere.
+    meridians: usize,
     angles: u32,
-    /// In degrees, if the scene is axisymmetric.
+    /// In degrees, unless the scene is plane.
     elevations: Option<Vec<f64>>,
     scale: Scale,
     /// The transforms on the contour, and last that of the incident wave at the centre.
@@ -73,7 +77,7 @@ enum Scale {
 /// A window needs this many periods to tell a tone from a steady pressure.
 const PERIODS_IN_WINDOW: f64 = 1.9;
 
-impl Writer {
+impl<const D: usize> Writer<D> {
     /// The field on the contour at the frequency of this number, and what the pattern is to be divided by.
     fn near_field(&self, frequency: usize) -> (Vec<Complex64>, Complex64) {
         let (count, duration) = (self.contour.len() + 1, self.sums.duration);
@@ -108,9 +112,11 @@ impl Writer {
             };
             return (0..self.angles).map(of_angle).collect();
         };
-        let pattern = spherical(wavenumber, self.radius, near);
+        let pattern = spherical(wavenumber, self.radius, near, self.meridians);
         let of_direction = |(elevation, angle): (f64, u32)| {
-            let far = pattern(elevation.to_radians().cos() * degrees(angle).to_radians().cos()) / unit;
+            let [(up, level), (sin, cos)] =
+                [elevation, degrees(angle)].map(|angle| angle.to_radians().sin_cos());
+            let far = pattern([level * cos, level * sin, up]) / unit;
             // A silent direction still gets a number.
             format!("{},{elevation:?}{}", row(angle, far), last(20.0 * far.norm().max(1e-300).log10()))
         };
@@ -126,7 +132,7 @@ impl Writer {
     }
 }
 
-impl Output for Writer {
+impl<const D: usize> Output<D> for Writer<D> {
     fn files(&self) -> Vec<String> {
         vec![FILE.into()]
     }
@@ -135,12 +141,13 @@ impl Output for Writer {
         false
     }
 
-    fn record(&mut self, snapshot: &dyn Snapshot, _: &Folder) -> io::Result<()> {
+    fn record(&mut self, snapshot: &dyn Snapshot<D>, _: &Folder) -> io::Result<()> {
         let clock = snapshot.clock();
         if let Some(interval) = self.sampling.interval(&clock) {
             let samples: Vec<f64> = self
                 .contour
-                .iter()
+                .par_iter()
+                .with_min_len(512)
                 .map(|&point| snapshot.scattered_at(point))
                 .chain([snapshot.incident_at(self.centre)])
                 .collect();
@@ -201,7 +208,11 @@ impl Output for Writer {
 }
 
 /// Refuses a frequency at which the incident wave is too faint to divide by.
-fn check_spectrum(wave: &PlaneWave, frequencies: &[f64], context: &Context) -> Result<(), Invalid> {
+fn check_spectrum<const D: usize>(
+    wave: &PlaneWave<D>,
+    frequencies: &[f64],
+    context: &Context<D>,
+) -> Result<(), Invalid> {
     let samples: Vec<(f64, f64)> = context.path_times().map(|time| (time, wave.signal.value(time))).collect();
     let whole: f64 = samples.iter().map(|sample| sample.1.abs()).sum();
     let at = |frequency: f64| {
@@ -222,11 +233,11 @@ fn check_spectrum(wave: &PlaneWave, frequencies: &[f64], context: &Context) -> R
     }
 }
 
-impl FarField {
-    fn elevations(&mut self, context: &Context) -> Result<Option<Vec<f64>>, Invalid> {
+impl<const D: usize> FarField<D> {
+    fn elevations(&mut self, context: &Context<D>) -> Result<Option<Vec<f64>>, Invalid> {
         let refuse = |cause: &str, cure: &str| Err(Invalid::new(cause, cure).at("elevations_degrees"));
-        if !context.geometry.is_axisymmetric() {
-            let cure = "remove it, or set `domain.axisymmetric`";
+        if D == 2 && !context.geometry.is_axisymmetric() {
+            let cure = "remove it, or give `domain.z` or `domain.axisymmetric`";
             return self
                 .elevations_degrees
                 .as_ref()
@@ -239,8 +250,8 @@ impl FarField {
         Ok(Some(given.clone()))
     }
 
-    fn scale(&self, sampling: &Sampling, is_steady: bool, context: &Context) -> Result<Scale, Invalid> {
-        let any = |is: fn(&SceneObject) -> bool| context.occupants.iter().any(is);
+    fn scale(&self, sampling: &Sampling, is_steady: bool, context: &Context<D>) -> Result<Scale, Invalid> {
+        let any = |is: fn(&SceneObject<D>) -> bool| context.occupants.iter().any(is);
         let scale = match &context.plane_waves[..] {
             [wave] if !any(|object| object.emits) && is_steady && any(|object| object.moves) => {
                 let peak = context.path_times().map(|time| wave.signal.value(time).abs()).fold(0.0, f64::max);
@@ -267,11 +278,11 @@ impl FarField {
     }
 }
 
-impl Plugin for FarField {
-    type Kind = dyn Output;
+impl<const D: usize> Plugin<D> for FarField<D> {
+    type Kind = dyn Output<D>;
     const NAME: &'static str = "far_field";
 
-    fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
+    fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Output<D>>, Invalid> {
         let (sampling, angles) =
             (Sampling::new(&self.frequencies, self.from, context)?, *self.angles.get_or_insert(360));
         if !(1..=36_000).contains(&angles) {
@@ -284,9 +295,15 @@ impl Plugin for FarField {
             (self.elevations(context)?, self.steady.unwrap_or_else(|| truncation::is_steady(context)));
         let scale = self.scale(&sampling, is_steady, context)?;
         let highest = sampling.frequencies.iter().copied().fold(0.0, f64::max);
-        let at = |angle: f64| [centre[0] + radius * angle.cos(), centre[1] + radius * angle.sin()];
-        let contour: Vec<Point> =
-            directions(TAU * highest / context.speed * radius, elevations.is_some()).map(at).collect();
+        let argument = TAU * highest / context.speed * radius;
+        let meridians = if D > 2 { meridians(argument) } else { 1 };
+        let parallel = |angle: f64| {
+            let turns = (0..meridians).map(move |k| (TAU * k as f64 / meridians as f64).sin_cos());
+            turns.map(move |(sin, cos)| {
+                moved(centre, radius, resized([angle.cos(), angle.sin() * cos, angle.sin() * sin]))
+            })
+        };
+        let contour: Vec<Point<D>> = directions(argument, elevations.is_some()).flat_map(parallel).collect();
         let length = 2.0 * sampling.frequencies.len() as f64 * (contour.len() + 1) as f64;
         // Any other scale may turn out to be steady, if the run is extended.
         let is_plain = scale == Scale::Relative && !context.occupants.iter().any(|object| object.moves);
@@ -299,6 +316,7 @@ impl Plugin for FarField {
             centre,
             radius,
             contour,
+            meridians,
             angles,
             elevations,
             scale,
@@ -308,4 +326,5 @@ impl Plugin for FarField {
     }
 }
 
-register!(FarField);
+register!(FarField<2>);
+register!(FarField<3>, 3);

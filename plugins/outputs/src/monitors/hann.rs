@@ -7,7 +7,7 @@ use std::io;
 
 use num_complex::Complex64;
 use serde_json::Value;
-use soundwake_plugin::Invalid;
+use soundwake_plugin::generic::Invalid;
 
 use super::Sums;
 

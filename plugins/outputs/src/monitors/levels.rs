@@ -1,8 +1,8 @@
 use std::io;
 
 use serde_json::Value;
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Clock, Folder, Snapshot};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{Clock, Folder, Snapshot};
 
 use super::{MapGrid, Sums, map_keys, start};
 
@@ -19,15 +19,15 @@ const FOLDER: &str = "levels";
 /// The level where there has been no sound at all.
 const SILENCE_DB: f64 = -300.0;
 
-struct Writer {
+struct Writer<const D: usize> {
     from: f64,
     reference: f64,
-    map_grid: MapGrid,
+    map_grid: MapGrid<D>,
     /// The peaks, and then ∫ p² dt.
     sums: Sums,
 }
 
-impl Output for Writer {
+impl<const D: usize> Output<D> for Writer<D> {
     fn files(&self) -> Vec<String> {
         vec![FOLDER.into()]
     }
@@ -36,11 +36,11 @@ impl Output for Writer {
         false
     }
 
-    fn record(&mut self, snapshot: &dyn Snapshot, _: &Folder) -> io::Result<()> {
+    fn record(&mut self, snapshot: &dyn Snapshot<D>, _: &Folder) -> io::Result<()> {
         let clock = snapshot.clock();
         if clock.time() >= self.from {
             self.sums.duration += clock.time_step;
-            let (peaks, squares) = self.sums.values().split_at_mut(self.map_grid.cells.count());
+            let (peaks, squares) = self.sums.values().split_at_mut(self.map_grid.window.cells.count());
             for ((peak, square), value) in peaks.iter_mut().zip(squares).zip(self.map_grid.sample(snapshot)) {
                 (*peak, *square) = (peak.max(value.abs()), *square + value * value * clock.time_step);
             }
@@ -49,7 +49,8 @@ impl Output for Writer {
     }
 
     fn close(&mut self, folder: &Folder) -> io::Result<()> {
-        let Some((peaks, squares)) = self.sums.values.split_at_checked(self.map_grid.cells.count()) else {
+        let Some((peaks, squares)) = self.sums.values.split_at_checked(self.map_grid.window.cells.count())
+        else {
             return Ok(());
         };
         let rms: Vec<f64> = squares.iter().map(|square| (square / self.sums.duration).sqrt()).collect();
@@ -80,22 +81,23 @@ impl Output for Writer {
     }
 }
 
-impl Plugin for Levels {
-    type Kind = dyn Output;
+impl<const D: usize> Plugin<D> for Levels {
+    type Kind = dyn Output<D>;
     const NAME: &'static str = "levels";
 
-    fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
+    fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Output<D>>, Invalid> {
         let (reference, map_grid) = (
             self.reference.get_or_insert(Positive(1e-6)).0,
-            MapGrid::new(&mut self.level, self.pressure, context)?,
+            MapGrid::new(&mut self.level, self.slice, self.pressure, context)?,
         );
         Ok(Box::new(Writer {
             from: start(self.from, context)?,
             reference,
-            sums: Sums::new(2.0 * map_grid.cells.count() as f64)?,
+            sums: Sums::new(2.0 * map_grid.window.cells.count() as f64)?,
             map_grid,
         }))
     }
 }
 
 register!(Levels);
+register!(Levels, 3);

@@ -12,15 +12,16 @@ use std::f64::consts::TAU;
 use std::io;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use ndarray::{Array1, Array2};
+
 use num_complex::Complex64;
 use rayon::prelude::*;
 use serde_json::Value;
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Clock, Folder, Formulation, Geometry, IndexBox, Snapshot};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{Clock, Folder, Formulation, Geometry, Plane, Slice, Snapshot};
 
 use self::truncation::Loudness;
-use crate::{Pressure, npy, vtk};
+use crate::window::Window;
+use crate::{Pressure, vtk};
 
 /// The most values that one monitor may keep.
 const MOST_VALUES: f64 = 5e8;
@@ -39,7 +40,10 @@ impl Sums {
     fn new(length: f64) -> Result<Self, Invalid> {
         if length > MOST_VALUES {
             let cause = format!("this would keep {length:.1e} values, and the limit is {MOST_VALUES:e}");
-            return Err(Invalid::new(cause, "ask for fewer frequencies, or a lower `level`"));
+            return Err(Invalid::new(
+                cause,
+                "ask for fewer frequencies, a lower `level`, or in 3D a `slice`",
+            ));
         }
         Ok(Self { values: Vec::new(), duration: 0.0, length: length as usize, loudness: Loudness::default() })
     }
@@ -111,7 +115,11 @@ struct Sampling {
 }
 
 impl Sampling {
-    fn new(frequencies: &[Positive], from: NonNegative, context: &Context) -> Result<Self, Invalid> {
+    fn new<const D: usize>(
+        frequencies: &[Positive],
+        from: NonNegative,
+        context: &Context<D>,
+    ) -> Result<Self, Invalid> {
         let highest = context.speed / (4.0 * context.spacing);
         if frequencies.is_empty()
             || frequencies.len() > 1000
@@ -147,7 +155,7 @@ impl Sampling {
 }
 
 /// Checks the key `from`.
-fn start(from: NonNegative, context: &Context) -> Result<f64, Invalid> {
+fn start<const D: usize>(from: NonNegative, context: &Context<D>) -> Result<f64, Invalid> {
     if from.0 >= context.end {
         Err(Invalid::new("the run is over by then", "lower it, or raise `time.end`").at("from"))
     } else {
@@ -170,6 +178,8 @@ macro_rules! map_keys {
             pressure: $crate::Pressure,
             /// The level to resample to. Default: the finest.
             level: Option<u32>,
+            /// In 3D, a plane to keep to, such as `{z: 0}`. Default: the whole volume.
+            slice: Option<soundwake_plugin::generic::Plane>,
         }
     };
 }
@@ -177,26 +187,30 @@ macro_rules! map_keys {
 use map_keys;
 
 /// The physical region on one level, as maps cover it.
-struct MapGrid {
-    geometry: Geometry,
-    level: usize,
-    cells: IndexBox,
+struct MapGrid<const D: usize> {
+    geometry: Geometry<D>,
+    window: Window<D>,
     pressure: Pressure,
 }
 
-impl MapGrid {
-    fn new(level: &mut Option<u32>, pressure: Pressure, context: &Context) -> Result<Self, Invalid> {
-        let geometry = context.geometry.clone();
-        let level = crate::resampling_level(*level.get_or_insert(geometry.finest() as u32), context)
+impl<const D: usize> MapGrid<D> {
+    fn new(
+        level: &mut Option<u32>,
+        plane: Option<Plane>,
+        pressure: Pressure,
+        context: &Context<D>,
+    ) -> Result<Self, Invalid> {
+        let (geometry, slice) = (context.geometry.clone(), Slice::of(plane, context)?);
+        let level = crate::resampling_level(*level.get_or_insert(geometry.finest() as u32), slice, context)
             .map_err(|invalid| invalid.at("level"))?;
         if pressure == Pressure::Scattered {
             context.warn_of_direct_sound(false);
         }
-        Ok(Self { cells: geometry.physical(level), geometry, level, pressure })
+        Ok(Self { window: Window::new(level, geometry.physical(level), slice), geometry, pressure })
     }
 
-    fn sample(&self, snapshot: &dyn Snapshot) -> Vec<f64> {
-        snapshot.values(self.pressure.quantity(), self.level, self.cells, snapshot.clock().time())
+    fn sample(&self, snapshot: &dyn Snapshot<D>) -> Vec<f64> {
+        self.window.values(snapshot, self.pressure.quantity(), snapshot.clock().time())
     }
 
     /// Writes maps to `<into>/maps.vti`, and each to `<into>/<name>.npy` beside the coordinates.
@@ -207,23 +221,12 @@ impl MapGrid {
         about: &Value,
         folder: &Folder,
     ) -> io::Result<()> {
-        let [columns, rows] = self.cells.size();
-        for (axis, name) in ["x", "y"].into_iter().enumerate() {
-            let centres = self
-                .cells
-                .range(axis)
-                .map(|index| self.geometry.coordinate(self.level, axis, index as f64 + 0.5));
-            npy::write(&format!("{into}/{name}"), Array1::from_iter(centres), folder)?;
-        }
+        self.window.write_coordinates(into, &self.geometry, folder)?;
         for (name, values) in &maps {
-            npy::write(
-                &format!("{into}/{name}"),
-                Array2::from_shape_vec((rows, columns), values.clone()).map_err(io::Error::other)?,
-                folder,
-            )?;
+            self.window.write(&format!("{into}/{name}"), values.clone(), folder)?;
         }
         folder.write(&format!("{into}/about.json"), format!("{about:#}\n").as_bytes())?;
-        let image = vtk::maps(&self.geometry, self.level, self.cells, maps)?;
+        let image = vtk::maps(&self.geometry, self.window, maps)?;
         folder.write_with(&format!("{into}/maps.vti"), false, |out| image.write(out))
     }
 }

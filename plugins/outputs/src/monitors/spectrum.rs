@@ -1,8 +1,8 @@
 use std::io;
 
 use serde_json::Value;
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Clock, Folder, Snapshot, short};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{Clock, Folder, Snapshot, short};
 
 use super::{MapGrid, Sampling, Sums, map_keys, truncation};
 
@@ -17,15 +17,15 @@ map_keys! {
 
 const FOLDER: &str = "spectrum";
 
-struct Writer {
+struct Writer<const D: usize> {
     sampling: Sampling,
-    map_grid: MapGrid,
+    map_grid: MapGrid<D>,
     sums: Sums,
     /// Whether the sound is a pulse, and nothing has warned yet that it is cut short.
     must_die_away: bool,
 }
 
-impl Output for Writer {
+impl<const D: usize> Output<D> for Writer<D> {
     fn files(&self) -> Vec<String> {
         vec![FOLDER.into()]
     }
@@ -34,7 +34,7 @@ impl Output for Writer {
         false
     }
 
-    fn record(&mut self, snapshot: &dyn Snapshot, _: &Folder) -> io::Result<()> {
+    fn record(&mut self, snapshot: &dyn Snapshot<D>, _: &Folder) -> io::Result<()> {
         let clock = snapshot.clock();
         if let Some(interval) = self.sampling.interval(&clock) {
             self.sums.transform(
@@ -48,7 +48,8 @@ impl Output for Writer {
     }
 
     fn close(&mut self, folder: &Folder) -> io::Result<()> {
-        let (count, duration, mut maps) = (self.map_grid.cells.count(), self.sums.duration, Vec::new());
+        let (count, duration, mut maps) =
+            (self.map_grid.window.cells.count(), self.sums.duration, Vec::new());
         for (number, parts) in self.sums.values.chunks(2 * count).enumerate() {
             let pairs = || parts[..count].iter().zip(&parts[count..]);
             maps.push((
@@ -85,16 +86,16 @@ impl Output for Writer {
     }
 }
 
-impl Plugin for Spectrum {
-    type Kind = dyn Output;
+impl<const D: usize> Plugin<D> for Spectrum {
+    type Kind = dyn Output<D>;
     const NAME: &'static str = "spectrum";
 
-    fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
+    fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Output<D>>, Invalid> {
         let (sampling, map_grid) = (
             Sampling::new(&self.frequencies, self.from, context)?,
-            MapGrid::new(&mut self.level, self.pressure, context)?,
+            MapGrid::new(&mut self.level, self.slice, self.pressure, context)?,
         );
-        let sums = Sums::new(2.0 * self.frequencies.len() as f64 * map_grid.cells.count() as f64)?;
+        let sums = Sums::new(2.0 * self.frequencies.len() as f64 * map_grid.window.cells.count() as f64)?;
         let (is_steady, periods) =
             (truncation::is_steady(context), (context.end - sampling.from) * sampling.lowest());
         if is_steady && periods < 0.99 {
@@ -118,3 +119,4 @@ impl Plugin for Spectrum {
 }
 
 register!(Spectrum);
+register!(Spectrum, 3);

@@ -1,7 +1,7 @@
 //! Warns of a Fourier transform that misses a part of the sound.
 
 use serde::{Deserialize, Serialize};
-use soundwake_plugin::{Context, Invalid, Point, Signal, short};
+use soundwake_plugin::generic::{Context, Invalid, Point, Signal, short};
 
 /// Sound counts as over below this share of its peak.
 const FAINT: f64 = 0.03;
@@ -35,20 +35,20 @@ impl Loudness {
 }
 
 /// Whether any source or body still sounds when the run ends.
-pub fn is_steady(context: &Context) -> bool {
+pub fn is_steady<const D: usize>(context: &Context<D>) -> bool {
     context.occupants.iter().any(|object| object.is_steady)
         || context.plane_waves.iter().any(|wave| context.lasts_to_end(|time| wave.signal.value(time)))
 }
 
 /// Warns if a pulse cannot have left a circle by the end, and returns whether it did so.
-pub fn foresee(centre: Point, radius: f64, context: &Context) -> bool {
+pub fn foresee<const D: usize>(centre: Point<D>, radius: f64, context: &Context<D>) -> bool {
     let last = |signal: &dyn Signal| {
         let faint = FAINT * context.path_times().map(|time| signal.value(time).abs()).fold(0.0, f64::max);
         context.path_times().filter(|&time| signal.value(time).abs() > faint).last().unwrap_or(0.0)
     };
     let emitted = context.emitters.iter().map(|(emitter, _)| last(&*emitter.signal));
     let arrived = context.plane_waves.iter().map(|wave| {
-        let way: f64 = (0..2).map(|axis| (centre[axis] - wave.origin[axis]) * wave.direction[axis]).sum();
+        let way: f64 = (0..D).map(|axis| (centre[axis] - wave.origin[axis]) * wave.direction[axis]).sum();
         last(&*wave.signal) + way / context.speed
     });
     let gone = emitted.chain(arrived).fold(0.0, f64::max) + radius / context.speed;

@@ -1,9 +1,10 @@
 //! What a frame shows, as arrays on cells.
 
+use crate::window::Window;
 use bytemuck::Pod;
 use rayon::prelude::*;
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{IndexBox, Quantity, Snapshot};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{IndexBox, Quantity, Slice, Snapshot};
 use vtkio::model::IOBuffer;
 
 use super::encoding::Packed;
@@ -19,29 +20,30 @@ pub enum Precision {
 }
 
 /// What one frame shows.
-pub struct View<'a> {
-    pub snapshot: &'a dyn Snapshot,
+pub struct View<'a, const D: usize> {
+    pub snapshot: &'a dyn Snapshot<D>,
     pub time: f64,
     pub quantities: &'a [Quantity],
     pub with_layer: bool,
     pub precision: Precision,
+    pub slice: Option<Slice>,
 }
 
-impl View<'_> {
+impl<const D: usize> View<'_, D> {
     /// The cells of a level that the frame spans.
-    pub fn region(&self, level: usize) -> IndexBox {
+    pub fn region(&self, level: usize) -> IndexBox<D> {
         let geometry = self.snapshot.geometry();
         if self.with_layer { geometry.domain(level) } else { geometry.physical(level) }
     }
 
     /// The level and the cells of each patch in the frame.
-    pub fn patches(&self) -> Vec<(usize, IndexBox)> {
+    pub fn patches(&self) -> Vec<(usize, IndexBox<D>)> {
         let blocks = self.snapshot.blocks().iter().map(|block| (block.level, block.cells));
         blocks.filter(|(level, cells)| cells.overlaps(&self.region(*level))).collect()
     }
 
     /// The arrays over these boxes, one box after another. Pressure comes first, so ParaView shows it.
-    pub fn cell_arrays(&self, boxes: &[(usize, IndexBox)]) -> Vec<(String, Packed)> {
+    pub fn cell_arrays(&self, boxes: &[(usize, IndexBox<D>)]) -> Vec<(String, Packed)> {
         let array = |quantity: Quantity| match quantity {
             Quantity::Level => self.pack(quantity, boxes, |value| value as u8),
             Quantity::Patch => self.pack(quantity, boxes, |value| value as i32),
@@ -58,7 +60,7 @@ impl View<'_> {
     fn pack<T>(
         &self,
         quantity: Quantity,
-        boxes: &[(usize, IndexBox)],
+        boxes: &[(usize, IndexBox<D>)],
         convert: impl Fn(f64) -> T + Sync,
     ) -> Packed
     where
@@ -72,13 +74,13 @@ impl View<'_> {
         let mut rest = &mut all[..];
         let shares: Vec<_> =
             boxes.iter().filter_map(|(_, cells)| rest.split_off_mut(..components * cells.count())).collect();
-        let fill = |(share, &(level, cells)): (&mut [T], &(usize, IndexBox))| {
-            let values = self.snapshot.values(quantity, level, cells, self.time);
+        let fill = |(share, &(level, cells)): (&mut [T], &(usize, IndexBox<D>))| {
+            let values = Window::new(level, cells, self.slice).values(self.snapshot, quantity, self.time);
             if components == 1 {
                 share.iter_mut().zip(&values).for_each(|(out, &value)| *out = convert(value));
                 return range(&values);
             }
-            let vectors = || values.chunks(quantity.components());
+            let vectors = || values.chunks(D);
             for (out, vector) in share.chunks_mut(components).zip(vectors()) {
                 out.iter_mut().zip(vector).for_each(|(out, &value)| *out = convert(value));
             }

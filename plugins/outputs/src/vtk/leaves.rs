@@ -1,32 +1,38 @@
 //! The leaf cells of all levels as one `.vtu` mesh without gaps: patches share their points, and a
-//! cell beside finer ones is a polygon through their corners.
+//! cell beside finer ones is a polygon through their corners. In 3D all cells are hexahedra.
 
+use soundwake_plugin::generic::vector::resized;
+use std::array::from_fn;
 use std::collections::HashMap;
 use std::io;
 
-use soundwake_plugin::{Geometry, Index, IndexBox};
+use soundwake_plugin::generic::{Geometry, Index, IndexBox};
 use vtkio::model::{CellType, Cells, DataSet, UnstructuredGridPiece, VertexNumbers};
 
 use super::arrays::View;
 use super::encoding::{File, Packed, on_cells};
 
+/// A cell's corners, in VTK's order.
+const CORNERS: [[i64; 3]; 8] =
+    [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]];
+
 /// The points so far. Only those on the rims of patches can be shared, so only they are looked up.
-struct Points<'a> {
-    geometry: &'a Geometry,
+struct Points<'a, const D: usize> {
+    geometry: &'a Geometry<D>,
     coordinates: Vec<f64>,
     /// By their index on the finest level.
-    on_rims: HashMap<Index, u64>,
+    on_rims: HashMap<Index<D>, u64>,
 }
 
-fn corners(cells: &IndexBox) -> IndexBox {
+fn corners<const D: usize>(cells: &IndexBox<D>) -> IndexBox<D> {
     IndexBox::new(cells.low, cells.high.map(|i| i + 1))
 }
 
-impl Points<'_> {
+impl<const D: usize> Points<'_, D> {
     /// The number of each corner of a patch's cells.
-    fn number(&mut self, level: usize, cells: &IndexBox) -> Vec<u64> {
+    fn number(&mut self, level: usize, cells: &IndexBox<D>) -> Vec<u64> {
         let (nodes, factor) = (corners(cells), self.geometry.factor(self.geometry.finest() - level));
-        let number = |node: Index| {
+        let number = |node: Index<D>| {
             let next = self.coordinates.len() as u64 / 3;
             let number = if nodes.grow(-1).contains(node) {
                 next
@@ -34,8 +40,8 @@ impl Points<'_> {
                 *self.on_rims.entry(node.map(|i| i * factor)).or_insert(next)
             };
             if number == next {
-                let [x, y] = [0, 1].map(|axis| self.geometry.coordinate(level, axis, node[axis] as f64));
-                self.coordinates.extend([x, y, 0.0]);
+                let point = from_fn(|axis| self.geometry.coordinate(level, axis, node[axis] as f64));
+                self.coordinates.extend(resized::<_, D, 3>(point));
             }
             number
         };
@@ -43,33 +49,37 @@ impl Points<'_> {
     }
 
     /// The corners of finer cells that lie along an edge.
-    fn hanging(&self, level: usize, from: Index, to: Index) -> impl Iterator<Item = u64> {
+    fn hanging(&self, level: usize, from: Index<D>, to: Index<D>) -> impl Iterator<Item = u64> {
         let (ratio, factor) = (self.geometry.ratio(), self.geometry.factor(self.geometry.finest() - level));
         let node = move |step: i64| {
-            [0, 1].map(|axis| from[axis] * factor + (to[axis] - from[axis]) * step * (factor / ratio))
+            from_fn(|axis| from[axis] * factor + (to[axis] - from[axis]) * step * (factor / ratio))
         };
         (1..ratio.min(factor)).filter_map(move |step| self.on_rims.get(&node(step)).copied())
     }
 }
 
-pub fn file(view: &View) -> io::Result<File> {
+pub fn file<const D: usize>(view: &View<D>) -> io::Result<File> {
     let patches = view.patches();
     let mut points =
         Points { geometry: view.snapshot.geometry(), coordinates: Vec::new(), on_rims: HashMap::new() };
     let numbers: Vec<Vec<u64>> = patches.iter().map(|(level, cells)| points.number(*level, cells)).collect();
     let (mut connectivity, mut offsets, mut types) = (Vec::new(), Vec::new(), Vec::new());
     for (&(level, cells), numbers) in patches.iter().zip(&numbers) {
-        for [i, j] in cells.indices() {
-            let (first, around) = (connectivity.len(), [[i, j], [i + 1, j], [i + 1, j + 1], [i, j + 1]]);
-            for (side, &corner) in around.iter().enumerate() {
-                connectivity.push(numbers[corners(&cells).offset(corner)]);
-                if !cells.grow(-1).contains([i, j]) {
-                    connectivity.extend(points.hanging(level, corner, around[(side + 1) % 4]));
+        for cell in cells.indices() {
+            let first = connectivity.len();
+            let corner = |number: usize| from_fn(|axis| cell[axis] + CORNERS[number][axis]);
+            for number in 0..1 << D {
+                connectivity.push(numbers[corners(&cells).offset(corner(number))]);
+                if D == 2 && !cells.grow(-1).contains(cell) {
+                    connectivity.extend(points.hanging(level, corner(number), corner((number + 1) % 4)));
                 }
             }
             offsets.push(connectivity.len() as u64);
-            types
-                .push(if connectivity.len() - first == 4 { CellType::Quad } else { CellType::Polygon } as u8);
+            types.push(match connectivity.len() - first {
+                _ if D > 2 => CellType::Hexahedron,
+                4 => CellType::Quad,
+                _ => CellType::Polygon,
+            } as u8);
         }
     }
     let arrays = view.cell_arrays(&patches);

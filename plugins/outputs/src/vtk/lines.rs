@@ -1,39 +1,66 @@
-//! Closed lines as `.vtp` files.
+//! Closed lines and surfaces as `.vtp` files.
 
+use soundwake_plugin::generic::vector::resized;
+use std::collections::HashMap;
 use std::io;
 
-use soundwake_plugin::Point;
+use soundwake_plugin::generic::Point;
 use vtkio::model::{Attribute, Attributes, DataSet, PolyDataPiece, VertexNumbers};
 
 use super::arrays::View;
 use super::encoding::File;
 
 /// The walls, each with its body's number.
-pub fn bodies(view: &View) -> io::Result<File> {
+pub fn bodies<const D: usize>(view: &View<D>) -> io::Result<File> {
     let outlines = view.snapshot.outlines(view.time).into_iter().enumerate();
     file(
         "body",
+        D > 2,
         outlines.flat_map(|(number, outline)| outline.loops.into_iter().map(move |points| (number, points))),
     )
 }
 
 /// The outlines of the patches, each with its level.
-pub fn patches(view: &View) -> io::Result<File> {
-    let outline = |(level, cells)| (level, view.snapshot.geometry().bounds(level, &cells).corners().to_vec());
-    file("level", view.patches().into_iter().map(outline))
+pub fn patches<const D: usize>(view: &View<D>) -> io::Result<File> {
+    let outlines =
+        |(level, cells)| {
+            let corners: Vec<Point<D>> = view.snapshot.geometry().bounds(level, &cells).vertices().collect();
+            let sides = [[0, 1, 3, 2], [4, 5, 7, 6], [0, 1, 5, 4], [2, 3, 7, 6]]
+                .into_iter()
+                .take(if D == 2 { 1 } else { 4 });
+            sides.map(move |side| (level, side.map(|corner| corners[corner]).to_vec()))
+        };
+    file("level", false, view.patches().into_iter().flat_map(outlines))
 }
 
-fn file(label: &str, loops: impl Iterator<Item = (usize, Vec<Point>)>) -> io::Result<File> {
+fn file<const D: usize>(
+    label: &str,
+    is_filled: bool,
+    loops: impl Iterator<Item = (usize, Vec<Point<D>>)>,
+) -> io::Result<File> {
     let (mut points, mut connectivity, mut offsets, mut labels) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut numbers = HashMap::new();
     for (value, corners) in loops {
-        let first = points.len() as u64 / 3;
-        connectivity.extend((first..first + corners.len() as u64).chain([first]));
-        points.extend(corners.iter().flat_map(|&[x, y]| [x, y, 0.0]));
+        // Facets share their corners, so that ParaView can shade them smoothly.
+        let mut number = |corner: &Point<D>| {
+            *numbers.entry(corner.map(f64::to_bits)).or_insert_with(|| {
+                points.extend(resized::<_, D, 3>(*corner));
+                points.len() as u64 / 3 - 1
+            })
+        };
+        connectivity.extend(corners.iter().chain(corners.first().filter(|_| !is_filled)).map(&mut number));
         offsets.push(connectivity.len() as u64);
         labels.push(value as i32);
     }
     let data = Attributes { point: Vec::new(), cell: vec![Attribute::generic(label, 1).with_data(labels)] };
-    let lines = Some(VertexNumbers::XML { connectivity, offsets });
-    File::new(DataSet::inline(PolyDataPiece { points: points.into(), lines, data, ..Default::default() }))
+    let cells = Some(VertexNumbers::XML { connectivity, offsets });
+    let (lines, polys) = if is_filled { (None, cells) } else { (cells, None) };
+    File::new(DataSet::inline(PolyDataPiece {
+        points: points.into(),
+        lines,
+        polys,
+        data,
+        ..Default::default()
+    }))
 }

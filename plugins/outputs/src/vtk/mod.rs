@@ -12,8 +12,8 @@ mod series;
 use std::io;
 
 use serde_json::Value;
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Cadence, Clock, Folder, Geometry, Quantity, Snapshot};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{Cadence, Clock, Folder, Geometry, Quantity, Slice, Snapshot};
 
 use self::arrays::{Precision, View};
 pub use self::image::maps;
@@ -44,6 +44,8 @@ struct Vtk {
     resample: Option<u32>,
     /// What the file names start with. Default: fields.
     name: Option<String>,
+    /// In 3D, a plane to write in place of the volume, such as `{z: 0}`. It has the cells of the finest level.
+    slice: Option<soundwake_plugin::generic::Plane>,
 }
 
 /// What one series shows.
@@ -56,18 +58,19 @@ enum Content {
     Uniform(usize),
 }
 
-struct Writer {
-    geometry: Geometry,
+struct Writer<const D: usize> {
+    geometry: Geometry<D>,
     cadence: Cadence,
     quantities: Vec<Quantity>,
     with_layer: bool,
     precision: Precision,
+    slice: Option<Slice>,
     series: Vec<(Content, Series)>,
     /// The frame that is being written: its time, and its file in each series.
     pending: Option<(f64, Vec<String>, Writing)>,
 }
 
-impl Writer {
+impl<const D: usize> Writer<D> {
     fn share_shown(&self) -> f64 {
         if self.with_layer {
             1.0
@@ -88,7 +91,7 @@ impl Writer {
     }
 }
 
-impl Output for Writer {
+impl<const D: usize> Output<D> for Writer<D> {
     fn files(&self) -> Vec<String> {
         self.series.iter().flat_map(|(_, series)| series.names()).collect()
     }
@@ -105,7 +108,7 @@ impl Output for Writer {
         self.cadence.is_due_at(clock)
     }
 
-    fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
+    fn record(&mut self, snapshot: &dyn Snapshot<D>, folder: &Folder) -> io::Result<()> {
         let clock = snapshot.clock();
         while let Some(time) = self.cadence.take(clock.time(), &clock) {
             self.settle(true, folder)?;
@@ -115,6 +118,7 @@ impl Output for Writer {
                 quantities: &self.quantities,
                 with_layer: self.with_layer,
                 precision: self.precision,
+                slice: self.slice,
             };
             let (mut files, mut names) = (Vec::new(), Vec::new());
             for (content, series) in &self.series {
@@ -140,27 +144,40 @@ impl Output for Writer {
     }
 
     fn memory_estimate(&self, cells: f64) -> f64 {
-        let components: usize = self.quantities.iter().map(|quantity| quantity.components()).sum();
+        let components: usize = self.quantities.iter().map(|quantity| quantity.components_in(D)).sum();
         let values = components as f64 * if self.precision == Precision::Single { 6.0 } else { 12.0 };
         let shown = self.share_shown();
         let of_frame = |(content, _): &(Content, Series)| match *content {
-            Content::Leaves => cells * (150.0 + values),
+            Content::Leaves => cells * (if D == 2 { 150.0 } else { 230.0 } + values),
             Content::Native => cells * values,
-            Content::Uniform(level) => self.geometry.domain(level).count() as f64 * (8.0 + values),
+            Content::Uniform(level) => {
+                crate::window::on_slice(self.geometry.domain(level), self.slice).count() as f64
+                    * (8.0 + values)
+            }
             Content::Bodies | Content::Patches => 0.0,
         };
         shown * self.series.iter().map(of_frame).sum::<f64>()
     }
 
     fn disk_estimate(&self, cells: f64) -> f64 {
-        let components: usize = self.quantities.iter().map(|quantity| quantity.components()).sum();
+        let components: usize = self.quantities.iter().map(|quantity| quantity.components_in(D)).sum();
         let values = (components - 2) as f64 * if self.precision == Precision::Single { 5.0 } else { 10.0 };
         let shown = self.share_shown();
         let per_frame = |(content, _): &(Content, Series)| match *content {
-            Content::Leaves => shown * cells * (40.0 + values),
+            Content::Leaves => shown * cells * (if D == 2 { 40.0 } else { 50.0 } + values),
             Content::Native => shown * cells * 1.3 * values,
-            Content::Uniform(level) => shown * self.geometry.domain(level).count() as f64 * values,
-            Content::Bodies | Content::Patches => 3e4,
+            Content::Uniform(level) => {
+                shown
+                    * crate::window::on_slice(self.geometry.domain(level), self.slice).count() as f64
+                    * values
+            }
+            Content::Bodies | Content::Patches => {
+                if D == 2 {
+                    3e4
+                } else {
+                    1e6
+                }
+            }
         };
         self.cadence.count() as f64 * self.series.iter().map(per_frame).sum::<f64>()
     }
@@ -179,11 +196,11 @@ impl Output for Writer {
     }
 }
 
-impl Plugin for Vtk {
-    type Kind = dyn Output;
+impl<const D: usize> Plugin<D> for Vtk {
+    type Kind = dyn Output<D>;
     const NAME: &'static str = "vtk";
 
-    fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
+    fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Output<D>>, Invalid> {
         if self.fields.contains(&Quantity::Scattered) {
             context.warn_of_direct_sound(false);
         }
@@ -192,15 +209,21 @@ impl Plugin for Vtk {
         for quantity in &self.fields {
             quantities.extend((!quantities.contains(quantity)).then_some(quantity));
         }
+        let slice = Slice::of(self.slice, context)?;
+        if slice.is_some() && self.native {
+            return Err(Invalid::new("a slice has no levels", "remove `native` or `slice`").at("native"));
+        }
         let resample = self
             .resample
-            .map(|level| crate::resampling_level(level, context))
+            .map(|level| crate::resampling_level(level, slice, context))
             .transpose()
             .map_err(|invalid| invalid.at("resample"))?;
-        let is_refined = context.geometry.finest() > 0;
+        let is_refined = context.geometry.finest() > 0 && slice.is_none();
+        let finest = slice
+            .map_or(Ok(0), |_| crate::resampling_level(context.geometry.finest() as u32, slice, context))?;
         let collection = |suffix: &str| Series::new(format!("{name}{suffix}"), Index::Collection);
         let series = [
-            Some((if is_refined { Content::Leaves } else { Content::Uniform(0) }, collection(""))),
+            Some((if is_refined { Content::Leaves } else { Content::Uniform(finest) }, collection(""))),
             (!context.bodies.is_empty()).then(|| (Content::Bodies, collection("_bodies"))),
             self.patches.then(|| (Content::Patches, collection("_patches"))),
             self.native.then(|| (Content::Native, Series::new(name.clone(), Index::Hierarchies))),
@@ -214,6 +237,7 @@ impl Plugin for Vtk {
             quantities,
             with_layer: self.pml,
             precision: self.precision,
+            slice,
             series,
             pending: None,
         }))
@@ -221,3 +245,4 @@ impl Plugin for Vtk {
 }
 
 register!(Vtk);
+register!(Vtk, 3);

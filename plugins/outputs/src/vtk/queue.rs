@@ -4,7 +4,7 @@ use std::io;
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 use std::sync::{Mutex, PoisonError};
 
-use soundwake_plugin::Folder;
+use soundwake_plugin::generic::Folder;
 
 use super::encoding::File;
 

@@ -3,7 +3,7 @@
 use std::io;
 use std::time::Instant;
 
-use soundwake_plugin::Folder;
+use soundwake_plugin::generic::Folder;
 
 /// The kind of list.
 #[derive(Clone, Copy, PartialEq)]

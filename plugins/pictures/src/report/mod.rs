@@ -6,8 +6,8 @@ mod spectrogram;
 use std::io;
 
 use serde_json::Value;
-use soundwake_plugin::prelude::*;
-use soundwake_plugin::{Clock, Folder, Snapshot};
+use soundwake_plugin::generic::prelude::*;
+use soundwake_plugin::generic::{Clock, Folder, Snapshot};
 
 use crate::keys::picture_keys;
 use crate::series::FrameSeries;
@@ -33,7 +33,7 @@ struct Writer {
     series: FrameSeries,
 }
 
-impl Output for Writer {
+impl<const D: usize> Output<D> for Writer {
     fn files(&self) -> Vec<String> {
         vec![FILE.into(), self.series.spool.clone()]
     }
@@ -46,7 +46,7 @@ impl Output for Writer {
         self.series.is_due(clock)
     }
 
-    fn record(&mut self, snapshot: &dyn Snapshot, folder: &Folder) -> io::Result<()> {
+    fn record(&mut self, snapshot: &dyn Snapshot<D>, folder: &Folder) -> io::Result<()> {
         while self.series.record(snapshot, folder)?.is_some() {}
         Ok(())
     }
@@ -83,11 +83,11 @@ impl Output for Writer {
     }
 }
 
-impl Plugin for Report {
-    type Kind = dyn Output;
+impl<const D: usize> Plugin<D> for Report {
+    type Kind = dyn Output<D>;
     const NAME: &'static str = "report";
 
-    fn build(&mut self, context: &Context) -> Result<Box<dyn Output>, Invalid> {
+    fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Output<D>>, Invalid> {
         Ok(Box::new(Writer {
             spectrogram: self.spectrogram.clone().map(|probe| (probe, self.window.map(|window| window.0))),
             series: self.series("report", self.every, context)?,
@@ -96,3 +96,4 @@ impl Plugin for Report {
 }
 
 register!(Report);
+register!(Report, 3);
