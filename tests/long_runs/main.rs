@@ -2,3 +2,4 @@
 
 mod boundedness;
 mod regrids;
+mod space;

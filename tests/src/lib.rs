@@ -1,5 +1,7 @@
 //! What the end-to-end tests share.
 
+pub mod meshes;
+
 use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 

@@ -53,7 +53,7 @@ fn keys(schema: &Value, root: &Value, path: &str, found: &mut BTreeSet<String>) 
 fn the_scene_reference_has_exactly_the_keys_of_the_schema() {
     let schema: Value = serde_json::from_str(&Desk::new("").call(&["schema"]).printed).unwrap();
     let mut known = BTreeSet::new();
-    keys(&schema, &schema, "", &mut known);
+    keys(&schema["else"], &schema, "", &mut known);
     let text = page("docs/scene.md");
     let table = text.split("## Keys").nth(1).unwrap().split("\n## ").next().unwrap();
     let listed: BTreeSet<String> =

@@ -47,8 +47,17 @@ fn assert_same(broken: &Path, whole: &Path) {
 
 #[test]
 fn interrupted_and_extended_runs_equal_an_unbroken_one() {
-    let variants: [&[&str]; 9] = [
+    let variants: [&[&str]; 10] = [
         &[],
+        &[
+            "domain={x: [-3, 3], y: [-2, 2], z: [-2, 2], pml: {thickness: 1.5}}",
+            "grid={spacing: 0.5, refinement: {levels: 1, interval: 5, sensors: [{type: pressure, threshold: 0.3}]}}",
+            "media.0.z=[0, 1]",
+            "obstacles.0={shape: {type: sphere, radius: 0.6}, position: [1, 0, 0], interface_width: 0.25, boundary: rigid, motion: {type: orbit, centre: [0.8, 0, 0], axis: [0, 1, 1], angular_velocity: 5}}",
+            "sources.0={type: point, position: [-2, 1, 1], signal: {type: ricker, frequency: 6}}",
+            "outputs.0.points={a: [-1, 1.5, 0], b: {position: [2, 0.5, 0], rides: 0}}",
+            "outputs.6.slice={x: 0.3}",
+        ],
         &[
             "domain={x: [-3, 3], y: [0, 1.8], pml: {thickness: 1}, axisymmetric: true}",
             "obstacles.0={shape: {type: circle, radius: 0.6}, position: [1, 0], boundary: rigid, motion: {type: linear, velocity: [-2, 0]}}",

@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use num_complex::Complex64;
 use soundwake_tests::*;
 
-use crate::{RIGID, SHARP, amplitude};
+use crate::{RIGID, SHARP, amplitude, target_strengths};
 
 #[test]
 fn spheres_have_their_exact_echoes() {
@@ -222,11 +222,8 @@ fn target_strengths_are_those_of_the_benchmarks() {
         ("spheroid_rigid", spheroid("rigid"), &long),
         ("spheroid_soft", spheroid("sound_soft_sharp"), &long),
     ];
-    let table =
-        std::fs::read_to_string(in_repository("tests/reference/axisymmetric/target_strength.csv")).unwrap();
     for (name, target, more) in cases {
-        let rows = table.lines().filter(|row| row.starts_with(name));
-        let exact: Vec<f64> = rows.map(|row| row.rsplit(',').next().unwrap().parse().unwrap()).collect();
+        let exact = target_strengths(name, if name.starts_with("spheroid") { 0.0 } else { 90.0 });
         let strengths =
             Run::new(scene, &[&[&target[..]], more].concat()).table("far_field").get("target_strength");
         let back: Vec<f64> = strengths.into_iter().skip(1).step_by(2).collect();

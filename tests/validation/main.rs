@@ -16,6 +16,7 @@ mod rigid;
 mod scattering;
 mod sharp;
 mod sides;
+mod space;
 mod strength;
 mod thin_media;
 mod tones;
@@ -24,7 +25,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 use proptest::test_runner::{Config as ProptestConfig, RngSeed};
-use soundwake_tests::{Columns, Run, at_most, peak};
+use soundwake_tests::{Columns, Run, at_most, in_repository, peak};
 
 const RIGID: &str = "obstacles.0.boundary=rigid";
 
@@ -67,4 +68,13 @@ fn point_source(range: f64, time: f64) -> f64 {
         (std::f64::consts::PI * 0.7 * (time - range * ((f64::from(u) + 0.5) * 1e-3).cosh() - 2.0)).powi(2)
     };
     (0..4000).map(at).map(|a| (1.0 - 2.0 * a) * (-a).exp()).sum::<f64>() * 1e-3 / TAU
+}
+
+/// The benchmark's values for a target at an aspect, by rising frequency.
+fn target_strengths(target: &str, aspect: f64) -> Vec<f64> {
+    let table = std::fs::read_to_string(in_repository("tests/reference/3d/target_strength.csv")).unwrap();
+    let rows = table.lines().map(|row| row.split(',').collect::<Vec<_>>());
+    rows.filter(|row| row[0] == target && row[2].parse() == Ok(aspect))
+        .map(|row| row[3].parse().unwrap())
+        .collect()
 }

@@ -2,7 +2,8 @@
 
 use soundwake_motions as _;
 use soundwake_plugin::engine::registrations;
-use soundwake_plugin::testing::{build, check_motion};
+use soundwake_plugin::generic::Track;
+use soundwake_plugin::testing::{build, check_motion, check_motion_in};
 use soundwake_plugin::{Kinematics, Motion};
 
 const QUARTER: f64 = std::f64::consts::FRAC_PI_2;
@@ -45,8 +46,12 @@ fn every_motion_matches_its_path() {
         );
     }
     // A steered motion has no path of its own. The tests of systems cover it.
-    let with_paths =
-        registrations().unwrap().into_iter().map(|entry| entry.name).filter(|name| *name != "steered");
+    let with_paths = registrations()
+        .unwrap()
+        .into_iter()
+        .filter(|entry| entry.dimension == 2)
+        .map(|entry| entry.name)
+        .filter(|name| *name != "steered");
     assert!(with_paths.eq(CASES.map(|case| case.0)));
 }
 
@@ -61,4 +66,42 @@ fn the_check_sees_a_wrong_velocity() {
     }
 
     assert!(check_motion(&Careless, 1.0).unwrap_err().contains("x velocity"));
+}
+
+#[test]
+fn motions_turn_about_any_axis() {
+    // Each with where it has taken the point (1, 0, 0) by t = 0.5.
+    let spin = |axis: &str| format!(r#""axis": {axis}, "angular_velocity": 3.141592653589793"#);
+    let both = format!(
+        r#""motions": [{{"type": "rotation", {}}}, {{"type": "rotation", {}}}]"#,
+        spin("[0, 0, 1]"),
+        spin("[2, 0, 0]")
+    );
+    let cases = [
+        ("rotation", spin("[0, 1, 0]") + r#", "centre": [0, 5, 1]"#, [-1.0, 0.0, 0.0]),
+        ("orbit", spin("[0, 1, 0]") + r#", "centre": [0, 5, 1]"#, [0.0, 0.0, 1.0]),
+        ("sum", both, [0.0, 0.0, 1.0]),
+        (
+            "formula",
+            r#""z": "4 * t^2", "angle_degrees": "360 * t", "axis": [1, 1, 0]"#.into(),
+            [0.0, 1.0, 1.0],
+        ),
+        (
+            "oscillation",
+            r#""angle_degrees": 90, "axis": [0, -1, 0], "frequency": 0.5"#.into(),
+            [0.0, 0.0, 1.0],
+        ),
+        (
+            "waypoints",
+            r#""points": [[0, 0, 0, 0, 0, 0, 0], [0.5, 0, 0, 2, 90, -30, 70], [1, 1, 0, 0, 400, 10, 0]]"#
+                .into(),
+            [0.0, 0.75_f64.sqrt(), 2.5],
+        ),
+    ];
+    for (name, parameters, exact) in cases {
+        let motion = build::<dyn Motion<3>>(&format!(r#"{{"type": "{name}", {parameters}}}"#)).unwrap();
+        assert_eq!(check_motion_in(&*motion, 1.0), Ok(()), "{name}");
+        let reached = Track::new([0.0; 3], 0.0, Some(motion)).carrying([1.0, 0.0, 0.0]).position(0.5);
+        assert!((0..3).all(|axis| (reached[axis] - exact[axis]).abs() < 1e-12), "{name}: {reached:?}");
+    }
 }

@@ -2,7 +2,7 @@
 
 use soundwake_plugin::Shape;
 use soundwake_plugin::engine::registrations;
-use soundwake_plugin::testing::{build, check_distance};
+use soundwake_plugin::testing::{build, check_distance, check_distance_in};
 use soundwake_shapes as _;
 
 const PARTS: &str = r#""parts": [{"shape": {"type": "circle", "radius": 1}},
@@ -41,7 +41,13 @@ fn every_shape_gives_its_true_distance() {
         assert_eq!(check_distance(&*shape), Ok(()), "{name}");
         assert!((shape.distance(point) - exact).abs() < 2e-3, "{name}: {}", shape.distance(point));
     }
-    assert!(registrations().unwrap().iter().all(|entry| cases().iter().any(|case| case.0 == entry.name)));
+    assert!(
+        registrations()
+            .unwrap()
+            .iter()
+            .filter(|entry| entry.dimension == 2)
+            .all(|entry| cases().iter().any(|case| case.0 == entry.name))
+    );
 }
 
 #[test]
@@ -59,4 +65,48 @@ fn the_check_sees_through_a_level_set() {
     }
 
     assert!(check_distance(&Squashed).unwrap_err().contains("gradient"));
+}
+
+#[test]
+fn every_solid_gives_its_true_distance() {
+    let cases = [
+        ("box", r#""size": [4, 2, 2], "corner_radius": 0.5"#, [3.5, 2.5, 1.5], -2.5),
+        ("capsule", r#""length": 2, "radius": 0.5"#, [3.0, 1.0, 2.0], -2.5),
+        ("cylinder", r#""length": 2, "radius": 1"#, [4.0, 3.0, 4.0], -5.0),
+        ("ellipsoid", r#""semi_axes": [2, 1.5, 1]"#, [0.75, 0.0, 0.0], (1.0_f64 - 0.75 * 0.75 / 3.0).sqrt()),
+        ("extrude", r#""length": 2, "shape": {"type": "circle", "radius": 1}"#, [3.0, 4.0, 4.0], -5.0),
+        ("revolve", r#""position": [0, 2], "shape": {"type": "circle", "radius": 1}"#, [4.0, 3.0, 4.0], -4.0),
+        (
+            "revolve",
+            r#""position": [0, 0.5], "shape": {"type": "box", "size": [4, 1]}"#,
+            [0.0, 0.0, 0.1],
+            0.9,
+        ),
+        ("sphere", r#""radius": 2"#, [2.0, 1.0, 2.0], -1.0),
+    ];
+    let solid = |name: &str, parameters: &str| {
+        build::<dyn Shape<3>>(&format!(r#"{{"type": "{name}", {parameters}}}"#)).unwrap()
+    };
+    for (name, parameters, point, exact) in cases {
+        assert_eq!(check_distance_in(&*solid(name, parameters)), Ok(()), "{name}");
+        assert!((solid(name, parameters).distance(point) - exact).abs() < 1e-3, "{name}");
+    }
+    // These are traced, to within a cell of 0.02.
+    let parts = r#""parts": [{"shape": {"type": "box", "size": [0.4, 0.4, 0.4]}},
+        {"shape": {"type": "box", "size": [0.4, 0.4, 0.6]}, "position": [0.4, 0, 0], "axis": [0, 1, 0], "angle_degrees": 90}]"#;
+    let traced = [
+        ("union", parts, [0.15, 0.0, 0.0], 0.2),
+        ("intersection", parts, [0.4, 0.0, 0.0], -0.2),
+        ("difference", parts, [0.4, 0.0, 0.0], -0.3),
+        (
+            "formula",
+            r#""distance": "1e-4 - x^4 - y^4 - z^4", "x": [-0.1, 0.1], "y": [-0.1, 0.1], "z": [-0.1, 0.1]"#,
+            [0.0, 0.0, 0.3],
+            -0.2,
+        ),
+    ];
+    for (name, parameters, point, exact) in traced {
+        let distance = solid(name, parameters).distance(point);
+        assert!((distance - exact).abs() < 0.01, "{name}: {distance}");
+    }
 }

@@ -14,6 +14,7 @@ const ROUNDING: f64 = 0.42;
 
 /// To the flow round it, a diffuse wall of curvature κ seems to lie about this times κε²/2 inside the true one.
 /// A filter with so much negative variance moves it back, which cuts the error of rotors fourfold.
+/// In 3D it doubles that error, so it is left out.
 const SHARPENING: f64 = 1.0 / 15.0;
 
 /// Pages of samples at less than the grid spacing near the wall. Elsewhere only their corners are kept,
@@ -56,7 +57,7 @@ impl<const D: usize> DistanceTable<D> {
         let sample = spacing / if D == 2 { 2.5 } else { 1.7 };
         // The filter's cost grows with its width, so that stops growing at 9 cells of interface.
         let samples = width.clamp(2.0 * spacing, 9.0 * spacing) / sample;
-        let kernel = low_pass(ROUNDING * samples, -SHARPENING * samples * samples);
+        let kernel = low_pass(ROUNDING * samples, if D == 2 { -SHARPENING * samples * samples } else { 0.0 });
         let mut table = Self::sampled(shape, sample, reach + 4.0 * spacing);
         let of_page = |(page, index): (&Option<Box<[f64]>>, Index<D>)| {
             let at = |within: Index<D>| {

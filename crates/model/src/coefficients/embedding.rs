@@ -1,6 +1,7 @@
 //! Turns bodies into the coefficients of a band.
 
 use crate::body::lattice;
+use crate::coefficients::face_distances::FaceDistances;
 use soundwake_grid::vector::{largest, resized};
 use std::array::from_fn;
 use std::cell::RefCell;
@@ -26,6 +27,7 @@ struct Scratch {
     /// The coordinates along each axis, of faces and of centres.
     lines: [[Vec<f64>; 2]; 3],
     distance: [Vec<f64>; SETS],
+    face_distances: FaceDistances,
     turning: Turning,
     displacement: Displacement,
     psi: [Vec<f64>; SETS],
@@ -89,7 +91,8 @@ impl<const D: usize> Model<'_, D> {
                     per_density: body.faded_in(poses.time) / self.setup.media.ambient.density,
                     background,
                 });
-                let lattice = Lattice { frame, spacing, scales, is_first: order == 0, potential };
+                let lattice =
+                    Lattice { geometry, block, frame, spacing, scales, is_first: order == 0, potential };
                 scratch.add_body(band, &mut rare, body, &lattice, pose, moving);
             }
         });
@@ -105,6 +108,8 @@ impl<const D: usize> Model<'_, D> {
 
 /// One body's view of a block.
 struct Lattice<'a, const D: usize> {
+    geometry: &'a Geometry<D>,
+    block: &'a Block<D>,
     frame: Frame<D>,
     spacing: Point<D>,
     scales: Scales<D>,
@@ -202,7 +207,16 @@ impl Scratch {
         let displaces = lattice.potential.filter(|_| body.radiates);
         let needs_ghosts =
             is_sharp || displaces.is_some() || faces_feel_motion || (feels_motion && turns(moving));
-        for points in sets.clone() {
+        let is_interpolated = D > 2 && body.track.moves() && !body.shape.is_cheap() && !is_sharp;
+        if is_interpolated {
+            self.face_distances.fill(
+                (&*body.shape, pose),
+                lattice.block,
+                lattice.geometry,
+                &mut self.distance,
+            );
+        }
+        for points in sets.clone().filter(|_| !is_interpolated) {
             let (mut lines, rows): ([_; D], _) = (
                 coordinates(&self.lines, points),
                 if needs_ghosts { 0..count } else { lattice.rows(points) },

@@ -4,6 +4,7 @@ pub mod background;
 pub mod cutting;
 pub mod displacement;
 pub mod embedding;
+pub mod face_distances;
 pub mod forcing;
 pub mod gradient;
 pub mod incident;

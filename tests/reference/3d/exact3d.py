@@ -3,9 +3,9 @@ fundamental solutions in the bodies' rest frame (Lorentz map) for the scattered 
 
 Bodies are spheres, or ellipsoids with semi-axes [a, b, b], all on one axis, at rest or moving along it.
 
-It takes an axisymmetric scene, whose circles stand for spheres.
+It also takes an axisymmetric scene, whose circles stand for spheres.
 
-usage: exact_sphere.py SCENE.yaml OUT.csv
+usage: exact3d.py SCENE.yaml OUT.csv
 """
 import sys
 
@@ -78,7 +78,7 @@ def solve(scene, points=None, times=None, rings=30, around=48):
     (v,) = map(np.array, {tuple(o.get("motion", {}).get("velocity", (0.0,) * 3)) for o in obstacles} or {(0.0,) * 3})
     gamma = 1 / np.sqrt(1 - v @ v / c**2)
     stretch = np.eye(3) + (gamma - 1) * np.outer(v, v) / (v @ v or 1)
-    size = 2 * np.abs([scene["domain"][key] for key in "xy"]).max()
+    size = 2 * np.abs([scene["domain"][key] for key in "xyz" if key in scene["domain"]]).max()
     lag = gamma * np.linalg.norm(v) * size / 2 / c**2
     t0, t1 = -lag, gamma * end + lag
     span = 2.2 * (t1 - t0)
@@ -154,7 +154,9 @@ def in_space(value):
 
 if __name__ == "__main__":
     with open(sys.argv[1]) as file:
-        scene = in_space(yaml.safe_load(file))
+        scene = yaml.safe_load(file)
+    if scene["domain"].get("axisymmetric"):
+        scene = in_space(scene)
     times, p, misfit = solve(scene)
     names = next(o for o in scene["outputs"] if o["type"] == "probes")["points"]
     np.savetxt(sys.argv[2], np.c_[times, p], fmt="%.9g", delimiter=",", header=",".join(["time", *names]), comments="")
