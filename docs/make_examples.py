@@ -11,9 +11,11 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pyvista
 import yaml
 from make_pictures import ROOT, save
 from matplotlib.axes import Axes
+from PIL import Image
 
 
 def run(name: str, out: Path, *assignments: str) -> Path:
@@ -59,6 +61,45 @@ def noise_barrier(out: Path) -> None:
     save(figure, "noise_barrier")
 
 
+def render(folder: Path, frame: int, limit: float, camera: tuple[float, float, float], size: tuple[int, int]) -> np.ndarray:
+    """The bodies, and the pressure in the plane y = 0."""
+    plane, bodies = (pyvista.read(next(folder.glob(f"{name}/{frame:05}.vt?"))) for name in ("plane", "plane_bodies"))
+    plotter = pyvista.Plotter(off_screen=True, window_size=list(size))
+    plotter.add_mesh(plane.cell_data_to_point_data(), scalars="pressure", cmap="RdBu_r", clim=(-limit, limit), lighting=False, show_scalar_bar=False)
+    plotter.add_mesh(bodies, color="grey", smooth_shading=True)
+    plotter.camera_position = [tuple(np.add(plane.center, camera)), plane.center, (0, 1, 0)]
+    picture = np.array(plotter.screenshot())
+    plotter.close()
+    return picture
+
+
+def submarine(out: Path) -> None:
+    folder = run("submarine", out, "outputs.1={type: vtk, every: 0.0007, slice: {y: 0}, name: plane}")
+    frames = [Image.fromarray(render(folder, frame, 3, (-13, 25, 31), (640, 330))).quantize(48) for frame in range(2, 41)]
+    frames[0].save(ROOT / "docs/pictures/submarine.gif", save_all=True, append_images=frames[1:], duration=110, loop=0, optimize=True)
+    figure, (left, right) = plt.subplots(1, 2, figsize=(9, 2.8), layout="constrained", width_ratios=[1.5, 1])
+    left.imshow(render(folder, 20, 3, (-13, 25, 31), (1280, 660)))
+    left.set(title="pressure in the plane y = 0 at 14 ms", xticks=[], yticks=[], frame_on=False)
+    table = np.loadtxt(folder / "probes.csv", delimiter=",", skiprows=1)
+    right.plot(1e3 * table[100:, 0], table[100:, 1:], label=["sonar", "astern"])
+    right.set(title="the echo", xlabel="ms", ylabel="Pa")
+    right.legend()
+    save(figure, "submarine")
+
+
+def rotor(out: Path) -> None:
+    folder = run("rotor_3d", out, "outputs.1={type: vtk, every: 0.028, slice: {y: 0}, name: plane}")
+    figure = plt.figure(figsize=(8, 3.2), layout="constrained")
+    left, right = figure.add_subplot(1, 2, 1), figure.add_subplot(1, 2, 2, projection="polar")
+    left.imshow(render(folder, 1, 1500, (0, 2.8, 2.4), (800, 640)))
+    left.set(title="pressure in the rotor's plane", xticks=[], yticks=[], frame_on=False)
+    for tone in np.loadtxt(folder / "far_field.csv", delimiter=",", skiprows=1).reshape(3, 360, -1):
+        right.plot(np.radians(tone[:, 1]), decibels(tone[:, 2]).clip(90), label=f"{tone[0, 0]:.0f} Hz")
+    right.set(title="dB re 20 µPa, taken back to 1 m; the axis is at 90°", ylim=(90, 140))
+    figure.legend(loc="lower right")
+    save(figure, "rotor_3d")
+
+
 def main(out: Path) -> None:
     folder = run("sonar_ping", out, "outputs.3={type: npy, every: 0.027, fields: [pressure, psi]}")
     figure, (left, right) = plt.subplots(1, 2, figsize=(9, 2.5), layout="constrained")
@@ -97,6 +138,8 @@ def main(out: Path) -> None:
     save(figure, "focused_ultrasound")
 
     noise_barrier(out)
+    submarine(out)
+    rotor(out)
 
     folder = run("moving_star", out, "outputs=[{type: animation, every: 0.025, size: 300}]")
     shutil.copy(folder / "animation.gif", ROOT / "docs/pictures/moving_star.gif")

@@ -30,6 +30,6 @@ outputs:
   - {type: report, slice: {y: 0}}
   - {type: vtk, every: 0.004}
   - {type: energy, every: 0.002}
-  - {type: forces, every: 0.0001}
+  - {type: forces, every: 0.001}
   - {type: probes, every: 0.00005, points: {in_plane: [0.95, 0, 0], above: [0.67, 0.67, 0]}}
   - {type: far_field, frequencies: [180, 360, 540], from: 0.0145}

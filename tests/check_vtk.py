@@ -156,7 +156,44 @@ def check_other_readers(out):
     assert sum(len(block) for block in mesh.cells) == len(pressure)
 
 
+def check_volumes(binary, levels):
+    scene = {
+        "medium": {"speed": 2},
+        "domain": {"x": [1000.1, 1003.3], "y": [-1.2, 1.2], "z": [-1, 1], "pml": {"thickness": 0.6}},
+        "grid": {"spacing": 0.1, "refinement": {"levels": levels, "sensors": ["interface"]}},
+        "time": {"end": 0.9},
+        "obstacles": [{"shape": {"type": "sphere", "radius": 0.3}, "position": [1002.7, 0.2, 0.1], "boundary": "rigid"}],
+        "initial": [{"type": "gaussian", "position": [1001, -0.3, 0.2], "variance": 0.04, "amplitude": 3}],
+        "outputs": [
+            {"type": "vtk", "every": 0.3, "native": True, "patches": True, "fields": ["velocity"]},
+            {"type": "vtk", "every": 0.3, "name": "plane", "slice": {"y": -0.17}},
+        ],
+    }
+
+    def is_first_pulse(data, tolerance):
+        centres = pyvista.wrap(data).cell_centers().points
+        return np.allclose(array(data, "pressure"), 3 * np.exp(-((centres - [1001, -0.3, 0.2]) ** 2).sum(1) / 0.08), rtol=0, atol=tolerance)
+
+    with tempfile.TemporaryDirectory() as folder:
+        out = Path(folder, "out")
+        Path(folder, "scene.yaml").write_text(json.dumps(scene))
+        subprocess.run([binary, "run", Path(folder, "scene.yaml"), "--out", out, "--quiet"], check=True)
+        (_, first), (_, later), *_ = frames(out / "fields.pvd")
+        assert np.allclose(first.GetBounds(), [1000.1, 1003.3, -1.2, 1.2, -1, 1], rtol=0, atol=1e-9) and is_first_pulse(first, 2e-3)
+        volumes = pyvista.wrap(first).compute_cell_sizes()["Volume"]
+        assert np.allclose(volumes, (0.1 / 2.0 ** array(first, "level")) ** 3) and np.isclose(volumes.sum(), 3.2 * 2.4 * 2)
+        assert array(first, "level").max() == levels and array(later, "velocity")[:, 2].any()
+        plane = frames(out / "plane.pvd")[0][1]
+        assert np.allclose(plane.GetBounds(), [1000.1, 1003.3, -0.17, -0.17, -1, 1], rtol=0, atol=1e-9) and is_first_pulse(plane, 0.03)
+        ball = pyvista.wrap(frames(out / "fields_bodies.pvd")[0][1])
+        assert ball.n_open_edges == 0 and np.allclose(np.linalg.norm(ball.points - [1002.7, 0.2, 0.1], axis=1), 0.3, atol=1e-4)
+        hierarchy = read(out / json.loads((out / "fields.vthb.series").read_text())["files"][0]["name"])
+        assert hierarchy.GetNumberOfLevels() == levels + 1 and array(frames(out / "fields_patches.pvd")[0][1], "level").max() == levels
+
+
 def main(binary):
+    check_volumes(binary, 0)
+    check_volumes(binary, 1)
     for levels in (0, 2):
         with tempfile.TemporaryDirectory() as folder:
             scene, out = Path(folder, "scene.yaml"), Path(folder, "out")

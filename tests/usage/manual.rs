@@ -92,14 +92,15 @@ fn every_yaml_snippet_is_a_scene_or_fits_into_one() {
 
 #[test]
 fn the_plugin_walkthrough_quotes_the_example() {
-    let sources =
-        ["main", "ring", "membrane"].map(|name| page(&format!("plugins/example/src/{name}.rs"))).concat()
-            + &page("tests/outside/steering/src/main.rs");
+    let sources = ["main", "ring", "membrane", "torus"]
+        .map(|name| page(&format!("plugins/example/src/{name}.rs")))
+        .concat()
+        + &page("tests/outside/steering/src/main.rs");
     assert_eq!(
         blocks(&page("docs/plugins.md"), "rust")
             .inspect(|block| assert!(sources.contains(block), "{block}"))
             .count(),
-        6
+        7
     );
 }
 

@@ -103,7 +103,7 @@ fn faults_are_named_with_their_place() {
     };
     let millimetres = ", scale: 0.001";
     check(binary_stl(&ball), "").expect(2, &["shape.scale", "millimetres"]);
-    check(binary_stl(&ball[..800]), millimetres).expect(2, &["shape.file", "is open", "near (0"]);
+    check(binary_stl(&ball[..800]), millimetres).expect(2, &["shape.file", "is open", "1414 across near ("]);
     check(binary_stl(&[&ball[..800], &ball[802..]].concat()), millimetres)
         .expect(0, &["holes in the mesh were closed"]);
     check(binary_stl(&ball)[..999].into(), millimetres).expect(2, &["cut short"]);

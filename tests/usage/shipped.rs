@@ -31,7 +31,17 @@ fn every_shipped_scene_runs_and_its_ledger_closes() {
             .parse()
             .unwrap();
         let coarser = format!("grid.spacing={}", 2.0 * spacing);
+        let mesh = format!("obstacles.0.shape.file={:?}", in_repository("scenes/meshes/submarine.stl"));
         let coarsened: &[&str] = match text.contains("\n    levels:") {
+            _ if path.ends_with("submarine.yaml") => {
+                &[&mesh, "grid.spacing=0.6", "obstacles.0.interface_width=0.6", "time.end=0.015"]
+            }
+            _ if path.ends_with("rotor_3d.yaml") => &[
+                "grid.spacing=0.1",
+                "obstacles.0.interface_width=0.07",
+                "time.end=0.006",
+                "outputs.5.from=0",
+            ],
             true => &[
                 "grid.spacing=0.2",
                 "grid.refinement.levels=1",

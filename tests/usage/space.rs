@@ -64,7 +64,7 @@ fn a_slice_is_the_volume_on_its_plane() {
     assert!(
         error(
             x.as_slice().unwrap(),
-            &whole.slice(ndarray::s![.., .., 14]).iter().copied().collect::<Vec<_>>()
+            &whole.index_axis(ndarray::Axis(2), 14).iter().copied().collect::<Vec<_>>()
         ) < 1e-12
     );
     let probe = *volume.1.probes().get("a").last().unwrap();
@@ -108,4 +108,16 @@ fn systems_steer_in_3d_and_those_for_2d_are_refused() {
     ]
     .map(|run| run.probes().values());
     assert!(peak(&given) > 0.0 && error(&steered, &given) < 0.01 * error(&resting, &given));
+}
+
+#[test]
+fn a_shipped_scene_comes_with_its_mesh_and_spares_the_users() {
+    let desk = Desk::new("");
+    for name in ["first.yaml", "second.yaml"] {
+        desk.call(&["new", name, "--from", "submarine"]).expect(0, &[name]);
+    }
+    assert!(desk.path("meshes/submarine.stl").metadata().unwrap().len() > 10_000);
+    desk.put("meshes/submarine.stl", "mine");
+    desk.call(&["new", "third.yaml", "--from", "submarine"]).expect(2, &["submarine.stl exists"]);
+    assert!(desk.text("meshes/submarine.stl") == "mine" && !desk.path("third.yaml").exists());
 }

@@ -9,10 +9,10 @@ use soundwake_grid::vector::{resized, unit};
 use soundwake_grid::{Bounds, Geometry, Point};
 
 use crate::formulation::Formulation;
-use crate::geometry::rotation::Z_AXIS;
 use crate::kinds::source::{Emitter, Footprint, PlaneWave};
 use crate::kinds::track::Track;
 use crate::results::cadence::Cadence;
+use crate::rotation::Z_AXIS;
 
 /// What a plugin may know about the scene while it is built.
 #[derive(Clone)]

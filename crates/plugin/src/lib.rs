@@ -16,6 +16,8 @@ mod per_axis;
 mod planar;
 mod registry;
 mod results;
+mod rotation;
+mod slice;
 mod table;
 pub mod testing;
 
@@ -43,7 +45,7 @@ pub use results::cadence::Cadence;
 pub use results::clock::Clock;
 pub use results::csv_file::RowFile;
 pub use results::folder::Folder;
-pub use results::slice::{Plane, Slice};
+pub use slice::{Plane, Slice};
 pub use soundwake_config::{Formula, Invalid, NonNegative, Positive, Raster, Transparent, short};
 pub use soundwake_grid::{AXES, Side, vector, vectorised};
 pub use table::Table;

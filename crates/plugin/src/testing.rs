@@ -1,6 +1,6 @@
 //! Helpers for the tests of plugins.
 
-use crate::geometry::rotation::compose;
+use crate::rotation::compose;
 use soundwake_config::{Invalid, read};
 use soundwake_grid::vector::{along, moved, norm, resized, sum, towards};
 use soundwake_grid::{AXES, Bounds, Geometry, Point};

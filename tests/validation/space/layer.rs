@@ -14,7 +14,7 @@ fn faces_edges_and_corners_hardly_echo() {
         checkpoint: {enabled: false}
         initial: [{type: gaussian, position: [0.02, 0.03, -0.01], variance: 0.01}]
         outputs: [{type: probes, every: 0.01, points: {face: [0, 0, 0.5], edge: [0.5, 0, -0.5], corner: [-0.5, 0.5, 0.5]}}]";
-    let far = "domain={x: [-2.4, 2.4], y: [-2.4, 2.4], z: [-2.4, 2.4], pml: {thickness: 0}}";
+    let far = "domain={x: [-3, 3], y: [-3, 3], z: [-3, 3], pml: {thickness: 0}}";
     for scheme in SCHEMES.into_iter().take(if is_full() { 2 } else { 1 }) {
         let set = format!("time.scheme={scheme}");
         let (near, far) = (Run::new(scene, &[&set]).probes(), Run::new(scene, &[&set, far]).probes());

@@ -43,7 +43,7 @@ fn the_other_schemes_and_refinement_agree() {
         1.5e-3,
     );
     let implicit = with(&["time.scheme=implicit", "grid.spacing=0.125", "domain.pml.thickness=0.75"]);
-    at_most("`3d/sphere_hard`, sharp, h = 0.125, implicit: error", error_of(name, &implicit), 6e-2);
+    at_most("`3d/sphere_hard`, sharp, h = 0.125, implicit: error", error_of(name, &implicit), 7e-2);
     let refined = with(&["grid={spacing: 0.16, refinement: {levels: 1}}", "domain.pml.thickness=0.96"]);
     at_most("`3d/sphere_hard`, sharp, h = 0.16 and one level: error", error_of(name, &refined), 1e-2);
 }

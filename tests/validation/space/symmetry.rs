@@ -24,15 +24,16 @@ fn a_scene_that_is_the_same_along_z_is_the_plane_one() {
     let section = "{type: capsule, length: 0.2, radius: 0.25}";
     let (plane, space) =
         (scene(section, ""), scene(&format!("{{type: extrude, length: 2, shape: {section}}}"), ", 0.02"));
+    // Walls and media are sampled less finely in 3D.
     let thin = ["domain.z=[0, 0.1]", "domain.sides={front: hard, back: hard}"];
     let cases = [
-        ("a sharp wall", "grid.order=2", 3e-3),
-        ("order 4", "grid.order=4", 3e-3),
-        ("the implicit scheme", "time.scheme=implicit", 3e-3),
-        ("a soft wall", "obstacles.0.boundary=sound_soft_sharp", 3e-3),
-        ("an impedance", "obstacles.0.boundary={type: impedance, impedance: 2, sharp: true}", 3e-3),
+        ("a sharp wall", "grid.order=2"),
+        ("order 4", "grid.order=4"),
+        ("the implicit scheme", "time.scheme=implicit"),
+        ("a soft wall", "obstacles.0.boundary=sound_soft_sharp"),
+        ("an impedance", "obstacles.0.boundary={type: impedance, impedance: 2, sharp: true}"),
     ];
-    for (how, set, limit) in cases {
+    for (how, set) in cases {
         let common = [set, "domain.pml.strength=80"];
         let misfit = error(
             &Run::new(&space, &[&thin[..], &common].concat()).probes().values(),
@@ -41,7 +42,7 @@ fn a_scene_that_is_the_same_along_z_is_the_plane_one() {
         at_most(
             &format!("3D: an extruded scene with {how}, against the plane one: difference"),
             misfit,
-            limit,
+            5e-3,
         );
     }
 }

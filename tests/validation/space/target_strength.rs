@@ -6,7 +6,7 @@ use crate::target_strengths;
 
 const SPHERE: &str = "
     medium: {speed: 1477.3, density: 1026.8}
-    domain: {x: [-0.018, 0.018], y: [-0.018, 0.018], z: [-0.018, 0.018], pml: {thickness: 0.008}}
+    domain: {x: [-0.019, 0.019], y: [-0.019, 0.019], z: [-0.019, 0.019], pml: {thickness: 0.008}}
     grid: {spacing: 0.001, order: 4}
     time: {end: 0.00013}
     checkpoint: {enabled: false}

@@ -6,7 +6,6 @@ pub mod outline;
 pub mod placement;
 pub mod point_row;
 pub mod rectangle;
-pub mod rotation;
 pub mod spline;
 pub mod surface;
 pub mod tracing;

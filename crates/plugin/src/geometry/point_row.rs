@@ -4,8 +4,8 @@ use soundwake_config::{Invalid, NonNegative, Positive};
 use soundwake_grid::Point;
 use soundwake_grid::vector::{moved, resized, towards, unit};
 
-use crate::geometry::rotation::{Z_AXIS, perpendiculars};
 use crate::per_axis::PerAxis;
+use crate::rotation::{Z_AXIS, perpendiculars};
 
 const MOST_POINTS: u32 = 10_000;
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use soundwake_grid::Point;
 use soundwake_grid::vector::{cross, moved, norm, resized, sum};
 
-use crate::geometry::rotation::{compose, rotated};
+use crate::rotation::{compose, rotated};
 
 /// How a body, source or probe moves.
 pub trait Motion<const D: usize = 2>: Send + Sync {

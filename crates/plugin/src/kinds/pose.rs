@@ -3,7 +3,7 @@ use std::array::from_fn;
 use soundwake_grid::vector::{dot, resized, towards};
 use soundwake_grid::{Bounds, Point};
 
-use crate::geometry::rotation::matrix;
+use crate::rotation::matrix;
 
 /// Where a body's own frame lies.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use soundwake_grid::Point;
 use soundwake_grid::vector::sum;
 
-use crate::geometry::rotation::compose;
+use crate::rotation::compose;
 
 use crate::kinds::motion::{Kinematics, Motion, SteeredMotion};
 use crate::kinds::pose::Pose;

@@ -5,4 +5,3 @@ pub mod clock;
 pub mod csv_file;
 mod fingerprint;
 pub mod folder;
-pub mod slice;

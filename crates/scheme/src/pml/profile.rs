@@ -1,6 +1,8 @@
 //! The PML's damping along each axis of a patch, and its values on rows of faces.
 
 use crate::pml::face::Face;
+use soundwake_grid::vector::resized;
+use soundwake_grid::{Frame, Index};
 
 /// The damping τξ/2 along one axis of a patch, with 1/(1 + τξ/2) beside it.
 #[derive(Debug)]
@@ -60,4 +62,11 @@ impl FaceRow<'_> {
     pub fn beside<'f>(&self, field: &'f [f64]) -> [&'f [f64]; 2] {
         [&field[self.start - self.step..][..self.own.len()], self.of(field)]
     }
+}
+
+/// An index, counted from a frame's first cell.
+#[inline(always)]
+pub fn within<const D: usize>(frame: &Frame<D>, index: Index<D>) -> [usize; 3] {
+    let (index, low): (Index<3>, Index<3>) = (resized(index), resized(frame.cells.low));
+    [0, 1, 2].map(|axis| (index[axis] - low[axis]) as usize)
 }

@@ -106,7 +106,7 @@ impl<'a, const DAMPED: usize, const D: usize> Row<'a, DAMPED, D> {
         let along = each_axis!(D, |axis| match (DAMPED, D) {
             (ALL, 2) => [cell[(axis + 1) % D].damping, at.all(0.0)],
             (ALL, _) => combined(cell[usize::from(axis == 0)].damping, cell[D - 1 - axis / 2].damping),
-            _ => [sum, at.all(0.0)],
+            _ => [if axis == DAMPED { at.all(0.0) } else { sum }, at.all(0.0)],
         });
         let damped = each_axis!(D, |axis| [Self::damps(axis), DAMPED != axis]);
         Around {

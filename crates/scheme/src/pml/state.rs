@@ -7,8 +7,8 @@ use soundwake_grid::{Block, CoarseFineSide, Field, Frame, Geometry, other_axes};
 
 use crate::pml::face::combined;
 use crate::pml::hoop::{Hoop, mean_ramp};
-use crate::pml::profile::Profile;
-use crate::pml::walks::within;
+use crate::pml::profile::{Profile, within};
+
 use crate::stencil::flush_all;
 
 /// A patch's part of the perfectly matched layer.

@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use soundwake_grid::vector::resized;
-use soundwake_grid::{Frame, Index, sides};
+use soundwake_grid::{Frame, sides};
 
 use crate::pml::face::{Face, combined};
-use crate::pml::profile::FaceRow;
+use crate::pml::profile::{FaceRow, within};
 use crate::pml::state::PmlPatch;
 use crate::stencil::WIDTH;
 
@@ -22,13 +21,6 @@ pub struct RimFace {
     pub plain: Face<f64>,
     /// As it is. On a coarse-fine boundary it has the coarse level's damping along it.
     pub actual: Face<f64>,
-}
-
-/// An index, counted from a frame's first cell.
-#[inline(always)]
-pub fn within<const D: usize>(frame: &Frame<D>, index: Index<D>) -> [usize; 3] {
-    let (index, low): (Index<3>, Index<3>) = (resized(index), resized(frame.cells.low));
-    [0, 1, 2].map(|axis| (index[axis] - low[axis]) as usize)
 }
 
 impl<const D: usize> PmlPatch<D> {

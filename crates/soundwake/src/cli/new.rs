@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{ErrorKind, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use include_dir::{Dir, include_dir};
@@ -53,15 +53,37 @@ pub fn new(arguments: &Arguments) -> Result<(), Error> {
                 &choose_from(&arguments.from, &names),
             )
         })?;
+    let beside = |path: &Path| arguments.file.with_file_name(path);
+    let meshes = SCENES.get_dir("meshes").into_iter().flat_map(Dir::files);
+    let needed = meshes.filter(|mesh| {
+        mesh.path().file_name().and_then(|name| name.to_str()).is_some_and(|name| text.contains(name))
+    });
+    let missing: Vec<_> = needed
+        .filter(|mesh| !std::fs::read(beside(mesh.path())).is_ok_and(|own| own == mesh.contents()))
+        .collect();
+    if let Some(mesh) = missing.iter().find(|mesh| beside(mesh.path()).exists()) {
+        return Err(Error::refused(
+            format!("{} exists", beside(mesh.path()).display()),
+            "use another folder",
+        ));
+    }
+    create(&arguments.file, text.as_bytes())?;
+    for mesh in missing {
+        // If this fails, so does the file, with the reason.
+        let _ = std::fs::create_dir(beside(Path::new("meshes")));
+        create(&beside(mesh.path()), mesh.contents())?;
+    }
     let file = arguments.file.display();
-    File::create_new(&arguments.file).and_then(|mut out| out.write_all(text.as_bytes())).map_err(
-        |error| match error.kind() {
-            ErrorKind::AlreadyExists => Error::refused(format!("{file} exists"), "give another name"),
-            _ => Error::Failed(format!(
-                "cannot write {file}: {error}\n  help: check that its folder exists and has room"
-            )),
-        },
-    )?;
     say(format_args!("Wrote {file}. Run it with: soundwake run {file}"));
     Ok(())
+}
+
+fn create(path: &Path, content: &[u8]) -> Result<(), Error> {
+    let file = path.display();
+    File::create_new(path).and_then(|mut out| out.write_all(content)).map_err(|error| match error.kind() {
+        ErrorKind::AlreadyExists => Error::refused(format!("{file} exists"), "give another name"),
+        _ => Error::Failed(format!(
+            "cannot write {file}: {error}\n  help: check that its folder exists and has room"
+        )),
+    })
 }

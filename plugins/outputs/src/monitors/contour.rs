@@ -1,10 +1,14 @@
-//! The circle or sphere on which a far field is sampled.
+//! The circle, sphere or box on which a far field is sampled.
 
-use soundwake_plugin::generic::vector::{dot, norm, resized, towards};
+use rayon::prelude::*;
+use soundwake_plugin::generic::vector::{dot, moved, norm, resized, towards};
 use std::f64::consts::TAU;
 
 use soundwake_plugin::generic::prelude::*;
-use soundwake_plugin::generic::{SceneObject, short};
+use soundwake_plugin::generic::{SceneObject, Snapshot, short};
+
+use super::expansion::{directions, meridians};
+use super::kirchhoff::KirchhoffBox;
 
 /// A moving outline is followed by its outermost points in this many directions, in 2D and in 3D.
 const DIRECTIONS: [u32; 2] = [64, 1000];
@@ -30,12 +34,83 @@ fn sweep<const D: usize>(object: &SceneObject<D>, context: &Context<D>, mut visi
     }
 }
 
-/// Fills in the centre and the radius of a circle in open fluid around all that scatters or emits, and checks them.
-pub fn circle<const D: usize>(
+/// Where the near field is sampled.
+pub enum Contour<const D: usize> {
+    /// A circle or a sphere, with so many points on each parallel.
+    Round {
+        radius: f64,
+        points: Vec<Point<D>>,
+        meridians: usize,
+    },
+    Box(KirchhoffBox<D>),
+}
+
+impl<const D: usize> Contour<D> {
+    fn round(centre: Point<D>, radius: f64, highest_frequency: f64, context: &Context<D>) -> Self {
+        let argument = TAU * highest_frequency / context.speed * radius;
+        let meridians = if D > 2 { meridians(argument) } else { 1 };
+        let parallel = |angle: f64| {
+            let turns = (0..meridians).map(move |k| (TAU * k as f64 / meridians as f64).sin_cos());
+            turns.map(move |(sin, cos)| {
+                moved(centre, radius, resized([angle.cos(), angle.sin() * cos, angle.sin() * sin]))
+            })
+        };
+        let points =
+            directions(argument, D > 2 || context.geometry.is_axisymmetric()).flat_map(parallel).collect();
+        Self::Round { radius, points, meridians }
+    }
+
+    /// How many values a sample has.
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Round { points, .. } => points.len(),
+            Self::Box(sides) => sides.count(),
+        }
+    }
+
+    /// The newest scattered field on it.
+    pub fn sample(&self, snapshot: &dyn Snapshot<D>) -> Vec<f64> {
+        match self {
+            Self::Round { points, .. } => {
+                points.par_iter().with_min_len(512).map(|&point| snapshot.scattered_at(point)).collect()
+            }
+            Self::Box(sides) => sides.sample(snapshot),
+        }
+    }
+
+    /// The distance from a point within to its nearest part.
+    pub fn clearance(&self, centre: Point<D>) -> f64 {
+        match self {
+            Self::Round { radius, .. } => *radius,
+            Self::Box(sides) => sides.inside().clearance(centre),
+        }
+    }
+}
+
+/// A box round all that scatters or emits, if the domain has room for one.
+fn boxed<const D: usize>(highest_frequency: f64, context: &Context<D>) -> Result<Contour<D>, Invalid> {
+    let (sides, mut lacking) = (KirchhoffBox::new(highest_frequency, context), 0.0_f64);
+    for object in context.occupants.iter() {
+        let margin = object.margin + object.track().uncertainty(context.end);
+        sweep(object, context, |point| lacking = lacking.max(margin - sides.inside().clearance(point)));
+    }
+    if lacking > 0.1 * context.spacing {
+        let cause = "a body, a medium or a source comes too near the PML for a contour to enclose it";
+        return Err(Invalid::new(
+            cause,
+            format!("add {} to each side of `domain`", short(lacking + context.spacing)),
+        ));
+    }
+    Ok(Contour::Box(sides))
+}
+
+/// Fills in the centre and the radius of a contour in open fluid around all that scatters or emits, and checks them.
+pub fn enclose<const D: usize>(
     centre: &mut Option<Vector<D>>,
     radius: &mut Option<Positive>,
+    highest_frequency: f64,
     context: &Context<D>,
-) -> Result<(Point<D>, f64), Invalid> {
+) -> Result<(Point<D>, Contour<D>), Invalid> {
     let (geometry, mut domain) = (&context.geometry, context.domain);
     let is_open = |axis: usize, upper: bool| {
         geometry.is_open(axis, upper) || (geometry.is_axisymmetric() && axis == 1 && !upper)
@@ -74,6 +149,9 @@ pub fn circle<const D: usize>(
     }
     let least = farthest + 2.0 * context.spacing;
     let most = domain.clearance(centre) - 2.0 * context.geometry.widest_spacing(0);
+    if D > 2 && radius.is_none() && least > most {
+        return Ok((centre, boxed(highest_frequency, context)?));
+    }
     // The flow round a moving body is far stronger than its sound, and falls off quickly.
     let spare = (6.0 * context.spacing).max(if moves { least / 2.0 } else { 0.0 });
     let radius = radius.get_or_insert(Positive(snap(least + spare).min(most).max(least))).0;
@@ -91,5 +169,5 @@ pub fn circle<const D: usize>(
         };
         return Err(Invalid::new(cause, cure));
     }
-    Ok((centre, radius))
+    Ok((centre, Contour::round(centre, radius, highest_frequency, context)))
 }

@@ -1,7 +1,7 @@
 //! The far field, from the pressure on a contour round all scatterers.
 
 use rayon::prelude::*;
-use soundwake_plugin::generic::vector::{moved, resized};
+
 use std::f64::consts::TAU;
 use std::io;
 
@@ -10,8 +10,8 @@ use serde_json::Value;
 use soundwake_plugin::generic::prelude::*;
 use soundwake_plugin::generic::{Clock, Folder, PlaneWave, SceneObject, Snapshot, short};
 
-use super::contour::circle;
-use super::expansion::{cylindrical, directions, meridians, spherical};
+use super::contour::{Contour, enclose};
+use super::expansion::{cylindrical, spherical};
 use super::hann::Hann;
 use super::{Sampling, Sums, truncation};
 
@@ -35,6 +35,7 @@ struct FarField<const D: usize> {
     /// The centre of the contour, which phases refer to. Default: the middle of what the scene holds.
     centre: Option<Vector<D>>,
     /// The radius of the contour. Default: a little more than encloses everything, or half as much again if anything moves.
+    /// In 3D, where no sphere fits, the contour is a box just inside the domain.
     radius: Option<Positive>,
 }
 
@@ -44,10 +45,7 @@ struct Writer<const D: usize> {
     sampling: Sampling,
     speed: f64,
     centre: Point<D>,
-    radius: f64,
-    contour: Vec<Point<D>>,
-    /// Its points on each parallel, if it is a sphere.
-    meridians: usize,
+    contour: Contour<D>,
     angles: u32,
     /// In degrees, unless the scene is plane.
     elevations: Option<Vec<f64>>,
@@ -80,7 +78,7 @@ const PERIODS_IN_WINDOW: f64 = 1.9;
 impl<const D: usize> Writer<D> {
     /// The field on the contour at the frequency of this number, and what the pattern is to be divided by.
     fn near_field(&self, frequency: usize) -> (Vec<Complex64>, Complex64) {
-        let (count, duration) = (self.contour.len() + 1, self.sums.duration);
+        let (count, duration) = (self.contour.count() + 1, self.sums.duration);
         let mut values = self.sums.at_frequency(frequency, count);
         if matches!(self.scale, Scale::Steady | Scale::RelativeInMotion(_)) {
             match self.hann.as_ref().filter(|_| duration * self.sampling.lowest() >= PERIODS_IN_WINDOW) {
@@ -105,14 +103,21 @@ impl<const D: usize> Writer<D> {
         };
         let last = |value: f64| if self.is_relative() { format!(",{value:?}") } else { String::new() };
         let Some(elevations) = &self.elevations else {
-            let pattern = cylindrical(wavenumber, self.radius, near);
+            let pattern = cylindrical(wavenumber, self.contour.clearance(self.centre), near);
             let of_angle = |angle| {
                 let far = pattern(degrees(angle).to_radians()) / unit;
                 row(angle, far) + &last(TAU * far.norm_sqr())
             };
             return (0..self.angles).map(of_angle).collect();
         };
-        let pattern = spherical(wavenumber, self.radius, near, self.meridians);
+        let pattern: Box<dyn Fn([f64; 3]) -> Complex64 + Sync> = match &self.contour {
+            Contour::Round { radius, meridians, .. } => {
+                Box::new(spherical(wavenumber, *radius, near, *meridians))
+            }
+            Contour::Box(sides) => {
+                Box::new(|direction| sides.far_field(wavenumber, self.centre, near, direction))
+            }
+        };
         let of_direction = |(elevation, angle): (f64, u32)| {
             let [(up, level), (sin, cos)] =
                 [elevation, degrees(angle)].map(|angle| angle.to_radians().sin_cos());
@@ -121,8 +126,8 @@ impl<const D: usize> Writer<D> {
             format!("{},{elevation:?}{}", row(angle, far), last(20.0 * far.norm().max(1e-300).log10()))
         };
         elevations
-            .iter()
-            .flat_map(|&elevation| (0..self.angles).map(move |angle| (elevation, angle)))
+            .par_iter()
+            .flat_map(|&elevation| (0..self.angles).into_par_iter().map(move |angle| (elevation, angle)))
             .map(of_direction)
             .collect()
     }
@@ -144,13 +149,8 @@ impl<const D: usize> Output<D> for Writer<D> {
     fn record(&mut self, snapshot: &dyn Snapshot<D>, _: &Folder) -> io::Result<()> {
         let clock = snapshot.clock();
         if let Some(interval) = self.sampling.interval(&clock) {
-            let samples: Vec<f64> = self
-                .contour
-                .par_iter()
-                .with_min_len(512)
-                .map(|&point| snapshot.scattered_at(point))
-                .chain([snapshot.incident_at(self.centre)])
-                .collect();
+            let mut samples = self.contour.sample(snapshot);
+            samples.push(snapshot.incident_at(self.centre));
             if let Some(hann) = &mut self.hann {
                 hann.add(&self.sampling.frequencies, &samples, clock.time(), [self.sums.duration, interval]);
             }
@@ -290,33 +290,22 @@ impl<const D: usize> Plugin<D> for FarField<D> {
                 Invalid::new(format!("{angles} directions is out of range"), "give 1 to 36,000").at("angles")
             );
         }
-        let (centre, radius) = circle(&mut self.centre, &mut self.radius, context)?;
+        let highest = sampling.frequencies.iter().copied().fold(0.0, f64::max);
+        let (centre, contour) = enclose(&mut self.centre, &mut self.radius, highest, context)?;
         let (elevations, is_steady) =
             (self.elevations(context)?, self.steady.unwrap_or_else(|| truncation::is_steady(context)));
         let scale = self.scale(&sampling, is_steady, context)?;
-        let highest = sampling.frequencies.iter().copied().fold(0.0, f64::max);
-        let argument = TAU * highest / context.speed * radius;
-        let meridians = if D > 2 { meridians(argument) } else { 1 };
-        let parallel = |angle: f64| {
-            let turns = (0..meridians).map(move |k| (TAU * k as f64 / meridians as f64).sin_cos());
-            turns.map(move |(sin, cos)| {
-                moved(centre, radius, resized([angle.cos(), angle.sin() * cos, angle.sin() * sin]))
-            })
-        };
-        let contour: Vec<Point<D>> = directions(argument, elevations.is_some()).flat_map(parallel).collect();
-        let length = 2.0 * sampling.frequencies.len() as f64 * (contour.len() + 1) as f64;
+        let length = 2.0 * sampling.frequencies.len() as f64 * (contour.count() + 1) as f64;
         // Any other scale may turn out to be steady, if the run is extended.
         let is_plain = scale == Scale::Relative && !context.occupants.iter().any(|object| object.moves);
         let hann = (!is_plain).then(|| Hann::new(length, 1.0 / sampling.lowest())).transpose()?;
         let sums = Sums::new(length)?;
         Ok(Box::new(Writer {
-            must_die_away: !is_steady && !truncation::foresee(centre, radius, context),
+            must_die_away: !is_steady && !truncation::foresee(centre, contour.clearance(centre), context),
             sampling,
             speed: context.speed,
             centre,
-            radius,
             contour,
-            meridians,
             angles,
             elevations,
             scale,

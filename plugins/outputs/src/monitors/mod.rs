@@ -4,6 +4,7 @@ mod contour;
 mod expansion;
 mod far_field;
 mod hann;
+mod kirchhoff;
 mod levels;
 mod spectrum;
 mod truncation;

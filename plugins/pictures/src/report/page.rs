@@ -182,9 +182,14 @@ fn spectrogram_section(probe: &str, window: Option<f64>, traces: &Traces) -> Opt
 
 fn far_field_section(table: &[u8]) -> io::Result<String> {
     let rows: Vec<Vec<f64>> = csv::Reader::from_reader(table).deserialize().collect::<Result<_, _>>()?;
+    let has_elevation =
+        table.split(|&byte| byte == b',').nth(4).is_some_and(|title| title.starts_with(b"elevation"));
+    let elevation =
+        |row: &[f64]| if has_elevation { format!(", elevation {}°", short(row[4])) } else { String::new() };
     let groups: Vec<&[Vec<f64>]> =
         rows.chunk_by(|a, b| a[0] == b[0] && a[1] < b[1]).take(MOST_LINES).collect();
-    let titles: Vec<String> = groups.iter().map(|rows| format!("frequency {}", short(rows[0][0]))).collect();
+    let titles: Vec<String> =
+        groups.iter().map(|rows| format!("frequency {}{}", short(rows[0][0]), elevation(&rows[0]))).collect();
     let patterns: Vec<Vec<(f64, f64)>> =
         groups.iter().map(|rows| rows.iter().map(|row| (row[1], row[2])).collect()).collect();
     Ok(format!("<h2>Far field</h2>\n{}{}\n", legend(&titles), polar::svg(&patterns)))
