@@ -22,6 +22,7 @@ import numpy as np
 ROOT = Path(__file__).resolve().parent.parent
 REFERENCE = ROOT / "tests/reference"
 CIRCLE = REFERENCE / "circle_soft.yaml"
+SPHERE = REFERENCE / "3d/sphere_soft.yaml"
 MILLION_CELLS = "grid.spacing=0.014"
 TWO_LEVELS = "grid.spacing=0.1", "grid.refinement.levels=2"
 
@@ -66,9 +67,10 @@ def ours(scene: Path, *assignments: str, threads: int = 2, exact: str = "") -> C
     return run
 
 
-def devito(spacing: float, *options: str) -> Callable[[], Result]:
+def devito(spacing: float, *options: str, scene: Path = CIRCLE) -> Callable[[], Result]:
     def run() -> Result:
-        command = [sys.executable, str(ROOT / "benches/devito_peer.py"), str(CIRCLE), "--spacing", str(spacing)]
+        peer = ROOT / "benches" / ("devito_peer3d.py" if scene == SPHERE else "devito_peer.py")
+        command = [sys.executable, str(peer), str(scene), "--spacing", str(spacing)]
         environment = os.environ | {"DEVITO_LANGUAGE": "openmp", "OMP_NUM_THREADS": "2"}
         printed = subprocess.check_output([*command, "--repeat", "1", *options], env=environment)
         report = json.loads(printed.splitlines()[-1])
@@ -194,7 +196,35 @@ def bodies(count: int) -> str:
     return json.dumps([body | {"motion": motion, "position": place} for place in places])
 
 
-ROWS = [accuracy, throughput, motion, potential, implicit, refinement, thin_interface, threads, outputs, memory, scaling]
+def write_sphere(path: Path, radius: float, parallels: int) -> None:
+    round_about, polar = np.pi / parallels * np.indices((2 * parallels + 1, parallels + 1))
+    points = np.stack([np.cos(polar), np.sin(polar) * np.cos(round_about), np.sin(polar) * np.sin(round_about)], axis=2)
+    numbers: np.ndarray = 1 + np.arange(polar.size).reshape(polar.shape)
+    quads = np.stack([numbers[:-1, :-1], numbers[:-1, 1:], numbers[1:, 1:], numbers[1:, :-1]], axis=2)
+    with path.open("w") as file:
+        np.savetxt(file, radius * points.reshape(-1, 3), "v %.9f %.9f %.9f")
+        np.savetxt(file, quads.reshape(-1, 4), "f %d %d %d %d")
+
+
+def space(rounds: int) -> Iterator[Row]:
+    us, them = alternate(rounds, ours(SPHERE), devito(0.04, "--dtype", "float64", scene=SPHERE))
+    label = "3D: cell updates a second in `3d/sphere_soft`, against Devito in f64"
+    yield label, f"{us.rate / them.rate:.1f}× ({us.rate:.0f} against {them.rate:.0f} million)"
+    grids = ("grid={spacing: 0.16, refinement: {levels: 2}}", "grid.spacing=0.04")
+    fine, flat = alternate(rounds, *(ours(SPHERE, grid, "domain.pml.thickness=0.96", exact="3d/sphere_soft") for grid in grids))
+    detail = f"{fine.seconds:.1f} s at error {fine.error:.2e}, against {flat.seconds:.1f} s at {flat.error:.2e}"
+    yield "3D: the same with two levels, against uniform: time", f"{fine.seconds / flat.seconds:.2f}× ({detail})"
+    with tempfile.TemporaryDirectory() as folder:
+        write_sphere(Path(folder, "sphere.obj"), 0.8, 160)
+        scene, mesh = REFERENCE / "3d/approaching_soft.yaml", f"obstacles.0.shape={{type: mesh, file: {folder}/sphere.obj}}"
+        yield ratio("3D: time of `3d/approaching_soft` with a mesh of 100,000 triangles, against its sphere", rounds, ours(scene, mesh), ours(scene))
+    full = "initial=[{type: formula, pressure: sin(x) * sin(y)}]", "checkpoint.enabled=false", "time.end=0.02"
+    large = ours(SPHERE, *full, "grid.spacing=0.0145", "domain.pml.thickness=0.66", "domain.x=[-3.6, 3.6]")()
+    label = f"3D: peak memory per cell, explicit, {large.cells / 1e6:.0f} million cells, half of them in the PML"
+    yield label, f"{large.peak_bytes / large.cells:.0f} bytes"
+
+
+ROWS = [accuracy, throughput, motion, potential, implicit, refinement, thin_interface, threads, outputs, memory, scaling, space]
 
 
 def main() -> None:

@@ -33,7 +33,7 @@ def main() -> None:
     rudder = fin(-9.5, 2.6, 1.2, (-2.8, 2.8))
     planes = rudder[:, ::-1][..., [0, 2, 1]]
     triangles = 1000 * np.concatenate([hull(), fin(3.5, 4.6, 1.9, (1, 5)), rudder, planes])
-    records = np.zeros(len(triangles), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
+    records: np.ndarray = np.zeros(len(triangles), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
     records["corners"] = triangles
     header = b"submarine, in millimetres".ljust(80) + len(triangles).to_bytes(4, "little")
     Path(__file__).with_name("submarine.stl").write_bytes(header + records.tobytes())

@@ -47,7 +47,13 @@ impl<const D: usize> Frame<D> {
     #[inline]
     pub fn rows(&self) -> impl Iterator<Item = Range<usize>> + use<D> {
         let width = self.cells.size()[0];
-        self.rim_faces(0, false).map(move |start| start..start + width)
+        let (first, strides, height) = (self.first(), self.strides(), self.cells.size()[1]);
+        let start = move |row: usize| {
+            if D == 2 { row * strides[1] } else { row % height * strides[1] + row / height * strides[D - 1] }
+        };
+        (0..self.cells.layer(0, 0).count())
+            .map(move |row| first + start(row))
+            .map(move |start| start..start + width)
     }
 
     /// The number of each row of own cells, and the place of its first.

@@ -19,6 +19,7 @@ use crate::{formulation, grid, layer, media, placement, resolution, sources, tim
 /// waits need wider buffers, and wider bands around walls that move.
 const CELLS_BETWEEN_REGRIDS: f64 = 56.0;
 const CELLS_BETWEEN_REGRIDS_IN_MOTION: f64 = 32.0;
+const CELLS_BETWEEN_REGRIDS_IN_3D: f64 = 16.0;
 
 /// More would repeat each other, and each takes a reading of the whole text to place.
 const MOST_WARNINGS: usize = 20;
@@ -123,7 +124,11 @@ fn build<const D: usize>(document: &Document) -> Result<Scene<D>, Invalid> {
     }
     let cells_per_step = fastest * setup.method.step / context.spacing;
     let moves = bodies.iter().any(|body| body.track.moves());
-    let travel = if moves { CELLS_BETWEEN_REGRIDS_IN_MOTION } else { CELLS_BETWEEN_REGRIDS };
+    let travel = match moves {
+        _ if D > 2 => CELLS_BETWEEN_REGRIDS_IN_3D,
+        true => CELLS_BETWEEN_REGRIDS_IN_MOTION,
+        false => CELLS_BETWEEN_REGRIDS,
+    };
     setup.regrid_interval = (travel / cells_per_step).round().clamp(1.0, 1000.0) as u64;
     let refinement = match &mut keys.grid.refinement {
         Some(keys) => context.within("grid", |grid| {

@@ -171,7 +171,7 @@ pub struct Refinement<const D: usize> {
     /// How many times finer each level is than the one below: 2 or 4.
     #[serde(default = "count::<2>")]
     pub ratio: u32,
-    /// The steps between regrids. Default: as many as sound needs to cross 56 of the finest cells, or 32 if bodies move.
+    /// The steps between regrids. Default: as many as sound needs to cross 56 of the finest cells, or 32 if bodies move, or 16 in 3D.
     pub interval: Option<u32>,
     /// The finest cells added around what the pressure sensor tags. Default: as many as sound crosses between regrids.
     pub buffer: Option<u32>,

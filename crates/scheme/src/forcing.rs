@@ -7,8 +7,10 @@ use soundwake_grid::{Field, Frame};
 pub struct SourceProfile {
     /// The emitter's place in [`crate::Step::strengths`].
     pub emitter: usize,
-    /// Its profile, with zeros on the ghosts.
+    /// Its profile, with zeros on the ghosts. It is empty if there are `points`.
     profile: Field,
+    /// The few places where it is not zero, each with its value.
+    points: Vec<(usize, f64)>,
     /// The places from its first value that is not zero to its last.
     span: Range<usize>,
 }
@@ -19,7 +21,7 @@ impl SourceProfile {
         let is_set = |value: &f64| *value != 0.0;
         let span = profile.iter().position(is_set).unwrap_or(0)
             ..profile.iter().rposition(is_set).map_or(0, |last| last + 1);
-        Self { emitter, profile, span }
+        Self { emitter, profile, points: Vec::new(), span }
     }
 }
 
@@ -41,15 +43,25 @@ pub(crate) struct ScaledProfile<'a> {
 impl Forcing {
     /// Sets or removes one emitter's profile.
     pub fn set(&mut self, emitter: usize, profile: Option<Field>) {
-        match (self.loads.binary_search_by_key(&emitter, |load| load.emitter), profile) {
-            (Ok(place), Some(profile)) => self.loads[place] = SourceProfile::new(emitter, profile),
-            (Err(place), Some(profile)) => self.loads.insert(place, SourceProfile::new(emitter, profile)),
+        self.replace(emitter, profile.map(|profile| SourceProfile::new(emitter, profile)));
+    }
+
+    /// As [`Self::set`], from places and their values. A whole field for each element of an array would fill the memory.
+    pub fn set_points(&mut self, emitter: usize, points: Vec<(usize, f64)>) {
+        let load = SourceProfile { emitter, profile: Field::default(), points, span: 0..0 };
+        self.replace(emitter, Some(load).filter(|load| !load.points.is_empty()));
+    }
+
+    fn replace(&mut self, emitter: usize, load: Option<SourceProfile>) {
+        match (self.loads.binary_search_by_key(&emitter, |load| load.emitter), load) {
+            (Ok(place), Some(load)) => self.loads[place] = load,
+            (Err(place), Some(load)) => self.loads.insert(place, load),
             (Ok(place), None) => drop(self.loads.remove(place)),
             (Err(_), None) => {}
         }
     }
 
-    /// One emitter's profile, if it reaches the patch.
+    /// The profile that [`Self::set`] gave an emitter.
     pub fn profile(&self, emitter: usize) -> Option<&[f64]> {
         let place = self.loads.binary_search_by_key(&emitter, |load| load.emitter).ok()?;
         Some(&self.loads[place].profile)
@@ -60,19 +72,21 @@ impl Forcing {
         frame: &Frame<D>,
         strengths: &[f64],
     ) -> Option<ScaledProfile<'_>> {
-        let mut active = self.loads.iter().filter(|load| strengths[load.emitter] != 0.0);
-        let first = active.next()?;
+        let active = self.loads.iter().filter(|load| strengths[load.emitter] != 0.0);
+        let first = active.clone().next()?;
         let (profile, strength) = (&*first.profile, strengths[first.emitter]);
-        if active.clone().next().is_none() {
+        if !profile.is_empty() && active.clone().nth(1).is_none() {
             return Some(ScaledProfile { profile, strength });
         }
         if self.sum.is_empty() {
             self.sum = Field::zeros(frame);
         }
-        self.sum.iter_mut().zip(profile).for_each(|(sum, value)| *sum = strength * value);
+        let sum = &mut *self.sum;
+        sum.fill(0.0);
         for load in active {
             let strength = strengths[load.emitter];
-            self.sum[load.span.clone()]
+            load.points.iter().for_each(|&(at, value)| sum[at] += strength * value);
+            sum[load.span.clone()]
                 .iter_mut()
                 .zip(&load.profile[load.span.clone()])
                 .for_each(|(sum, value)| *sum += strength * value);

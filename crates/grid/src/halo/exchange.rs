@@ -172,15 +172,16 @@ impl<const D: usize> Exchange<D> {
                         if link.axis > 0 {
                             out[..theirs.len()].copy_from_slice(theirs);
                         } else {
-                            out.iter_mut()
-                                .step_by(own.steps[0])
-                                .zip(theirs)
-                                .for_each(|(out, value)| *out = *value);
+                            let step = own.steps[0];
+                            theirs.iter().enumerate().for_each(|(i, value)| out[i * step] = *value);
                         }
                     }
                 }
                 Beyond::Outside(sign) => {
-                    own.places().for_each(|at| field[at + ghosts.first - own.first] = sign * field[at])
+                    for line in 0..own.counts[1] {
+                        (0..own.counts[0])
+                            .for_each(|i| field[ghosts.place(i, line)] = sign * field[own.place(i, line)]);
+                    }
                 }
                 _ if self.ratio == 2 => fill_coarse_fine::<2, D>(link, ghosts, edges, field),
                 _ => fill_coarse_fine::<4, D>(link, ghosts, edges, field),

@@ -140,7 +140,8 @@ impl<const D: usize> DistanceTable<D> {
     #[inline(always)]
     fn look_up(&self, point: Point<D>, far: impl FnOnce(Index<D>, Point<D>) -> f64) -> f64 {
         let place: Point<D> = from_fn(|axis| (point[axis] - self.area.low[axis]) * self.per_sample);
-        if !(0..D).all(|axis| place[axis] >= 0.0 && place[axis] < self.extent[axis]) {
+        if !(0..D).fold(true, |is_in, axis| is_in & (place[axis] >= 0.0) & (place[axis] < self.extent[axis]))
+        {
             return self.bounds.clearance(point);
         }
         let sample: [u32; D] = from_fn(|axis| place[axis] as i32 as u32);

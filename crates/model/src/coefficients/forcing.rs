@@ -37,17 +37,23 @@ impl<const D: usize> Placed<'_, D> {
     pub fn load(&self, patch: &mut Patch<D>, setup: &Setup<D>) {
         let (geometry, media, level) = (&setup.geometry, &setup.media, patch.block.level);
         for (emitter, footprint) in &self.0 {
-            let profile = match footprint {
-                Located::Spread(spread, confinement) => spread
-                    .on(patch, geometry)
-                    .map(|values| spread_profile(values, spread, confinement, patch, setup)),
-                // The scheme multiplies by the cell's m, and the source's pressure asks for its own w.
-                Located::Point(delta, weight) => delta.on(patch, geometry, |cell| {
-                    let mass = if media.is_empty() { 1.0 } else { media.lumped(geometry, level, cell)[0] };
-                    weight / (mass * geometry.circumference(geometry.centre(level, cell)[1]))
-                }),
-            };
-            patch.forcing.set(*emitter, profile);
+            match footprint {
+                Located::Spread(spread, confinement) => {
+                    let profile = spread
+                        .on(patch, geometry)
+                        .map(|values| spread_profile(values, spread, confinement, patch, setup));
+                    patch.forcing.set(*emitter, profile);
+                }
+                Located::Point(delta, weight) => {
+                    // The scheme multiplies by the cell's m, and the source's pressure asks for its own w.
+                    let points = delta.on(patch, geometry, |cell| {
+                        let mass =
+                            if media.is_empty() { 1.0 } else { media.lumped(geometry, level, cell)[0] };
+                        weight / (mass * geometry.circumference(geometry.centre(level, cell)[1]))
+                    });
+                    patch.forcing.set_points(*emitter, points);
+                }
+            }
         }
     }
 }

@@ -231,9 +231,13 @@ impl<const D: usize> Body<D> {
         BYTES_PER_CELL * self.band_cells(geometry)
     }
 
-    fn band_cells(&self, geometry: &Geometry<D>) -> f64 {
+    /// About how many cells have coefficients because of its wall.
+    pub fn band_cells(&self, geometry: &Geometry<D>) -> f64 {
         let spacing = geometry.widest_spacing(geometry.finest());
-        let cells = self.wall_measure() * (2.0 * self.reach() / spacing + 16.0) / spacing.powi(D as i32 - 1);
+        // The layer round a solid widens outwards, as it would round a sphere of the same area.
+        let depth = self.reach() + 8.0 * spacing;
+        let widening = if D > 2 { 4.0 / 3.0 * std::f64::consts::PI * depth.powi(3) } else { 0.0 };
+        let cells = (2.0 * depth * self.wall_measure() + widening) / spacing.powi(D as i32);
         // A ground may run far beyond the domain.
         cells.min(geometry.domain(geometry.finest()).size().iter().map(|&n| n as f64).product())
     }

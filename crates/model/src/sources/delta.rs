@@ -4,7 +4,7 @@ use soundwake_grid::vector::dot;
 use std::array::from_fn;
 use std::f64::consts::PI;
 
-use soundwake_grid::{Field, Geometry, Index, IndexBox, Point, cubic_weights, stepped};
+use soundwake_grid::{Geometry, Index, IndexBox, Point, cubic_weights, stepped};
 use soundwake_scheme::Patch;
 
 /// A moving source spreads over this many cells to each side.
@@ -74,23 +74,23 @@ impl<const D: usize> Delta<D> {
         }
     }
 
-    /// Its values on a patch, each times a `factor` for its cell, if it reaches that. A patch on another level takes
+    /// Its places on a patch, with its values there times a `factor` for the cell. A patch on another level takes
     /// the same amounts, so the total is 1 wherever the coarse-fine boundaries lie.
     pub fn on(
         &self,
         patch: &Patch<D>,
         geometry: &Geometry<D>,
         factor: impl Fn(Index<D>) -> f64,
-    ) -> Option<Field> {
+    ) -> Vec<(usize, f64)> {
         let (level, own_level, frame) = (self.level, patch.block.level, patch.frame());
         if !geometry
             .wrapped(level, self.cells)
             .any(|part| geometry.convert(&part, level, own_level).overlaps(&frame.padded()))
         {
-            return None;
+            return Vec::new();
         }
         let area: f64 = geometry.spacing(level.min(own_level)).iter().product();
-        let (mut field, domain) = (Field::zeros(&frame), geometry.domain(level));
+        let (mut points, domain) = (Vec::new(), geometry.domain(level));
         for (cell, &(mut weight)) in self.cells.indices().zip(&self.weights) {
             // What falls beyond a wall of the domain comes back as its mirror image.
             let mut image = geometry.wrap(level, cell);
@@ -104,9 +104,9 @@ impl<const D: usize> Delta<D> {
             }
             let covered = geometry.convert(&IndexBox::cell(image), level, own_level);
             for own in covered.intersect(&frame.cells).indices() {
-                field[frame.offset(own)] += weight / area * factor(own);
+                points.push((frame.offset(own), weight / area * factor(own)));
             }
         }
-        Some(field)
+        points
     }
 }

@@ -4,6 +4,7 @@ use rstar::{AABB, ParentNode, RTree, RTreeNode, RTreeObject};
 use soundwake_config::Invalid;
 use soundwake_grid::vector::{cross, dot, moved, towards};
 use soundwake_grid::{Bounds, Point};
+use std::array::from_fn;
 
 use crate::context::Context;
 use crate::geometry::facets::facets;
@@ -24,7 +25,20 @@ impl RTreeObject for Triangle {
     }
 }
 
+/// The square of the distance to a box. rstar's own takes twice as long.
+#[inline(always)]
+fn squared_gap(low: Point<3>, high: Point<3>, point: Point<3>) -> f64 {
+    let gap = |axis: usize| (low[axis] - point[axis]).max(point[axis] - high[axis]).max(0.0);
+    gap(0) * gap(0) + gap(1) * gap(1) + gap(2) * gap(2)
+}
+
 impl Triangle {
+    #[inline(always)]
+    fn squared_gap(&self, point: Point<3>) -> f64 {
+        let [a, b, c] = self.0;
+        squared_gap(from_fn(|i| a[i].min(b[i]).min(c[i])), from_fn(|i| a[i].max(b[i]).max(c[i])), point)
+    }
+
     fn distance_squared(&self, point: Point<3>) -> f64 {
         let corners = self.0;
         let normal = cross(towards(corners[0], corners[1]), towards(corners[0], corners[2]));
@@ -145,10 +159,11 @@ impl Surface {
         for (number, child) in node.children().iter().enumerate() {
             match child {
                 RTreeNode::Parent(branch) if number < branches.len() => {
-                    branches[number] = (branch.envelope().distance_2(&point), branch)
+                    branches[number] =
+                        (squared_gap(branch.envelope().lower(), branch.envelope().upper(), point), branch)
                 }
                 RTreeNode::Parent(branch) => self.search(branch, point, found),
-                RTreeNode::Leaf(triangle) if triangle.envelope().distance_2(&point) < found[1] => {
+                RTreeNode::Leaf(triangle) if triangle.squared_gap(point) < found[1] => {
                     let squared = triangle.distance_squared(point);
                     if squared < found[0] {
                         let error = (ERROR * squared.sqrt() / self.spacing).min(MOST_ERROR);

@@ -39,14 +39,16 @@ impl<const D: usize> FourthOrder<D> {
     ) {
         let mut fields = self.moments.each_mut().map(|field| &mut **field);
         moments(metric, in_medium(kind), p, &mut fields);
-        for moment in fields {
+        for moment in &mut fields {
             match kind {
                 PatchKind::Band(band) if band.has_smooth_mask => vectorised!(smooth_mask(&band.psi, moment)),
                 PatchKind::Band(band) => vectorised!(mask(&band.psi, moment)),
                 _ => {}
             }
-            exchange.for_each_closed_cell(number, self.at_edge, |at| moment[at] = 0.0);
         }
+        exchange.for_each_closed_cell(number, self.at_edge, |at| {
+            fields.iter_mut().for_each(|moment| moment[at] = 0.0)
+        });
     }
 
     /// Makes the term from the moments, once the neighbours have published theirs.
@@ -127,8 +129,10 @@ impl<const D: usize> Patch<D> {
 
 /// Q along each axis. In a medium it takes m and w from the band.
 fn moments<const D: usize>(metric: &Metric<D>, band: Option<&Band<D>>, p: &[f64], out: &mut [&mut [f64]; D]) {
-    let (strides, weight) = (metric.frame.strides(), metric.courant_squared);
+    let strides = metric.frame.strides();
     vectorised!(|simd| for span in metric.frame.spans() {
+        let (weight, twelfth) =
+            (metric.courant_squared, metric.courant_squared.map(|squared| squared / 12.0));
         let (start, length) = (span.start, span.len());
         let p = Stencil::new(p, start, length, strides);
         let out = out.each_mut().map(|field| &mut field[start..][..length]);
@@ -140,7 +144,7 @@ fn moments<const D: usize>(metric: &Metric<D>, band: Option<&Band<D>>, p: &[f64]
                 each_axis!(D, |axis| {
                     // Inside a body w may be 0.
                     let mean = (at.get(w.low[axis]) + at.get(w.high[axis])) * 0.5 + f64::MIN_POSITIVE;
-                    at.set(&mut out[axis][..length], (second - parts[axis] / mean) * (weight[axis] / 12.0))
+                    at.set(&mut out[axis][..length], (second - parts[axis] / mean) * twelfth[axis])
                 });
             });
         } else {
@@ -149,7 +153,7 @@ fn moments<const D: usize>(metric: &Metric<D>, band: Option<&Band<D>>, p: &[f64]
                 let parts = each_axis!(D, |axis| at.get(p.low[axis]) + at.get(p.high[axis]) - twice);
                 let laplacian = sum_axes!(D, |axis| parts[axis] * weight[axis]);
                 each_axis!(D, |axis| at
-                    .set(&mut out[axis][..length], (laplacian - parts[axis]) * (weight[axis] / 12.0)));
+                    .set(&mut out[axis][..length], (laplacian - parts[axis]) * twelfth[axis]));
             });
         }
     })

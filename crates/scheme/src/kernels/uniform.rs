@@ -25,7 +25,8 @@ pub fn advance<const D: usize>(
             // One run over a whole plane is faster, but the energy must leave out the ghosts in it.
             let (mut rows, mut spans) = (frame.rows(), frame.spans());
             while let Some(run) = if ENERGY { rows.next() } else { spans.next() } {
-                let (start, length) = (run.start, run.len());
+                // Copies, which the compiler knows that no store can change.
+                let (start, length, weight, strength) = (run.start, run.len(), weight, strength);
                 let (p, out) = (Stencil::new(now, start, length, strides), &mut before[start..][..length]);
                 let (profile, extra) =
                     (&profile[start..][..length], &extra.unwrap_or(now)[start..][..length]);

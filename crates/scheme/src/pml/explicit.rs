@@ -72,7 +72,7 @@ fn sweep<
     let (steps, integrates) =
         (each_axis!(D, |axis| if axis == 0 { 1 } else { strides[axis] }), D > 2 && DAMPED == ALL);
     let [mut size, mut exchanged, mut supplied, mut stored] = [Sum::new(simd); 4];
-    for ((number, start), first) in frame.row_starts().zip(frame.cells.row_starts()) {
+    for (number, start) in frame.row_starts() {
         let row = Row::<DAMPED, D>::new(layer, &frame, number);
         let (p, out) = (Stencil::new(now, start, width, strides), &mut before[start..][..width]);
         let q = Stencil::new(if integrates { &layer.integral } else { now }, start, width, strides);
@@ -141,7 +141,7 @@ fn sweep<
         // No cell has the faces of the high sides below it.
         let (last, around) = (width - 1, row.get(width - 1));
         memory[0][width] = update!(last, around, 0, 1).1;
-        each_axis!(D, |axis| if axis > 0 && first[axis] + 1 == frame.cells.high[axis] {
+        each_axis!(D, |axis| if axis > 0 && row.place[axis] + 1 == frame.cells.size()[axis] {
             for_lanes!(simd, width, |at| {
                 let around = row.get(at);
                 let next = update!(at, around, axis, 1).1;

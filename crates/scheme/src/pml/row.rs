@@ -57,6 +57,8 @@ pub struct Row<'a, const DAMPED: usize, const D: usize> {
     x: Stretch<&'a [f64]>,
     /// By axis, but for x.
     others: [Stretch<f64>; D],
+    /// Where it lies in the patch.
+    pub place: [usize; 3],
 }
 
 /// The damping on some cells and around them.
@@ -76,11 +78,14 @@ impl<'a, const DAMPED: usize, const D: usize> Row<'a, DAMPED, D> {
     pub fn new(layer: &'a PmlPatch<D>, frame: &Frame<D>, row: usize) -> Self {
         let size = frame.cells.size();
         let place = if D == 2 { [0, row, 0] } else { [0, row % size[1], row / size[1]] };
-        let others = each_axis!(D, |axis| Stretch::of(&layer.profiles[axis], size[axis]).map(
-            #[inline(always)]
-            |values| if axis == 0 || !Self::damps(axis) { 0.0 } else { values[place[axis]] },
-        ));
-        Self { x: Stretch::of(&layer.profiles[0], size[0]), others }
+        let others = each_axis!(D, |axis| match axis > 0 && Self::damps(axis) {
+            true => Stretch::of(&layer.profiles[axis], place[axis] + 1).map(
+                #[inline(always)]
+                |values| values[place[axis]],
+            ),
+            false => Stretch { cell: [0.0; 2], faces: [[0.0; 3]; 2] },
+        });
+        Self { x: Stretch::of(&layer.profiles[0], if Self::damps(0) { size[0] } else { 0 }), others, place }
     }
 
     #[inline(always)]
@@ -91,7 +96,7 @@ impl<'a, const DAMPED: usize, const D: usize> Row<'a, DAMPED, D> {
     #[inline(always)]
     pub fn get<A: At>(&self, at: A) -> Around<A::Values, D> {
         let axes = each_axis!(D, |axis| match axis {
-            0 => self.x.map(
+            0 if Self::damps(0) => self.x.map(
                 #[inline(always)]
                 |run| at.get(run),
             ),

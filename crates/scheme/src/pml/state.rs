@@ -128,9 +128,12 @@ impl<const D: usize> PmlPatch<D> {
 
     /// Moves its integral on by a step, if it keeps one.
     pub(crate) fn integrate(&mut self, p: &[f64]) {
-        soundwake_grid::vectorised!(for (integral, p) in self.integral.iter_mut().zip(p) {
-            *integral += 2.0 * p;
-        });
+        if !self.integral.is_empty() {
+            let pairs = self.integral.iter_mut().zip(p);
+            soundwake_grid::vectorised!(for (integral, p) in pairs {
+                *integral += 2.0 * p;
+            });
+        }
     }
 
     /// Keeps a memory that is dying away out of the denormal numbers.
@@ -158,8 +161,8 @@ impl<const D: usize> PmlPatch<D> {
 impl<const D: usize> PmlPatch<D> {
     /// Adds to the memory on coarse-fine boundaries what their damping adds to λ, which the kernels do not know of. A
     /// kernel that moves the memory on takes that out twice, so it must then be added again.
+    #[inline]
     pub(crate) fn shift_coarse_fine(&mut self, frame: &Frame<D>, p: &[f64], shift: Shift) {
-        let strides = frame.strides();
         for &CoarseFineFace { axis, at, excess, inverse, .. } in &self.coarse_fine_faces {
             let factor = match shift {
                 Shift::Explicit => inverse,
@@ -167,7 +170,7 @@ impl<const D: usize> PmlPatch<D> {
                 Shift::Back => -1.0,
             };
             let gradient =
-                |field: &[f64]| field.get(at).map_or(0.0, |above| above - field[at - strides[axis]]);
+                |field: &[f64]| field.get(at).map_or(0.0, |above| above - field[at - frame.strides()[axis]]);
             self.memory[axis][at] +=
                 factor * excess[0] * gradient(p) + factor * excess[1] * gradient(&self.integral);
         }

@@ -64,22 +64,31 @@ impl<const D: usize> PmlPatch<D> {
         let (length, mut buffers) = (faces.size()[0], [[0.0; WIDTH + 1]; 4]);
         let [damping, inverse, others, products] = buffers.each_mut().map(|buffer| &mut buffer[..length]);
         let mut exceptions = self.coarse_fine_faces.iter().filter(|face| face.axis == axis).peekable();
+        // The dampings that `others` and `products` were last made from.
+        let mut made = None;
         for first in faces.row_starts() {
             let (start, place) = (frame.offset(first), within(frame, first));
             let [along, third] = self.along(axis, place);
-            if axis == 0 {
-                let [other, product] = combined(along, third);
-                others.fill(other);
-                products.fill(product);
-            } else {
+            if axis > 0 {
                 damping.fill(self.profiles[axis].face[place[axis]]);
                 inverse.fill(self.profiles[axis].face_inverse[place[axis]]);
-                for ((other, product), &along) in others.iter_mut().zip(&mut *products).zip(&x.cell) {
-                    [*other, *product] = combined(along, third);
+            }
+            match made.replace([along, third]) == Some([along, third]) {
+                true => {}
+                false if axis == 0 => {
+                    let [other, product] = combined(along, third);
+                    others.fill(other);
+                    products.fill(product);
+                }
+                false => {
+                    for ((other, product), &along) in others.iter_mut().zip(&mut *products).zip(&x.cell) {
+                        [*other, *product] = combined(along, third);
+                    }
                 }
             }
             while let Some(face) = exceptions.next_if(|face| face.at < start + length) {
                 [others[face.at - start], products[face.at - start]] = face.actual;
+                made = None;
             }
             let (own, inverse) =
                 if axis == 0 { (&x.face[..], &x.face_inverse[..]) } else { (&*damping, &*inverse) };
