@@ -2,7 +2,7 @@
 
 use criterion::{Criterion, Throughput};
 use rayon::prelude::*;
-use soundwake_grid::{Bounds, Geometry, Hierarchy, Layout};
+use soundwake_grid::{Bounds, Geometry, Hierarchy, Layout, Precision};
 use soundwake_scheme::{
     Ghosts, LedgerTerms, Method, Patch, PatchKind, PmlPatch, Scales, Scheme, Solver, Step,
 };
@@ -14,33 +14,50 @@ enum Kind {
     Band,
 }
 
-fn step(criterion: &mut Criterion, kind: Kind, scheme: Scheme, side: u32) {
+fn step<const D: usize>(
+    criterion: &mut Criterion,
+    kind: Kind,
+    (scheme, precision): (Scheme, Precision),
+    side: u32,
+) {
     let (side, thickness) = if let Kind::Pml = kind { (2, side / 2) } else { (side, 0) };
     let geometry =
-        Geometry::new(Bounds { low: [0.0; 2], high: [f64::from(side); 2] }, [1.0; 2], f64::from(thickness));
+        Geometry::new(Bounds { low: [0.0; D], high: [f64::from(side); D] }, [1.0; D], f64::from(thickness));
     let layout = Layout::new(&Hierarchy::covering(&geometry, &[]), &[]);
-    let method =
-        Method { scheme, fourth_order: false, speed: 1.0, step: 0.6, tolerance: 1e-6, max_iterations: 100 };
+    let step = 0.85 / (D as f64).sqrt();
+    let method = Method {
+        scheme,
+        fourth_order: false,
+        precision,
+        speed: 1.0,
+        step,
+        tolerance: 1e-6,
+        max_iterations: 100,
+    };
     let mut patches = Vec::new();
     for (number, block) in layout.blocks().iter().enumerate() {
         let mut patch = Patch::new(number, *block, &geometry, &method);
         match kind {
             Kind::Uniform => {}
             Kind::Pml => {
-                patch.kind = PatchKind::Pml(Box::new(PmlPatch::new(&geometry, block, [1e-4; 2], method.step)))
+                patch.kind =
+                    PatchKind::Pml(Box::new(PmlPatch::new(&geometry, block, [1e-4; D], step, precision)))
             }
-            Kind::Band => patch.band_mut().clear(&Scales::new([1.0; 2], &method)),
+            Kind::Band => patch.band_mut().clear(&Scales::new([1.0; D], &method)),
         }
-        for (at, [i, j]) in patch.frame().padded().indices().enumerate() {
-            patch.now[at] = (i as f64 / 9.0).sin() * (j as f64 / 7.0).sin();
-            patch.before[at] = patch.now[at];
+        for (at, cell) in patch.frame().padded().indices().enumerate() {
+            patch.now.set(
+                at,
+                cell.iter().zip([9.0, 7.0, 8.0]).map(|(&i, length)| (i as f64 / length).sin()).product(),
+            );
         }
+        patch.before = patch.now.clone();
         patches.push(patch);
     }
-    let mut patches: Vec<&mut Patch<2>> = patches.iter_mut().collect();
+    let mut patches: Vec<&mut Patch<D>> = patches.iter_mut().collect();
     let (mut ghosts, mut solver) = (Ghosts::join(&layout, &mut patches), Solver::new(&layout));
     let step = Step { method: &method, strengths: &[], number: 1, ledger_terms: LedgerTerms::None };
-    let mut group = criterion.benchmark_group(format!("{scheme:?}"));
+    let mut group = criterion.benchmark_group(format!("{}D, {scheme:?}, {precision:?}", D));
     group.throughput(Throughput::Elements(layout.cell_count() as u64));
     group.bench_function(format!("{kind:?}, {} cells", layout.cell_count()), |bencher| {
         bencher.iter(|| step.take(&mut patches, &mut ghosts, &mut solver).unwrap());
@@ -67,9 +84,12 @@ fn main() {
         for scheme in [Scheme::Explicit, Scheme::Implicit] {
             [Kind::Uniform, Kind::Pml, Kind::Band]
                 .into_iter()
-                .for_each(|kind| step(&mut criterion, kind, scheme, 512));
+                .for_each(|kind| step::<2>(&mut criterion, kind, (scheme, Precision::Double), 512));
         }
-        step(&mut criterion, Kind::Uniform, Scheme::Explicit, 4096);
+        for precision in [Precision::Double, Precision::Single] {
+            step::<2>(&mut criterion, Kind::Uniform, (Scheme::Explicit, precision), 4096);
+            step::<3>(&mut criterion, Kind::Uniform, (Scheme::Explicit, precision), 256);
+        }
         bandwidth(&mut criterion, 4096 * 4096);
         criterion.final_summary();
     });

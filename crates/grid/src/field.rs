@@ -1,3 +1,4 @@
+use crate::precision::Real;
 use std::array::from_fn;
 use std::ops::{Deref, DerefMut, Range};
 
@@ -85,16 +86,16 @@ impl<const D: usize> Frame<D> {
     }
 
     /// Zeroes the ghost ring.
-    pub fn clear_ghosts(&self, values: &mut [f64]) {
+    pub fn clear_ghosts<T: Real>(&self, values: &mut [T]) {
         let mut done = 0;
         for row in self.rows() {
             match row.start - done {
-                2 => values[done..][..2].fill(0.0),
-                _ => values[done..row.start].fill(0.0),
+                2 => values[done..][..2].fill(T::default()),
+                _ => values[done..row.start].fill(T::default()),
             }
             done = row.end;
         }
-        values[done..].fill(0.0);
+        values[done..].fill(T::default());
     }
 
     /// Sums `term(place)` over the own cells.
@@ -169,7 +170,7 @@ impl Sheet {
 
 /// One value for each place of a [`Frame`]. It dereferences to the flat slice that kernels use.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Field(Array1<f64>);
+pub struct Field<T = f64>(Array1<T>);
 
 impl Field {
     /// A field of zeros.
@@ -183,18 +184,24 @@ impl Field {
     }
 }
 
-impl Deref for Field {
-    type Target = [f64];
+impl<T> From<Vec<T>> for Field<T> {
+    fn from(values: Vec<T>) -> Self {
+        Self(Array1::from_vec(values))
+    }
+}
+
+impl<T> Deref for Field<T> {
+    type Target = [T];
 
     #[inline]
-    fn deref(&self) -> &[f64] {
+    fn deref(&self) -> &[T] {
         self.0.as_slice().expect("fields are made in standard layout")
     }
 }
 
-impl DerefMut for Field {
+impl<T> DerefMut for Field<T> {
     #[inline]
-    fn deref_mut(&mut self) -> &mut [f64] {
+    fn deref_mut(&mut self) -> &mut [T] {
         self.0.as_slice_mut().expect("fields are made in standard layout")
     }
 }

@@ -10,6 +10,7 @@ mod geometry;
 mod halo;
 mod index_box;
 mod parallel;
+mod precision;
 pub mod vector;
 
 pub use amr::gather::{CubicStencil, Gather, cubic_weights};
@@ -23,6 +24,7 @@ pub use halo::exchange::{CoarseFineSide, Contact, Exchange};
 pub use index_box::{IndexBox, other_axes, sides, stepped};
 pub use parallel::sums::total;
 pub use parallel::{simd, threads};
+pub use precision::{AnyField, FieldView, Precision, Real};
 
 /// The axes' names in scenes and results.
 pub const AXES: [&str; 3] = ["x", "y", "z"];

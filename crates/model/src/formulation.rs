@@ -61,18 +61,20 @@ impl<const D: usize> Setup<D> {
     /// Turns a patch whose two levels both hold the initial pressure into the stepped field. The fluid
     /// starts at rest, so the potential passes through zero.
     pub(crate) fn convert_initial(&self, patch: &mut Patch<D>) {
-        if self.steps_potential() {
+        if self.steps_potential() && !patch.is_inactive() {
             let half = self.per_pressure() / 2.0;
-            patch.now.iter_mut().for_each(|value| *value *= half);
-            patch.before.iter_mut().for_each(|value| *value *= -half);
+            for (level, factor) in [(&mut patch.now, half), (&mut patch.before, -half)] {
+                level.edit(|values| values.iter_mut().for_each(|value| *value *= factor));
+            }
         }
     }
 }
 
 /// Copies the level that the next step overwrites, for outputs that read between two pressures.
 pub fn keep_earlier_level<const D: usize>(patches: &mut [&mut Patch<D>]) {
-    threads::for_each(patches, |patch| match patch.earlier.is_empty() {
-        true => patch.earlier = patch.before.clone(),
-        false => patch.earlier.copy_from_slice(&patch.before),
+    threads::for_each(patches, |patch| {
+        if !patch.is_inactive() || patch.earlier.is_empty() {
+            patch.earlier.copy_from(&patch.before);
+        }
     });
 }

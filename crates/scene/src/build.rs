@@ -60,8 +60,9 @@ fn build<const D: usize>(document: &Document) -> Result<Scene<D>, Invalid> {
         let cause = format!("this scheme has no order {}", keys.grid.order);
         return Err(Invalid::new(cause, "use 2, or 4 with the explicit scheme").under("grid.order"));
     }
-    let method = timing::method(&keys.time, &geometry, speed, keys.grid.order == 4)
-        .map_err(|invalid| invalid.at("time"))?;
+    let method =
+        timing::method(&keys.time, &geometry, speed, (keys.grid.order == 4, grid::precision(&keys)?))
+            .map_err(|invalid| invalid.at("time"))?;
     let mut context = Context::new(speed, geometry.clone(), keys.time.end.0);
     (context.density, context.folder) = (keys.medium.density.0, document.folder.clone());
     context.formulation = keys.formulation;

@@ -1,10 +1,10 @@
 //! Checks the keys of the domain and the grid against each other.
 
-use soundwake_grid::{Bounds, Geometry, Side};
+use soundwake_grid::{Bounds, Geometry, Precision, Side};
 use soundwake_model::Memory;
 use soundwake_plugin::{Invalid, short};
 
-use crate::keys::{SceneKeys, Spacing};
+use crate::keys::{PrecisionName, SceneKeys, SchemeName, Spacing};
 use crate::sides;
 
 /// The finest level is at most this many times finer than level 0.
@@ -31,7 +31,7 @@ pub fn geometry<const D: usize>(
         keys.grid.refinement.as_ref().map_or((0, 2), |refinement| (refinement.levels, refinement.ratio));
     let scheme = keys.time.scheme.into();
     let cells: f64 = (0..D).map(|axis| (size[axis] + 2.0 * thickness) / spacing[axis] + 2.0).product();
-    Memory::of(scheme, levels > 0, D)
+    Memory::of(scheme, precision(keys)?, levels > 0, D)
         .check(cells)
         .map_err(|too_large| at_spacing(too_large.into_invalid()))?;
     if ![2, 4].contains(&ratio) {
@@ -60,5 +60,18 @@ pub fn geometry<const D: usize>(
         sides::revolve(geometry).map_err(|invalid| invalid.at("domain"))
     } else {
         Ok(geometry)
+    }
+}
+
+/// The precision, if the scheme has it.
+pub fn precision<const D: usize>(keys: &SceneKeys<D>) -> Result<Precision, Invalid> {
+    match (keys.grid.precision, keys.time.scheme) {
+        (Some(PrecisionName::Single), SchemeName::Implicit) => Err(Invalid::new(
+            "the implicit scheme's solver cannot reach its tolerance in single precision",
+            "use `double`, or the explicit scheme",
+        )
+        .under("grid.precision")),
+        (Some(PrecisionName::Single), _) => Ok(Precision::Single),
+        _ => Ok(Precision::Double),
     }
 }

@@ -105,9 +105,21 @@ pub struct Grid<const D: usize> {
     /// The order of accuracy in open fluid, in space and time: 2, or with the explicit scheme 4.
     #[serde(default = "count::<2>")]
     pub order: u32,
+    /// The precision of the field in open fluid and the PML. Single takes half the memory there, and less time. Default: double.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub precision: Option<PrecisionName>,
     /// Adaptive refinement. Default: none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub refinement: Option<Refinement<D>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum PrecisionName {
+    /// 64 bits.
+    Double,
+    /// 32 bits, for the explicit scheme.
+    Single,
 }
 
 #[derive(Clone, Copy, Serialize, JsonSchema)]

@@ -1,6 +1,6 @@
 //! Chooses and checks the time step.
 
-use soundwake_grid::Geometry;
+use soundwake_grid::{Geometry, Precision};
 use soundwake_model::{Body, Model, Setup, stable_step, uniform_step};
 use soundwake_plugin::generic::{Invalid, Positive, short};
 use soundwake_scheme::{Method, Scheme};
@@ -20,7 +20,7 @@ pub fn method<const D: usize>(
     time: &Time,
     geometry: &Geometry<D>,
     speed: f64,
-    fourth_order: bool,
+    (fourth_order, precision): (bool, Precision),
 ) -> Result<Method, Invalid> {
     if !(1e-16..1.0).contains(&time.solver.tolerance.0) {
         return Err(Invalid::new("the tolerance is not between 1e-16 and 1", "use about 1e-6")
@@ -31,6 +31,7 @@ pub fn method<const D: usize>(
     let method = Method {
         scheme,
         fourth_order,
+        precision,
         speed,
         step: uniform_step(geometry, speed),
         tolerance,

@@ -31,6 +31,8 @@ pub struct Forcing {
     /// The profiles, in the order of their emitters.
     pub loads: Vec<SourceProfile>,
     sum: Field,
+    /// The places of `sum` that may be other than zero.
+    span: Range<usize>,
 }
 
 /// τ² f, as `strength` times `profile`.
@@ -38,6 +40,16 @@ pub struct Forcing {
 pub(crate) struct ScaledProfile<'a> {
     pub profile: &'a [f64],
     pub strength: f64,
+    /// The profile is zero before the first of these places, and from the second on.
+    pub span: [usize; 2],
+}
+
+impl<'a> ScaledProfile<'a> {
+    /// Its profile over a run of cells, unless that holds only zeros.
+    #[inline(always)]
+    pub fn over(self, start: usize, length: usize) -> Option<&'a [f64]> {
+        (start < self.span[1] && self.span[0] < start + length).then(|| &self.profile[start..][..length])
+    }
 }
 
 impl Forcing {
@@ -48,7 +60,9 @@ impl Forcing {
 
     /// As [`Self::set`], from places and their values. A whole field for each element of an array would fill the memory.
     pub fn set_points(&mut self, emitter: usize, points: Vec<(usize, f64)>) {
-        let load = SourceProfile { emitter, profile: Field::default(), points, span: 0..0 };
+        let places = || points.iter().map(|point| point.0);
+        let span = places().min().unwrap_or(0)..places().max().map_or(0, |last| last + 1);
+        let load = SourceProfile { emitter, profile: Field::default(), points, span };
         self.replace(emitter, Some(load).filter(|load| !load.points.is_empty()));
     }
 
@@ -76,22 +90,24 @@ impl Forcing {
         let first = active.clone().next()?;
         let (profile, strength) = (&*first.profile, strengths[first.emitter]);
         if !profile.is_empty() && active.clone().nth(1).is_none() {
-            return Some(ScaledProfile { profile, strength });
+            return Some(ScaledProfile { profile, strength, span: [first.span.start, first.span.end] });
         }
         if self.sum.is_empty() {
             self.sum = Field::zeros(frame);
         }
         let sum = &mut *self.sum;
-        sum.fill(0.0);
+        sum[self.span.clone()].fill(0.0);
+        self.span = first.span.clone();
         for load in active {
+            self.span = self.span.start.min(load.span.start)..self.span.end.max(load.span.end);
             let strength = strengths[load.emitter];
             load.points.iter().for_each(|&(at, value)| sum[at] += strength * value);
             sum[load.span.clone()]
                 .iter_mut()
-                .zip(&load.profile[load.span.clone()])
+                .zip(load.profile.get(load.span.clone()).unwrap_or(&[]))
                 .for_each(|(sum, value)| *sum += strength * value);
         }
-        Some(ScaledProfile { profile: &self.sum, strength: 1.0 })
+        Some(ScaledProfile { profile: &self.sum, strength: 1.0, span: [self.span.start, self.span.end] })
     }
 }
 

@@ -58,6 +58,8 @@ impl Sum for Work {
 pub(crate) struct PatchOutcome {
     /// Whether it left only finite values.
     pub is_finite: bool,
+    /// In open fluid and the plain PML, about the sum of their magnitudes.
+    pub size: f64,
     /// Its entries for the ledger.
     pub work: Work,
     /// Σ (pⁿ⁺¹ − pⁿ)² − pⁿ⁺¹ L pⁿ, if its kernel took that on the way. By parts, it is twice the

@@ -7,6 +7,7 @@
 
 mod forcing;
 mod kernels;
+mod lanes;
 mod ledger;
 mod linear;
 mod method;

@@ -1,6 +1,6 @@
 //! The settings of a run, and how a step can fail.
 
-use soundwake_grid::Index;
+use soundwake_grid::{Index, Precision};
 
 /// How time is discretised.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +18,8 @@ pub struct Method {
     pub scheme: Scheme,
     /// Whether the explicit scheme is fourth order in open fluid.
     pub fourth_order: bool,
+    /// Of the explicit scheme's fields in open fluid and the plain PML. Bands are always in double precision.
+    pub precision: Precision,
     /// The speed of sound, c.
     pub speed: f64,
     /// The time step, τ.

@@ -1,6 +1,7 @@
 //! Four cells at a time, for kernels that the compiler does not vectorise well by itself: those that
 //! sum, and those that read beside where they write. It is four on every processor, so all give the same sums.
 
+use soundwake_grid::Real;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
 use fearless_simd::f64x4;
@@ -61,17 +62,19 @@ impl<S: Simd> Number for f64x4<S> {
 
 /// The place in a run of one cell or of [`LANES`] cells.
 pub trait At: Copy {
+    type Real: Real;
     type Values: Number;
 
-    fn get(self, run: &[f64]) -> Self::Values;
+    fn get(self, run: &[Self::Real]) -> Self::Values;
 
-    fn set(self, run: &mut [f64], values: Self::Values);
+    fn set(self, run: &mut [Self::Real], values: Self::Values);
 
     /// One value for each of the cells.
     fn all(self, value: f64) -> Self::Values;
 }
 
 impl At for usize {
+    type Real = f64;
     type Values = f64;
 
     #[inline(always)]
@@ -95,6 +98,7 @@ impl At for usize {
 pub struct Group<S>(pub S, pub usize);
 
 impl<S: Simd> At for Group<S> {
+    type Real = f64;
     type Values = f64x4<S>;
 
     #[inline(always)]

@@ -1,12 +1,13 @@
 //! Small pieces that the kernels share. All are inlined, so they take on the instruction set that
 //! their kernel was dispatched for. None uses fused multiply-add: every processor gives the same bits.
 
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
 use soundwake_grid::vectorised;
-use soundwake_grid::{Field, Frame, MAX_WIDTH};
+use soundwake_grid::{Frame, MAX_WIDTH};
 
-use crate::simd::{At, each_axis, flush, sum_axes};
+use crate::lanes::{Scalar, for_cells};
+use crate::simd::{At, Number, each_axis, flush, sum_axes};
 
 /// The most values that a kernel handles in one inner loop.
 pub const WIDTH: usize = MAX_WIDTH as usize;
@@ -14,10 +15,8 @@ pub const WIDTH: usize = MAX_WIDTH as usize;
 /// Larger values count as non-finite, since their energy would be.
 const RUNAWAY: f64 = 1e150;
 
-pub fn flush_all(values: &mut [f64]) {
-    vectorised!({
-        values.iter_mut().for_each(|value| *value = flush(*value));
-    })
+pub fn flush_all<T: Scalar>(values: &mut [T]) {
+    vectorised!(|simd| for_cells!(simd, T, values.len(), |at| at.set(values, at.get(values).flushed())))
 }
 
 #[inline(always)]
@@ -92,15 +91,15 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 /// A run of cells with their neighbours, as slices of one length.
 #[derive(Clone, Copy)]
-pub struct Stencil<'a, const D: usize> {
-    pub centre: &'a [f64],
-    pub low: [&'a [f64]; D],
-    pub high: [&'a [f64]; D],
+pub struct Stencil<'a, const D: usize, T = f64> {
+    pub centre: &'a [T],
+    pub low: [&'a [T]; D],
+    pub high: [&'a [T]; D],
 }
 
-impl<'a, const D: usize> Stencil<'a, D> {
+impl<'a, const D: usize, T> Stencil<'a, D, T> {
     #[inline(always)]
-    pub fn new(field: &'a [f64], start: usize, length: usize, strides: [usize; D]) -> Self {
+    pub fn new(field: &'a [T], start: usize, length: usize, strides: [usize; D]) -> Self {
         let from = |start: usize| &field[start..][..length];
         Self {
             centre: from(start),
@@ -111,7 +110,7 @@ impl<'a, const D: usize> Stencil<'a, D> {
 
     /// The differences across the low faces and across the high faces.
     #[inline(always)]
-    pub fn gradients<A: At>(&self, at: A) -> [[A::Values; D]; 2] {
+    pub fn gradients<A: At<Real = T>>(&self, at: A) -> [[A::Values; D]; 2] {
         let centre = at.get(self.centre);
         [
             each_axis!(D, |axis| centre - at.get(self.low[axis])),
@@ -121,20 +120,22 @@ impl<'a, const D: usize> Stencil<'a, D> {
 
     /// The sum over the axes of `weight` times the second difference.
     #[inline(always)]
-    pub fn laplacian<A: At>(&self, at: A, weight: [f64; D]) -> A::Values {
+    pub fn laplacian<A: At<Real = T>>(&self, at: A, weight: [f64; D]) -> A::Values {
         let twice = at.get(self.centre) * 2.0;
         sum_axes!(D, |axis| (at.get(self.low[axis]) + at.get(self.high[axis]) - twice) * weight[axis])
     }
+}
 
+impl<const D: usize> Stencil<'_, D> {
     /// The divergence of the gradient times a weight per face.
     #[inline(always)]
-    pub fn divergence<A: At>(&self, at: A, faces: &Faces<D>) -> A::Values {
+    pub fn divergence<A: At<Real = f64>>(&self, at: A, faces: &Faces<D>) -> A::Values {
         sum_axes!(D, |axis| self.divergence_along(at, faces, axis))
     }
 
     /// One axis's part of [`Self::divergence`].
     #[inline(always)]
-    pub fn divergence_along<A: At>(&self, at: A, faces: &Faces<D>, axis: usize) -> A::Values {
+    pub fn divergence_along<A: At<Real = f64>>(&self, at: A, faces: &Faces<D>, axis: usize) -> A::Values {
         let [back, ahead] = self.gradients(at);
         at.get(faces.high[axis]) * ahead[axis] - at.get(faces.low[axis]) * back[axis]
     }
@@ -148,7 +149,12 @@ pub struct Faces<'a, const D: usize> {
 
 impl<'a, const D: usize> Faces<'a, D> {
     #[inline(always)]
-    pub fn new(fields: &'a [Field; D], start: usize, length: usize, strides: [usize; D]) -> Self {
+    pub fn new(
+        fields: &'a [impl Deref<Target = [f64]>; D],
+        start: usize,
+        length: usize,
+        strides: [usize; D],
+    ) -> Self {
         let from = |axis: usize, start: usize| &fields[axis][start..][..length];
         Self {
             low: each_axis!(D, |axis| from(axis, start)),
@@ -157,14 +163,14 @@ impl<'a, const D: usize> Faces<'a, D> {
     }
 
     #[inline(always)]
-    pub fn sum<A: At>(&self, at: A) -> A::Values {
+    pub fn sum<A: At<Real = f64>>(&self, at: A) -> A::Values {
         sum_axes!(D, |axis| at.get(self.low[axis]) + at.get(self.high[axis]))
     }
 }
 
 /// Whether all values are zero. It looks at a chunk at a time, which vectorises and still stops early.
-pub fn is_zero(values: &[f64]) -> bool {
-    vectorised!({
-        values.chunks(64).all(|chunk| chunk.iter().fold(0, |bits, value| bits | value.to_bits()) << 1 == 0)
-    })
+pub fn is_zero<T: Scalar>(values: &[T]) -> bool {
+    vectorised!(
+        values.chunks(64).all(|chunk| chunk.iter().fold(true, |all, value| all & (*value == T::default())))
+    )
 }

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use soundwake_grid::{Bounds, Geometry, Hierarchy, IndexBox, Layout, Point, Region};
+use soundwake_grid::{Bounds, Geometry, Hierarchy, IndexBox, Layout, Point, Precision, Region};
 use soundwake_scheme::*;
 
 #[derive(Clone, Debug)]
@@ -33,7 +33,15 @@ impl Case {
     fn method(&self, scheme: Scheme, tolerance: f64) -> Method {
         let [x, y] = self.layout.geometry().spacing(self.layout.geometry().finest());
         let step = self.courant * x.min(y);
-        Method { scheme, fourth_order: false, speed: 1.0, step, tolerance, max_iterations: 100 }
+        Method {
+            scheme,
+            fourth_order: false,
+            precision: Precision::Double,
+            speed: 1.0,
+            step,
+            tolerance,
+            max_iterations: 100,
+        }
     }
 
     fn patches(&self, method: &Method) -> Vec<Patch<2>> {
@@ -47,7 +55,13 @@ impl Case {
             let mut patch = Patch::new(number, *block, geometry, method);
             let frame = patch.frame();
             if !geometry.physical(block.level).overlaps(&block.cells) {
-                patch.kind = PatchKind::Pml(Box::new(PmlPatch::new(geometry, block, [60.0; 2], method.step)));
+                patch.kind = PatchKind::Pml(Box::new(PmlPatch::new(
+                    geometry,
+                    block,
+                    [60.0; 2],
+                    method.step,
+                    method.precision,
+                )));
             } else if block.mark.is_some() {
                 let band = patch.band_mut();
                 band.clear(&Scales::new(geometry.spacing(block.level), method));
@@ -61,7 +75,7 @@ impl Case {
                 );
             }
             for cell in block.cells.indices() {
-                patch.now[frame.offset(cell)] = pressure(geometry.centre(block.level, cell));
+                patch.now.set(frame.offset(cell), pressure(geometry.centre(block.level, cell)));
             }
             patch.before = patch.now.clone();
             patches.push(patch);
@@ -81,7 +95,7 @@ impl Case {
         };
         let ledger = (0..12).map(take).collect();
         let cells = |patch: &&mut Patch<2>| {
-            patch.frame().rows().flatten().map(|at| patch.now[at]).collect::<Vec<_>>()
+            patch.frame().rows().flatten().map(|at| patch.now.get(at)).collect::<Vec<_>>()
         };
         (patches.iter().flat_map(cells).collect(), ledger)
     }
@@ -109,7 +123,7 @@ proptest! {
         let (usual, ledger) = case.run(&case.method(Scheme::Implicit, 1e-6), LedgerTerms::Work);
         let (exact, _) = case.run(&case.method(Scheme::Implicit, 1e-14), LedgerTerms::None);
         let first: Vec<f64> = case.patches(&case.method(Scheme::Implicit, 1e-6)).iter()
-            .flat_map(|patch| patch.frame().rows().flatten().map(|at| patch.now[at])).collect();
+            .flat_map(|patch| patch.frame().rows().flatten().map(|at| patch.now.get(at))).collect();
         let distance = |other: &[f64]| other.iter().zip(&exact).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
         prop_assert!(distance(&usual) < 1e-5 * distance(&first), "{:e}", distance(&usual) / distance(&first));
         for ((_, old), (work, new)) in ledger.iter().zip(&ledger[1..]) {

@@ -122,7 +122,7 @@ impl<const D: usize> Stepper<D> {
     /// Passes the fields to `write` row by row, in the order that [`Self::resume`] asks for them.
     pub fn write_fields(&self, mut write: impl FnMut(&[f64]) -> io::Result<()>) -> io::Result<()> {
         for patch in self.patches() {
-            patch.stored_rows().try_for_each(|(field, row)| write(&patch.stored(field)[row]))?;
+            patch.save(&mut write)?;
         }
         self.defects()
             .iter()

@@ -1,8 +1,9 @@
 //! Reading any box of any level out of the leaves.
 
+use crate::precision::FieldView;
 use std::array::from_fn;
 
-use crate::amr::layout::Layout;
+use crate::amr::layout::{Layout, MAX_WIDTH};
 use crate::field::{Centring, Frame};
 use crate::index_box::IndexBox;
 use crate::{Index, Point};
@@ -59,7 +60,7 @@ pub struct Gather<'a, const D: usize> {
     /// Where the values sit.
     pub centring: Centring,
     /// A block's field, by block number; `None` stands for zeros.
-    pub field: &'a (dyn Fn(usize) -> Option<&'a [f64]> + Sync),
+    pub field: &'a (dyn Fn(usize) -> Option<FieldView<'a>> + Sync),
 }
 
 impl<const D: usize> Gather<'_, D> {
@@ -150,7 +151,7 @@ impl<const D: usize> Gather<'_, D> {
         factor: i64,
         part: IndexBox<D>,
         frame: &Frame<D>,
-        field: &[f64],
+        field: FieldView,
         shape: IndexBox<D>,
         out: &mut [f64],
     ) {
@@ -158,10 +159,12 @@ impl<const D: usize> Gather<'_, D> {
         // An undivided difference grows with the spacing.
         let weight = (factor as f64).powi(if self.centring == Centring::Cell { 0 } else { 2 } - D as i32);
         let is_shared = |start: &Index<D>| !matches!(self.centring, Centring::Face(a @ 1..) if start[a] & (factor - 1) != 0);
+        let mut values = [0.0; MAX_WIDTH as usize + 1];
+        let values = &mut values[..part.size()[0]];
         for start in part.row_starts().filter(is_shared) {
             let row =
                 &mut out[shape.offset(from_fn(|a| if a == 0 { shape.low[0] } else { start[a] >> shift }))..];
-            let values = &field[frame.offset(start)..][..part.size()[0]];
+            field.read(frame.offset(start), values);
             if self.centring == Centring::Cell && (part.low[0] | part.high[0]) & (factor - 1) == 0 {
                 let row = &mut row[((part.low[0] >> shift) - shape.low[0]) as usize..];
                 match factor {
@@ -178,7 +181,7 @@ impl<const D: usize> Gather<'_, D> {
                 Centring::Face(0) => ((-part.low[0]).rem_euclid(factor), factor),
                 _ => (0, 1),
             };
-            for (i, value) in part.range(0).zip(values).skip(first as usize).step_by(step as usize) {
+            for (i, value) in part.range(0).zip(&*values).skip(first as usize).step_by(step as usize) {
                 row[((i >> shift) - shape.low[0]) as usize] += weight * value;
             }
         }
@@ -264,13 +267,13 @@ fn weighted(values: &[f64], weights: &[f64; 4]) -> f64 {
 fn copy<const D: usize>(
     part: IndexBox<D>,
     from_shape: IndexBox<D>,
-    from: &[f64],
+    from: FieldView,
     to_shape: IndexBox<D>,
     to: &mut [f64],
 ) {
     let width = part.size()[0];
     for start in part.row_starts() {
-        to[to_shape.offset(start)..][..width].copy_from_slice(&from[from_shape.offset(start)..][..width]);
+        from.read(from_shape.offset(start), &mut to[to_shape.offset(start)..][..width]);
     }
 }
 

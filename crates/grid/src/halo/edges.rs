@@ -2,6 +2,7 @@
 
 use crate::field::Frame;
 use crate::index_box::IndexBox;
+use crate::precision::Real;
 
 /// The values on the sides of one block.
 #[derive(Clone, Debug)]
@@ -32,34 +33,45 @@ impl Edges {
     }
 
     /// Takes the outermost cells of `field`.
-    pub fn publish<const D: usize>(&mut self, frame: &Frame<D>, field: &[f64]) {
+    pub fn publish<T: Real, const D: usize>(&mut self, frame: &Frame<D>, field: &[T]) {
         self.copy_sides(frame, [field; D], 0);
     }
 
     /// Takes the outermost cells, from one field for the two sides across each axis.
-    pub fn publish_per_axis<const D: usize>(&mut self, frame: &Frame<D>, fields: [&[f64]; D]) {
+    pub fn publish_per_axis<T: Real, const D: usize>(&mut self, frame: &Frame<D>, fields: [&[T]; D]) {
         self.copy_sides(frame, fields, 0);
     }
 
     /// Takes the faces on the rim, from one field per axis.
-    pub fn publish_faces<const D: usize>(&mut self, frame: &Frame<D>, fields: [&[f64]; D]) {
+    pub fn publish_faces<T: Real, const D: usize>(&mut self, frame: &Frame<D>, fields: [&[T]; D]) {
         self.copy_sides(frame, fields, 1);
     }
 
-    fn copy_sides<const D: usize>(&mut self, frame: &Frame<D>, fields: [&[f64]; D], upper_shift: usize) {
+    fn copy_sides<T: Real, const D: usize>(
+        &mut self,
+        frame: &Frame<D>,
+        fields: [&[T]; D],
+        upper_shift: usize,
+    ) {
         let mut rest = &mut self.values[..];
         for (axis, field) in fields.into_iter().enumerate() {
-            let (low, across) = (frame.sheet(&frame.cells, axis), frame.cells.size()[axis] - 1 + upper_shift);
-            for sheet in [low, low.shifted(across * frame.strides()[axis])] {
-                for line in 0..sheet.counts[1] {
-                    let (first, out);
-                    (first, (out, rest)) = (sheet.place(0, line), rest.split_at_mut(sheet.counts[0]));
-                    if axis > 0 {
-                        out.copy_from_slice(&field[first..][..out.len()]);
-                    } else {
-                        out.iter_mut()
-                            .enumerate()
-                            .for_each(|(i, out)| *out = field[first + i * sheet.steps[0]]);
+            let (sheet, low, high);
+            sheet = frame.sheet(&frame.cells, axis);
+            let ([cells, lines], across) =
+                (sheet.counts, (frame.cells.size()[axis] - 1 + upper_shift) * frame.strides()[axis]);
+            (low, rest) = rest.split_at_mut(cells * lines);
+            (high, rest) = rest.split_at_mut(cells * lines);
+            for (line, (low, high)) in
+                low.chunks_exact_mut(cells).zip(high.chunks_exact_mut(cells)).enumerate()
+            {
+                let from = &field[sheet.place(0, line)..];
+                if axis > 0 {
+                    low.iter_mut().zip(from).for_each(|(out, &value)| *out = value.into());
+                    high.iter_mut().zip(&from[across..]).for_each(|(out, &value)| *out = value.into());
+                } else {
+                    // One row's end shares its line of the cache with the next one's start, so both sides go together.
+                    for ((low, high), row) in low.iter_mut().zip(high).zip(from.chunks(sheet.steps[0])) {
+                        (*low, *high) = (row[0].into(), row[across].into());
                     }
                 }
             }

@@ -1,6 +1,9 @@
 //! All data that passes between blocks. Each block publishes its outermost values as [`Edges`] and
 //! reads its neighbours' through its links, so blocks never touch each other's memory.
 
+use crate::precision::{AnyField, Real};
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use crate::Index;
@@ -159,8 +162,20 @@ impl<const D: usize> Exchange<D> {
     /// Between levels, the coarse face and its fine faces all get the one gradient from the coarse
     /// cell to the mean of the fine cells, which keeps the Laplacian symmetric. On the outer boundary
     /// the field is mirrored.
-    pub fn fill_ghosts(&self, block: usize, frame: &Frame<D>, edges: &[Edges], field: &mut [f64]) {
-        for link in self.links(block) {
+    pub fn fill_ghosts<T: Real>(&self, block: usize, frame: &Frame<D>, edges: &[Edges], field: &mut [T]) {
+        self.fill_ghosts_across(0..D, block, frame, edges, field);
+    }
+
+    /// As [`Self::fill_ghosts`], on the sides across some axes.
+    pub fn fill_ghosts_across<T: Real>(
+        &self,
+        axes: Range<usize>,
+        block: usize,
+        frame: &Frame<D>,
+        edges: &[Edges],
+        field: &mut [T],
+    ) {
+        for link in self.links(block).iter().filter(|link| axes.contains(&link.axis)) {
             let (own, across) = (link.own, frame.strides()[link.axis]);
             let ghosts =
                 Sheet { first: if link.upper { own.first + across } else { own.first - across }, ..own };
@@ -170,28 +185,32 @@ impl<const D: usize> Exchange<D> {
                         let (out, theirs) =
                             (&mut field[ghosts.place(0, line)..], &link.theirs(edges, line)[..own.counts[0]]);
                         if link.axis > 0 {
-                            out[..theirs.len()].copy_from_slice(theirs);
+                            out.iter_mut().zip(theirs).for_each(|(out, &value)| *out = T::nearest(value));
                         } else {
                             let step = own.steps[0];
-                            theirs.iter().enumerate().for_each(|(i, value)| out[i * step] = *value);
+                            theirs
+                                .iter()
+                                .enumerate()
+                                .for_each(|(i, value)| out[i * step] = T::nearest(*value));
                         }
                     }
                 }
                 Beyond::Outside(sign) => {
                     for line in 0..own.counts[1] {
-                        (0..own.counts[0])
-                            .for_each(|i| field[ghosts.place(i, line)] = sign * field[own.place(i, line)]);
+                        (0..own.counts[0]).for_each(|i| {
+                            field[ghosts.place(i, line)] = T::nearest(sign * field[own.place(i, line)].into())
+                        });
                     }
                 }
-                _ if self.ratio == 2 => fill_coarse_fine::<2, D>(link, ghosts, edges, field),
-                _ => fill_coarse_fine::<4, D>(link, ghosts, edges, field),
+                _ if self.ratio == 2 => fill_coarse_fine::<T, 2, D>(link, ghosts, edges, field),
+                _ => fill_coarse_fine::<T, 4, D>(link, ghosts, edges, field),
             }
         }
     }
 
     /// Makes the two copies of each rim face agree: the coarser block's value holds, or else the
     /// upper block's. Face values scale with the spacing, as undivided differences do.
-    pub fn match_faces(&self, block: usize, frame: &Frame<D>, edges: &[Edges], fields: [&mut [f64]; D]) {
+    pub fn match_faces(&self, block: usize, frame: &Frame<D>, edges: &[Edges], fields: &mut [AnyField; D]) {
         for link in self.links(block) {
             let ratio = match link.beyond {
                 Beyond::Same if link.upper => 1,
@@ -201,20 +220,30 @@ impl<const D: usize> Exchange<D> {
             let faces = link.own.shifted(usize::from(link.upper) * frame.strides()[link.axis]);
             for line in 0..faces.counts[1] {
                 let theirs = link.theirs(edges, line / ratio);
-                (0..faces.counts[0])
-                    .for_each(|i| fields[link.axis][faces.place(i, line)] = theirs[i / ratio] / ratio as f64);
+                (0..faces.counts[0]).for_each(|i| {
+                    fields[link.axis].set(faces.place(i, line), theirs[i / ratio] / ratio as f64)
+                });
             }
         }
     }
 
-    /// Visits the place of each own cell beside another level, or on one of the `closed` sides.
-    pub fn for_each_closed_cell(&self, block: usize, closed: [[bool; 2]; D], mut visit: impl FnMut(usize)) {
-        for link in self
-            .links(block)
-            .iter()
-            .filter(|link| link.beyond != Beyond::Same || closed[link.axis][usize::from(link.upper)])
-        {
-            link.own.places().for_each(&mut visit);
+    /// Zeroes each own cell beside another level, or on one of the `closed` sides.
+    pub fn clear_closed_cells<T: Real>(&self, block: usize, closed: [[bool; 2]; D], field: &mut [T]) {
+        for link in self.links(block).iter().filter(|link| {
+            matches!(link.beyond, Beyond::Coarser | Beyond::Finer)
+                || closed[link.axis][usize::from(link.upper)]
+        }) {
+            for line in 0..link.own.counts[1] {
+                let (from, count) = (&mut field[link.own.place(0, line)..], link.own.counts[0]);
+                match link.axis {
+                    0 => from
+                        .iter_mut()
+                        .step_by(link.own.steps[0])
+                        .take(count)
+                        .for_each(|value| *value = T::default()),
+                    _ => from[..count].fill(T::default()),
+                }
+            }
         }
     }
 
@@ -251,11 +280,11 @@ impl<const D: usize> Exchange<D> {
 }
 
 /// Fills the ghosts where a block meets another level.
-fn fill_coarse_fine<const RATIO: usize, const D: usize>(
+fn fill_coarse_fine<T: Real, const RATIO: usize, const D: usize>(
     link: &Link<D>,
     ghosts: Sheet,
     edges: &[Edges],
-    field: &mut [f64],
+    field: &mut [T],
 ) {
     let (own, lines, fine_reach) = (link.own, if D == 2 { 1 } else { RATIO }, 2.0 / (RATIO + 1) as f64);
     let children = || (0..RATIO * lines).map(|child| (child % RATIO, child / RATIO));
@@ -266,14 +295,17 @@ fn fill_coarse_fine<const RATIO: usize, const D: usize>(
         for i in 0..parents[0] {
             if is_fine {
                 let place = |sheet: &Sheet, (a, b)| sheet.place(i * RATIO + a, line * lines + b);
-                let sum: f64 = children().map(|child| field[place(&own, child)]).sum();
+                let sum: f64 = children().map(|child| field[place(&own, child)].into()).sum();
                 let gradient = fine_reach * (theirs[i] - sum / (RATIO * lines) as f64);
-                children()
-                    .for_each(|child| field[place(&ghosts, child)] = field[place(&own, child)] + gradient);
+                children().for_each(|child| {
+                    field[place(&ghosts, child)] = T::nearest(field[place(&own, child)].into() + gradient)
+                });
             } else {
                 let sum: f64 = children().map(|(a, b)| theirs[i * RATIO + a + b * link.source[1]]).sum();
-                let (coarse, mean) = (field[own.place(i, line)], sum / (RATIO * lines) as f64);
-                field[ghosts.place(i, line)] = coarse + RATIO as f64 * fine_reach * (mean - coarse);
+                let (coarse, mean): (f64, f64) =
+                    (field[own.place(i, line)].into(), sum / (RATIO * lines) as f64);
+                field[ghosts.place(i, line)] =
+                    T::nearest(coarse + RATIO as f64 * fine_reach * (mean - coarse));
             }
         }
     }

@@ -6,11 +6,13 @@ pub use fearless_simd;
 use fearless_simd::Level;
 
 /// The best instructions that the processor has. With `SOUNDWAKE_SIMD=baseline` in the environment, they are
-/// those that every processor of its family has.
+/// those that every processor of its family has, and `SOUNDWAKE_SIMD=avx2` stops short of AVX-512.
 #[inline]
 pub fn level() -> Level {
     static LEVEL: LazyLock<Level> = LazyLock::new(|| match std::env::var_os("SOUNDWAKE_SIMD") {
         Some(choice) if choice == "baseline" => Level::baseline(),
+        #[cfg(target_arch = "x86_64")]
+        Some(choice) if choice == "avx2" => Level::new().as_avx2().map_or(Level::baseline(), Level::Avx2),
         _ => Level::new(),
     });
     *LEVEL
@@ -51,5 +53,33 @@ macro_rules! vectorised {
     };
     ($body:expr) => {
         $crate::vectorised!(|_simd| $body)
+    };
+}
+
+/// As [`vectorised`], and for AVX-512 too. That takes longer to compile, so only the loops that gain most use it.
+#[cfg(target_arch = "x86_64")]
+#[macro_export]
+macro_rules! widest {
+    (|$simd:ident| $body:expr) => {
+        match $crate::simd::level().as_avx512() {
+            Some($simd) => $crate::simd::fearless_simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+            None => $crate::vectorised!(|$simd| $body),
+        }
+    };
+    ($body:expr) => {
+        $crate::widest!(|_simd| $body)
+    };
+}
+
+/// As [`vectorised`].
+#[cfg(not(target_arch = "x86_64"))]
+#[macro_export]
+macro_rules! widest {
+    ($($body:tt)*) => {
+        $crate::vectorised!($($body)*)
     };
 }

@@ -5,7 +5,7 @@
 //! that is sound. The defect is the forcing that makes the new mesh's first step agree with the old mesh's.
 //! It fades out until the next regrid, so the balance shifts slowly. Patches hold it as one more emitter.
 
-use soundwake_grid::{Centring, Field, Frame, Gather, IndexBox, Layout, threads, total};
+use soundwake_grid::{AnyField, Centring, Field, Frame, Gather, IndexBox, Layout, threads, total};
 use soundwake_plugin::Clock;
 use soundwake_scheme::{Failure, Ghosts, LedgerTerms, Patch, Solver, Step, Stepped, forcing_for};
 
@@ -15,7 +15,8 @@ use crate::setup::Model;
 /// Turns each patch's next time level into its second difference in time.
 pub(crate) fn second_differences<const D: usize>(next: &mut [Field], patches: &[&mut Patch<D>]) {
     threads::for_each(&mut next.iter_mut().zip(patches).collect::<Vec<_>>(), |(next, patch)| {
-        for (next, (now, before)) in next.iter_mut().zip(patch.now.iter().zip(&*patch.before)) {
+        let (now, before) = (patch.now.widened(), patch.before.widened());
+        for (next, (now, before)) in next.iter_mut().zip(now.iter().zip(before.iter())) {
             *next = (*next - now) - (now - before);
         }
     });
@@ -83,7 +84,7 @@ impl<const D: usize> Model<'_, D> {
         let old = Gather {
             layout: old_layout,
             centring: Centring::Cell,
-            field: &|number| Some(&old_second[number]),
+            field: &|number| Some((&old_second[number]).into()),
         };
         threads::for_each(&mut changes.iter_mut().zip(&*patches).collect::<Vec<_>>(), |(next, patch)| {
             let (frame, mut wanted) = (patch.frame(), Field::zeros(&patch.frame()));
@@ -109,7 +110,7 @@ impl<const D: usize> Model<'_, D> {
         if step.ledger_terms == LedgerTerms::None || !self.has_defects() {
             return Ok((step.take(patches, ghosts, solver)?, 0.0));
         }
-        let half_work = |patches: &mut [&mut Patch<D>], level: fn(&Patch<D>) -> &[f64]| {
+        let half_work = |patches: &mut [&mut Patch<D>], level: fn(&Patch<D>) -> &AnyField| {
             let parts = threads::map(patches, |patch| patch.work_of(self.defect_number(), level(patch)));
             self.defect_strength(step.number) * total(parts) / 2.0
         };

@@ -3,7 +3,7 @@
 use std::mem::take;
 
 use rayon::prelude::*;
-use soundwake_grid::{Block, Layout, threads, total};
+use soundwake_grid::{Block, Layout, Precision, threads, total};
 use soundwake_scheme::{Energy, Ghosts, Patch, PatchKind, PmlPatch, Solver, VariablePml, energy};
 
 use crate::amr::tagging::RESTING;
@@ -41,7 +41,14 @@ impl<const D: usize> Setup<D> {
     /// Makes a patch part of the perfectly matched layer, if that is where it lies.
     pub(crate) fn set_pml(&self, patch: &mut Patch<D>) {
         if self.is_in_pml(&patch.block) {
-            let layer = PmlPatch::new(&self.geometry, &patch.block, [self.pml_strength; D], self.method.step);
+            let precision = if self.layer_varies { Precision::Double } else { self.method.precision };
+            let layer = PmlPatch::new(
+                &self.geometry,
+                &patch.block,
+                [self.pml_strength; D],
+                self.method.step,
+                precision,
+            );
             // The two kinds keep their ledgers differently, so a run has only one.
             if self.layer_varies {
                 let frame = patch.frame();

@@ -32,8 +32,8 @@ impl Readings {
         let view = PatchView::with_strides(now, before, frame.strides(), courant);
         let mut tiles = Vec::new();
         INDICATOR.with_borrow_mut(|indicator| {
-            indicator.resize(indicator.len().max(patch.now.len()), 0.0);
-            let indicator = &mut indicator[..patch.now.len()];
+            indicator.resize(indicator.len().max(patch.frame().padded().count()), 0.0);
+            let indicator = &mut indicator[..patch.frame().padded().count()];
             for (number, sensor) in sensors.iter().enumerate() {
                 if sensor.measure(&view, indicator) {
                     (0..smoothing).for_each(|_| smooth(&frame, indicator));
@@ -59,7 +59,8 @@ impl Readings {
 /// times this, in any medium.
 fn flux_weights<const D: usize>(patch: &Patch<D>) -> Vec<[f64; 2]> {
     let (frame, Some(background)) = (patch.frame(), &patch.background) else { return Vec::new() };
-    let (mut fourth_powers, mut inverses) = (vec![1.0; patch.now.len()], vec![1.0; patch.now.len()]);
+    let (mut fourth_powers, mut inverses) =
+        (vec![1.0; patch.frame().padded().count()], vec![1.0; patch.frame().padded().count()]);
     for at in frame.rows().flatten() {
         // The faces show an interface that runs along the tile's edge.
         let faces = background.weight.iter().zip(frame.strides()).map(|(w, step)| w[at].min(w[at + step]));

@@ -1,7 +1,7 @@
 //! Makes patches for a layout, and carries the solution from one layout to another.
 
 use rayon::prelude::*;
-use soundwake_grid::{Block, Centring, Field, Gather, Hierarchy, Layout, threads};
+use soundwake_grid::{AnyField, Block, Centring, Field, Gather, Hierarchy, Layout, threads};
 use soundwake_plugin::generic::{Clock, Initial};
 use soundwake_scheme::{Failure, Patch};
 
@@ -66,7 +66,7 @@ impl<const D: usize> Model<'_, D> {
             .collect();
         for patch in &mut patches {
             sources.load(patch, self.setup);
-            patch.stored_rows().try_for_each(|(field, row)| read(&mut patch.stored_mut(field)[row]))?;
+            patch.restore(&mut read)?;
         }
         for patch in patches.iter_mut().filter(|patch| with_defect.binary_search(&patch.number).is_ok()) {
             let mut profile = Field::zeros(&patch.frame());
@@ -141,33 +141,24 @@ impl<const D: usize> Model<'_, D> {
         let make = |&mut (number, block): &mut (usize, &Block<D>)| {
             let mut patch = self.silent_patch(number, block, &poses);
             let (level, cells, shape) = (block.level, block.cells, patch.frame().padded());
-            let centring = Centring::Cell;
-            Gather { layout: old_layout, centring, field: &|n| Some(&old[n].now) }.fill(
-                level,
-                cells,
-                shape,
-                &mut patch.now,
-            );
-            Gather { layout: old_layout, centring, field: &|n| Some(&old[n].before) }.fill(
-                level,
-                cells,
-                shape,
-                &mut patch.before,
-            );
+            let fill =
+                |field: &mut AnyField, centring, read: &(dyn Fn(&Patch<D>) -> Option<&AnyField> + Sync)| {
+                    let places = if let Centring::Face(axis) = centring { cells.faces(axis) } else { cells };
+                    let gather = Gather {
+                        layout: old_layout,
+                        centring,
+                        field: &|number| read(old[number]).map(Into::into),
+                    };
+                    field.edit(|values| gather.fill(level, places, shape, values));
+                };
+            fill(&mut patch.now, Centring::Cell, &|old| Some(&old.now));
+            fill(&mut patch.before, Centring::Cell, &|old| Some(&old.before));
             if let Some(layer) = patch.kind.pml_mut() {
                 for (axis, memory) in layer.memory.iter_mut().enumerate() {
-                    let faces = cells.faces(axis);
-                    let field = &|number: usize| old[number].memory(axis);
-                    Gather { layout: old_layout, centring: Centring::Face(axis), field }
-                        .fill(level, faces, shape, memory);
+                    fill(memory, Centring::Face(axis), &|old| old.memory(axis));
                 }
                 if !layer.integral.is_empty() {
-                    Gather { layout: old_layout, centring, field: &|n| old[n].integral() }.fill(
-                        level,
-                        cells,
-                        shape,
-                        &mut layer.integral,
-                    );
+                    fill(&mut layer.integral, Centring::Cell, &|old| old.integral());
                 }
             }
             patch

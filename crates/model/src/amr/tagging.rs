@@ -108,7 +108,8 @@ impl<const D: usize> Tagger<D> {
         field: Option<Pressures<D>>,
     ) -> Result<Layout<D>, TooLarge> {
         let geometry = &model.setup.geometry;
-        let memory = Memory::of(model.setup.method.scheme, geometry.finest() > 0, D);
+        let memory =
+            Memory::of(model.setup.method.scheme, model.setup.method.precision, geometry.finest() > 0, D);
         let mut tags = Tags { geometry, boxes: vec![Vec::new(); geometry.finest()] };
         if geometry.finest() > 0 {
             features.extend(model.scatterers(time));
@@ -194,14 +195,15 @@ impl<const D: usize> Tagger<D> {
         let read = |patch: &mut &mut Patch<D>| {
             ghosts.refresh(patch);
             let courant = geometry.spacing(patch.block.level).map(|h| method.speed * method.step / h);
+            let (now, before) = (patch.now.widened(), patch.before.widened());
             let readings = match next.get(patch.number) {
-                None => Readings::take(patch, [&patch.now, &patch.before], courant, sensors),
+                None => Readings::take(patch, [&now, &before], courant, sensors),
                 Some(next) => {
-                    let levels = [(next, &patch.now), (&patch.now, &patch.before)];
+                    let levels = [(next, &now), (&now, &before)];
                     let [newer, older] =
                         levels.map(|(newer, older)| model.setup.pressure_between(newer, older));
                     let mut readings = Readings::take(patch, [&newer, &older], courant, sensors);
-                    let steady = model.setup.pressure_of_regrid(&patch.now);
+                    let steady = model.setup.pressure_of_regrid(&now);
                     readings.tiles.extend(Readings::take(patch, [&steady, &steady], courant, sensors).tiles);
                     readings
                 }

@@ -192,12 +192,15 @@ pub(crate) fn set_initial<const D: usize>(
     initial: &[Box<dyn Initial<D>>],
     geometry: &Geometry<D>,
 ) {
+    let frame = patch.frame();
     for profile in initial {
         let spread = Spread { profile: &**profile, position: [0.0; D], is_mirrored: false };
         if let Some(values) = spread.on(patch, geometry) {
-            patch.now.iter_mut().zip(&*values).for_each(|(sum, value)| *sum += value);
+            patch.now.edit(|now| {
+                now.iter_mut().zip(&*values).for_each(|(sum, value)| *sum += value);
+                frame.clear_ghosts(now);
+            });
+            patch.before.copy_from(&patch.now);
         }
     }
-    patch.frame().clear_ghosts(&mut patch.now);
-    patch.before.copy_from_slice(&patch.now);
 }

@@ -68,7 +68,7 @@ impl<const D: usize> Setup<D> {
         LEVELS.with_borrow_mut(|levels| {
             for (values, ahead) in levels.iter_mut().zip([-1.0, 0.0, 1.0]) {
                 values.clear();
-                values.resize(patch.now.len(), 0.0);
+                values.resize(patch.frame().padded().count(), 0.0);
                 self.add_incident_field(
                     patch.block.level,
                     patch.frame().padded(),

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
-use soundwake_grid::Region;
+use soundwake_grid::{Precision, Region};
 use soundwake_plugin::generic::{Invalid, short};
 use soundwake_scheme::Scheme;
 use sysinfo::System;
@@ -73,11 +73,12 @@ impl Memory {
     }
 
     /// The cost for a scheme. A regrid briefly holds both old and new patches, so refinement costs more.
-    pub fn of(scheme: Scheme, refined: bool, dimensions: usize) -> Self {
+    pub fn of(scheme: Scheme, precision: Precision, refined: bool, dimensions: usize) -> Self {
         // In 3D the PML and the ghosts are a far larger share.
         let state =
             if scheme == Scheme::Explicit { 28.0 } else { 80.0 } + if dimensions > 2 { 14.0 } else { 0.0 };
-        Self::new(state + if refined { 20.0 } else { 0.0 })
+        let share = if precision == Precision::Single { 0.57 } else { 1.0 };
+        Self::new(share * (state + if refined { 20.0 } else { 0.0 }))
     }
 
     /// About how many bytes so many cells take.
@@ -101,7 +102,9 @@ impl Memory {
         let in_layer = if setup.layer_varies { 1.0 - share(geometry.physical(0).count()) } else { 0.0 };
         let more = (in_media + in_layer).min(1.0) * if setup.layer_varies { 180.0 } else { 120.0 }
             + if setup.steps_potential() { 4.0 } else { 0.0 };
-        PROGRAM + Self::of(setup.method.scheme, geometry.finest() > 0, D).bytes(cells) + more * cells
+        PROGRAM
+            + Self::of(setup.method.scheme, setup.method.precision, geometry.finest() > 0, D).bytes(cells)
+            + more * cells
     }
 
     /// Whether a run of so many cells fits, if it takes so many bytes.

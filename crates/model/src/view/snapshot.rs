@@ -5,7 +5,7 @@ use std::array::from_fn;
 use std::collections::HashMap;
 
 use rayon::prelude::*;
-use soundwake_grid::{Block, Centring, CubicStencil, Field, Gather, Geometry, IndexBox, Point};
+use soundwake_grid::{AnyField, Block, Centring, CubicStencil, Field, Gather, Geometry, IndexBox, Point};
 use soundwake_plugin::generic::{BodyForce, BodyOutline, Clock, Ledger, Quantity, Snapshot};
 use soundwake_scheme::{Band, Patch};
 
@@ -35,9 +35,9 @@ pub struct View<'a, const D: usize> {
 impl<const D: usize> View<'_, D> {
     /// A sum of the patches' time levels.
     pub(crate) fn blend(&self, weights: LevelWeights, level: usize, cells: IndexBox<D>) -> Vec<f64> {
-        let gather = |field: fn(&Patch<D>) -> &[f64]| {
+        let gather = |field: fn(&Patch<D>) -> &AnyField| {
             let (layout, centring) = (&self.mesh.layout, Centring::Cell);
-            Gather { layout, centring, field: &|number| Some(field(self.patches[number])) }
+            Gather { layout, centring, field: &|number| Some(field(self.patches[number]).into()) }
                 .values(level, cells)
         };
         let mut values = gather(|patch| &patch.now);
@@ -159,7 +159,7 @@ impl<const D: usize> View<'_, D> {
         Gather {
             layout: &self.mesh.layout,
             centring: Centring::Cell,
-            field: &|number| Some(fields.get(&number)?),
+            field: &|number| Some(fields.get(&number)?.into()),
         }
         .values(level, cells)
     }

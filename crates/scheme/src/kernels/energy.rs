@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use soundwake_grid::vectorised;
-use soundwake_grid::{Field, Geometry, threads, total};
+use soundwake_grid::{AnyField, Field, Geometry, threads, total};
 
 use crate::method::{Method, Scheme};
 use crate::metric::Metric;
@@ -66,7 +66,8 @@ impl<const D: usize> Patch<D> {
             return 0.0;
         }
         ghosts.refresh(self);
-        let (metric, levels) = (&self.metric, [&*self.now, &*self.before]);
+        let (now, before) = (self.now.widened(), self.before.widened());
+        let (metric, levels) = (&self.metric, [&now[..], &before[..]]);
         let energy = match &self.kind {
             PatchKind::Pml(layer) if scheme == Scheme::Implicit => {
                 implicit::energy(metric, layer, levels[0], levels[1])
@@ -85,8 +86,9 @@ impl<const D: usize> Patch<D> {
 
     /// The work of one emitter, at unit strength, for a change of the field. Over a step that change is
     /// (pⁿ⁺¹ − pⁿ⁻¹)/2.
-    pub fn work_of(&self, emitter: usize, change: &[f64]) -> f64 {
+    pub fn work_of(&self, emitter: usize, change: &AnyField) -> f64 {
         let Some(profile) = self.forcing.profile(emitter) else { return 0.0 };
+        let change = &change.widened()[..];
         let sum = match self.band() {
             Some(band) => self.frame().sum_cells(|at| band.mass[at] * profile[at] * change[at]),
             None => dot(profile, change),
@@ -101,8 +103,9 @@ impl<const D: usize> Patch<D> {
             for (upper, sign) in [(false, -1.0), (true, 1.0)].into_iter().filter(|side| counts(axis, side.0))
             {
                 ghosts.refresh(self);
-                let (now, before) = (&*self.now, &*self.before);
-                let flow = |at: usize| (before[at] - before[at - step]) * (now[at] + now[at - step]);
+                let (now, before) = (&self.now, &self.before);
+                let flow =
+                    |at: usize| (before.get(at) - before.get(at - step)) * (now.get(at) + now.get(at - step));
                 sum += sign
                     * self.metric.courant_squared[axis]
                     * frame.rim_faces(axis, upper).map(flow).sum::<f64>();
@@ -113,14 +116,15 @@ impl<const D: usize> Patch<D> {
 
     /// The energy per volume in each cell under the coefficients `band`.
     pub fn energy_density(&self, band: &Band<D>, ghosts: &Ghosts<D>, method: &Method) -> Field {
-        let (frame, mut now) = (self.metric.frame, self.now.clone());
+        let (frame, mut now) = (self.metric.frame, self.now.widened().into_owned());
+        let before = self.before.widened();
         ghosts.exchange.fill_ghosts(self.number, &frame, &ghosts.current, &mut now);
         let mut density = Field::zeros(&frame);
         for row in frame.rows() {
             vectorised!(add_row(
                 &self.metric,
                 Some(band),
-                [&now, &self.before],
+                [&now, &before],
                 method.scheme,
                 row.clone(),
                 &mut density[row],
@@ -163,7 +167,8 @@ fn uniform_energy<const D: usize>(metric: &Metric<D>, [now, before]: [&[f64]; 2]
 
 fn fluid_energy<const D: usize>(patch: &Patch<D>, band: &Band<D>, scheme: Scheme) -> f64 {
     // Only the band has another medium's density and speed, and knows which faces a wall closes.
-    let (kind, levels) = ((band.is_in_medium || band.is_cut).then_some(band), [&*patch.now, &*patch.before]);
+    let (kind, levels) =
+        ((band.is_in_medium || band.is_cut).then_some(band), [patch.now.double(), patch.before.double()]);
     let (mut values, mut sums) = ([0.0; WIDTH], ColumnSums::new());
     for row in patch.metric.frame.rows() {
         vectorised!(add_row(&patch.metric, kind, levels, scheme, row.clone(), &mut values));

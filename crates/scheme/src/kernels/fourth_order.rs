@@ -2,12 +2,13 @@
 //!
 //! With L the scaled Laplacian and δ² the second difference along an axis, the modified equation adds
 //! (L L − Σ σ² δ² δ²) p / 12. Written as Σ δ² Q with Q = B σ² (L p − δ² p)/12, it stays symmetric for
-//! any mask B, so it has an energy. B is 0 beside walls, coarse-fine boundaries and the edge of the physical region.
+//! any mask B, so it has an energy. B is 0 beside walls, coarse-fine boundaries and the PML. At a hard or soft side Q is mirrored as p is.
 //!
 //! In a medium, σ² δ² becomes D = δ w δ, and the term is Σ D B (L p/m − D p/w)/12. That needs no mask at an
 //! interface, since D acts on the flux, and it is stable up to the limit of the second-order scheme.
 
-use soundwake_grid::vectorised;
+use crate::lanes::{Scalar, for_cells};
+use soundwake_grid::{AnyField, Real, in_precision, vectorised, widest};
 use soundwake_grid::{Edges, Exchange, Field, Geometry};
 
 use crate::metric::Metric;
@@ -35,23 +36,27 @@ impl<const D: usize> FourthOrder<D> {
         metric: &Metric<D>,
         kind: &PatchKind<D>,
         exchange: &Exchange<D>,
-        p: &[f64],
+        p: &AnyField,
     ) {
-        let mut fields = self.moments.each_mut().map(|field| &mut **field);
-        moments(metric, in_medium(kind), p, &mut fields);
-        for moment in &mut fields {
+        match in_medium(kind) {
+            Some(band) => {
+                moments_in_medium(metric, band, p.double(), self.moments.each_mut().map(AnyField::double_mut))
+            }
+            None => in_precision!(p, |p| moments(metric, p, self.moments.each_mut().map(Real::of_mut))),
+        }
+        for moment in &mut self.moments {
             match kind {
-                PatchKind::Band(band) if band.has_smooth_mask => vectorised!(smooth_mask(&band.psi, moment)),
-                PatchKind::Band(band) => vectorised!(mask(&band.psi, moment)),
+                PatchKind::Band(band) if band.has_smooth_mask => {
+                    vectorised!(smooth_mask(&band.psi, moment.double_mut()))
+                }
+                PatchKind::Band(band) => vectorised!(mask(&band.psi, moment.double_mut())),
                 _ => {}
             }
+            in_precision!(moment, |moment| exchange.clear_closed_cells(number, self.at_edge, moment));
         }
-        exchange.for_each_closed_cell(number, self.at_edge, |at| {
-            fields.iter_mut().for_each(|moment| moment[at] = 0.0)
-        });
     }
 
-    /// Makes the term from the moments, once the neighbours have published theirs.
+    /// Completes the moments, once the neighbours have published theirs. A band also gets its term.
     pub fn complete(
         &mut self,
         number: usize,
@@ -60,8 +65,26 @@ impl<const D: usize> FourthOrder<D> {
         exchange: &Exchange<D>,
         edges: &[Edges],
     ) {
-        self.moments.iter_mut().for_each(|moment| exchange.fill_ghosts(number, &metric.frame, edges, moment));
-        divergence(metric, in_medium(kind), &self.moments, &mut self.term);
+        for (axis, moment) in self.moments.iter_mut().enumerate() {
+            in_precision!(moment, |moment| exchange.fill_ghosts_across(
+                axis..axis + 1,
+                number,
+                &metric.frame,
+                edges,
+                moment
+            ));
+        }
+        if let PatchKind::Band(_) = kind {
+            if self.term.is_empty() {
+                self.term = Field::zeros(&metric.frame);
+            }
+            divergence(
+                metric,
+                in_medium(kind),
+                self.moments.each_ref().map(AnyField::double),
+                &mut self.term,
+            );
+        }
     }
 }
 
@@ -96,7 +119,11 @@ impl<const D: usize> Patch<D> {
     pub(crate) fn publish_moments(&mut self, exchange: &Exchange<D>, edges: &mut Edges) {
         if let Some(correction) = &mut self.correction {
             correction.find_moments(self.number, &self.metric, &self.kind, exchange, &self.now);
-            edges.publish_per_axis(&self.metric.frame, correction.moments.each_ref().map(|field| &**field));
+            let (frame, moments) = (&self.metric.frame, correction.moments.each_ref());
+            match self.now {
+                AnyField::Double(_) => edges.publish_per_axis(frame, moments.map(f64::of)),
+                AnyField::Single(_) => edges.publish_per_axis(frame, moments.map(f32::of)),
+            }
         }
     }
 
@@ -107,12 +134,12 @@ impl<const D: usize> Patch<D> {
         }
         let Some(correction) = &mut self.correction else { return 0.0 };
         correction.find_moments(self.number, &self.metric, &self.kind, &ghosts.exchange, &self.before);
-        let (frame, mut sum) = (self.metric.frame, 0.0);
+        let (frame, now, mut sum) = (self.metric.frame, self.now.widened(), 0.0);
         for (axis, (moment, step)) in correction.moments.iter_mut().zip(frame.strides()).enumerate() {
-            frame.clear_ghosts(moment);
-            let now = &*self.now;
+            in_precision!(&mut *moment, |moment| frame.clear_ghosts(moment));
+            let moment = moment.widened();
             if let Some(band) = in_medium(&self.kind) {
-                let (weight, moment): (&[f64], &[f64]) = (&band.weight[axis], moment);
+                let (weight, moment): (&[f64], &[f64]) = (&band.weight[axis], &moment);
                 let flux = |at: usize| weight[at] * (now[at] - now[at - step]);
                 sum += frame.sum_cells(|at| moment[at] * (flux(at + step) - flux(at)))
                     / self.metric.courant_squared[axis];
@@ -127,36 +154,59 @@ impl<const D: usize> Patch<D> {
     }
 }
 
-/// Q along each axis. In a medium it takes m and w from the band.
-fn moments<const D: usize>(metric: &Metric<D>, band: Option<&Band<D>>, p: &[f64], out: &mut [&mut [f64]; D]) {
+/// Q along each axis.
+fn moments<T: Scalar, const D: usize>(metric: &Metric<D>, p: &[T], mut out: [&mut [T]; D]) {
     let strides = metric.frame.strides();
-    vectorised!(|simd| for span in metric.frame.spans() {
+    widest!(|simd| for span in metric.frame.spans() {
         let (weight, twelfth) =
             (metric.courant_squared, metric.courant_squared.map(|squared| squared / 12.0));
         let (start, length) = (span.start, span.len());
-        let p = Stencil::new(p, start, length, strides);
-        let out = out.each_mut().map(|field| &mut field[start..][..length]);
-        if let Some(band) = band {
-            let (w, mass) = (Faces::new(&band.weight, start, length, strides), &band.mass[start..][..length]);
-            for_lanes!(simd, length, |at| {
-                let parts = each_axis!(D, |axis| p.divergence_along(at, &w, axis));
-                let second = sum_axes!(D, |axis| parts[axis]) / at.get(mass);
-                each_axis!(D, |axis| {
-                    // Inside a body w may be 0.
-                    let mean = (at.get(w.low[axis]) + at.get(w.high[axis])) * 0.5 + f64::MIN_POSITIVE;
-                    at.set(&mut out[axis][..length], (second - parts[axis] / mean) * twelfth[axis])
-                });
-            });
-        } else {
-            for_lanes!(simd, length, |at| {
-                let twice = at.get(p.centre) * 2.0;
-                let parts = each_axis!(D, |axis| at.get(p.low[axis]) + at.get(p.high[axis]) - twice);
-                let laplacian = sum_axes!(D, |axis| parts[axis] * weight[axis]);
-                each_axis!(D, |axis| at
-                    .set(&mut out[axis][..length], (laplacian - parts[axis]) * twelfth[axis]));
-            });
-        }
+        let (p, out) = (
+            Stencil::new(p, start, length, strides),
+            out.each_mut().map(|field| &mut field[start..][..length]),
+        );
+        for_cells!(simd, T, length, |at| {
+            let twice = at.get(p.centre) * 2.0;
+            let parts = each_axis!(D, |axis| at.get(p.low[axis]) + at.get(p.high[axis]) - twice);
+            let laplacian = sum_axes!(D, |axis| parts[axis] * weight[axis]);
+            each_axis!(D, |axis| at.set(&mut out[axis][..length], (laplacian - parts[axis]) * twelfth[axis]));
+        });
     })
+}
+
+/// As [`moments`], with m and w from a band.
+fn moments_in_medium<const D: usize>(
+    metric: &Metric<D>,
+    band: &Band<D>,
+    p: &[f64],
+    mut out: [&mut [f64]; D],
+) {
+    let strides = metric.frame.strides();
+    vectorised!(|simd| for span in metric.frame.spans() {
+        let (start, length, twelfth) =
+            (span.start, span.len(), metric.courant_squared.map(|squared| squared / 12.0));
+        let (p, out) = (
+            Stencil::new(p, start, length, strides),
+            out.each_mut().map(|field| &mut field[start..][..length]),
+        );
+        let (w, mass) = (Faces::new(&band.weight, start, length, strides), &band.mass[start..][..length]);
+        for_lanes!(simd, length, |at| {
+            let parts = each_axis!(D, |axis| p.divergence_along(at, &w, axis));
+            let second = sum_axes!(D, |axis| parts[axis]) / at.get(mass);
+            each_axis!(D, |axis| {
+                // Inside a body w may be 0.
+                let mean = (at.get(w.low[axis]) + at.get(w.high[axis])) * 0.5 + f64::MIN_POSITIVE;
+                at.set(&mut out[axis][..length], (second - parts[axis] / mean) * twelfth[axis])
+            });
+        });
+    })
+}
+
+/// Σ δ² Q in the ambient fluid.
+#[inline(always)]
+pub fn term<A: At, const D: usize>(at: A, q: &[Stencil<D, A::Real>; D]) -> A::Values {
+    let beside = sum_axes!(D, |axis| at.get(q[axis].low[axis]) + at.get(q[axis].high[axis]));
+    beside - sum_axes!(D, |axis| at.get(q[axis].centre)) * 2.0
 }
 
 #[inline(always)]
@@ -178,14 +228,14 @@ fn smooth_mask(psi: &[f64], moment: &mut [f64]) {
 fn divergence<const D: usize>(
     metric: &Metric<D>,
     band: Option<&Band<D>>,
-    moments: &[Field; D],
+    moments: [&[f64]; D],
     out: &mut [f64],
 ) {
     let (strides, scale) = (metric.frame.strides(), metric.courant_squared.map(f64::recip));
     vectorised!(|simd| for span in metric.frame.spans() {
         let (start, length) = (span.start, span.len());
         let (q, out) = (
-            each_axis!(D, |axis| Stencil::new(&moments[axis], start, length, strides)),
+            each_axis!(D, |axis| Stencil::new(moments[axis], start, length, strides)),
             &mut out[start..][..length],
         );
         if let Some(band) = band {
@@ -193,10 +243,7 @@ fn divergence<const D: usize>(
             for_lanes!(simd, length, |at| at
                 .set(out, sum_axes!(D, |a| q[a].divergence_along(at, &w, a) * scale[a])));
         } else {
-            for_lanes!(simd, length, |at| {
-                let beside = sum_axes!(D, |a| at.get(q[a].low[a]) + at.get(q[a].high[a]));
-                at.set(out, beside - sum_axes!(D, |a| at.get(q[a].centre)) * 2.0)
-            });
+            for_lanes!(simd, length, |at| at.set(out, term(at, &q)));
         }
     })
 }

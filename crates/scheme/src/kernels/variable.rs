@@ -1,7 +1,7 @@
 //! Kernels for a band, where every coefficient varies.
 
 use soundwake_grid::Field;
-use soundwake_grid::vectorised;
+use soundwake_grid::{vectorised, widest};
 
 use crate::forcing::{ScaledProfile, force_over, or_zeros};
 use crate::ledger::Work;
@@ -88,7 +88,7 @@ pub(crate) fn advance<const D: usize>(
 ) -> (bool, Work) {
     specialised!(
         [LEDGER = ledger],
-        vectorised!(advance_cells::<LEDGER, D>(metric, band, now, before, force, extra))
+        widest!(advance_cells::<LEDGER, D>(metric, band, now, before, force, extra))
     )
 }
 

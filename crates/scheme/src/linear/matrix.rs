@@ -53,13 +53,13 @@ pub struct Stored<const D: usize> {
 /// The matrix over one row of cells.
 pub trait Row<const D: usize> {
     /// The matrix times `u`.
-    fn product<A: At>(&self, at: A, u: &Stencil<D>) -> A::Values;
+    fn product<A: At<Real = f64>>(&self, at: A, u: &Stencil<D>) -> A::Values;
 
-    fn inverse_diagonal<A: At>(&self, at: A) -> A::Values;
+    fn inverse_diagonal<A: At<Real = f64>>(&self, at: A) -> A::Values;
 
     /// One over the lump: the matrix as a smooth field sees it, which is its mass, raised where the
     /// coupling is too strong for relaxation to converge.
-    fn inverse_lump<A: At>(&self, at: A) -> A::Values;
+    fn inverse_lump<A: At<Real = f64>>(&self, at: A) -> A::Values;
 }
 
 /// Compiles the body for each kind of matrix, which it sees as something with a method `row`.
@@ -152,17 +152,17 @@ impl<const D: usize> Uniform<D> {
 
 impl<const D: usize> Row<D> for Uniform<D> {
     #[inline(always)]
-    fn product<A: At>(&self, at: A, u: &Stencil<D>) -> A::Values {
+    fn product<A: At<Real = f64>>(&self, at: A, u: &Stencil<D>) -> A::Values {
         at.get(u.centre) - u.laplacian(at, self.coupling)
     }
 
     #[inline(always)]
-    fn inverse_diagonal<A: At>(&self, at: A) -> A::Values {
+    fn inverse_diagonal<A: At<Real = f64>>(&self, at: A) -> A::Values {
         at.all(self.inverse_diagonal)
     }
 
     #[inline(always)]
-    fn inverse_lump<A: At>(&self, at: A) -> A::Values {
+    fn inverse_lump<A: At<Real = f64>>(&self, at: A) -> A::Values {
         at.all(1.0)
     }
 }
@@ -201,7 +201,7 @@ pub struct SeparableRow<'a, const D: usize> {
 
 impl<const D: usize> Row<D> for SeparableRow<'_, D> {
     #[inline(always)]
-    fn product<A: At>(&self, at: A, u: &Stencil<D>) -> A::Values {
+    fn product<A: At<Real = f64>>(&self, at: A, u: &Stencil<D>) -> A::Values {
         let [back, ahead] = u.gradients(at);
         let across = at.get(self.high.0) * ahead[0] - at.get(self.low.0) * back[0];
         let up = ahead[1] * self.high.1 - back[1] * self.low.1;
@@ -209,13 +209,13 @@ impl<const D: usize> Row<D> for SeparableRow<'_, D> {
     }
 
     #[inline(always)]
-    fn inverse_diagonal<A: At>(&self, at: A) -> A::Values {
+    fn inverse_diagonal<A: At<Real = f64>>(&self, at: A) -> A::Values {
         let across = at.get(self.low.0) + at.get(self.high.0);
         at.all(1.0) / (at.get(self.mass.0) * (self.mass.1 + self.low.1 + self.high.1) + across * self.mass.1)
     }
 
     #[inline(always)]
-    fn inverse_lump<A: At>(&self, at: A) -> A::Values {
+    fn inverse_lump<A: At<Real = f64>>(&self, at: A) -> A::Values {
         at.get(self.inverse_mass.0) * self.inverse_mass.1
     }
 }
@@ -315,17 +315,17 @@ pub struct StoredRow<'a, const D: usize> {
 
 impl<const D: usize> Row<D> for StoredRow<'_, D> {
     #[inline(always)]
-    fn product<A: At>(&self, at: A, u: &Stencil<D>) -> A::Values {
+    fn product<A: At<Real = f64>>(&self, at: A, u: &Stencil<D>) -> A::Values {
         at.get(self.mass) * at.get(u.centre) - u.divergence(at, &self.coupling)
     }
 
     #[inline(always)]
-    fn inverse_diagonal<A: At>(&self, at: A) -> A::Values {
+    fn inverse_diagonal<A: At<Real = f64>>(&self, at: A) -> A::Values {
         at.get(self.inverse_diagonal)
     }
 
     #[inline(always)]
-    fn inverse_lump<A: At>(&self, at: A) -> A::Values {
+    fn inverse_lump<A: At<Real = f64>>(&self, at: A) -> A::Values {
         at.get(self.inverse_lump)
     }
 }

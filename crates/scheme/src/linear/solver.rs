@@ -248,7 +248,8 @@ impl<const D: usize> Solver<D> {
             let SolverPatch { patch, system, .. } = part;
             if !patch.inactive {
                 let layer = if let PatchKind::Pml(layer) = &patch.kind { Some(&**layer) } else { None };
-                [part.residual_norm, part.defect] = system.inspect([&patch.now, &patch.before], layer);
+                [part.residual_norm, part.defect] =
+                    system.inspect([patch.now.double(), patch.before.double()], layer);
                 edges.publish(&patch.metric.frame, &system.scratch);
             }
         });

@@ -1,5 +1,5 @@
 use rayon::prelude::*;
-use soundwake_grid::{CoarseFineSide, Edges, Exchange, Layout, threads};
+use soundwake_grid::{AnyField, CoarseFineSide, Edges, Exchange, Layout, Real, in_precision, threads};
 
 use crate::patch::state::Patch;
 
@@ -48,21 +48,22 @@ impl<const D: usize> Ghosts<D> {
     pub fn match_memory(&mut self, patches: &mut [&mut Patch<D>]) {
         // These buffers are free: the next step overwrites them, and an inactive patch leaves zeros in them.
         patches.par_iter().zip(&mut self.next).for_each(|(patch, edges)| match patch.pml() {
-            Some(layer) => {
-                edges.publish_faces(&patch.metric.frame, layer.memory.each_ref().map(|field| &**field))
-            }
+            Some(layer) => match patch.now {
+                AnyField::Double(_) => {
+                    edges.publish_faces(&patch.metric.frame, layer.memory.each_ref().map(f64::of))
+                }
+                AnyField::Single(_) => {
+                    edges.publish_faces(&patch.metric.frame, layer.memory.each_ref().map(f32::of))
+                }
+            },
             _ => edges.clear(),
         });
         patches.par_iter_mut().for_each(|patch| {
             if let Some(layer) = patch.kind.pml_mut() {
-                self.exchange.match_faces(
-                    patch.number,
-                    &patch.metric.frame,
-                    &self.next,
-                    layer.memory.each_mut().map(|field| &mut **field),
-                );
+                self.exchange.match_faces(patch.number, &patch.metric.frame, &self.next, &mut layer.memory);
                 layer.forget_undamped_faces(&patch.metric.frame);
-                patch.inactive = patch.inactive && layer.memory.iter().all(|memory| is_zero(memory));
+                patch.inactive = patch.inactive
+                    && layer.memory.iter().all(|memory| in_precision!(memory, |memory| is_zero(memory)));
             }
         });
     }
@@ -70,11 +71,20 @@ impl<const D: usize> Ghosts<D> {
     /// Fills the ghosts of the PML's integral afresh, after a regrid. The same holds as for [`Self::match_memory`].
     pub fn match_integrals(&mut self, patches: &mut [&mut Patch<D>]) {
         patches.par_iter().zip(&mut self.next).for_each(|(patch, edges)| match patch.integral() {
-            Some(integral) => edges.publish(&patch.metric.frame, integral),
+            Some(integral) => {
+                in_precision!(integral, |integral| edges.publish(&patch.metric.frame, integral))
+            }
             None => edges.clear(),
         });
         patches.par_iter_mut().filter(|patch| patch.integral().is_some()).for_each(|patch| {
-            self.exchange.fill_ghosts(patch.number, &patch.frame(), &self.next, patch.stored_mut(2 + D));
+            if let Some(layer) = patch.kind.pml_mut() {
+                in_precision!(&mut layer.integral, |integral| self.exchange.fill_ghosts(
+                    patch.number,
+                    &patch.metric.frame,
+                    &self.next,
+                    integral
+                ));
+            }
             patch.inactive = patch.inactive && patch.is_all_zero();
         });
         patches.iter().filter(|patch| patch.inactive).for_each(|patch| self.next[patch.number].clear());
@@ -88,8 +98,8 @@ impl<const D: usize> Ghosts<D> {
             |(patch, (now, before))| {
                 // An inactive patch's edges are zeros already.
                 if !patch.inactive {
-                    now.publish(&patch.metric.frame, &patch.now);
-                    before.publish(&patch.metric.frame, &patch.before);
+                    patch.publish(now);
+                    in_precision!(&patch.before, |field| before.publish(&patch.metric.frame, field));
                 }
             },
         );
@@ -98,7 +108,12 @@ impl<const D: usize> Ghosts<D> {
             if patch.inactive && is_silent(&self.current) && is_silent(&self.next) {
                 return;
             }
-            self.exchange.fill_ghosts(patch.number, &patch.metric.frame, &self.next, &mut patch.before);
+            in_precision!(&mut patch.before, |before| self.exchange.fill_ghosts(
+                patch.number,
+                &patch.metric.frame,
+                &self.next,
+                before
+            ));
             patch.ghosts_stale = true;
             self.refresh(patch);
             patch.inactive = patch.is_all_zero();
@@ -118,6 +133,11 @@ impl<const D: usize> Ghosts<D> {
 
 pub(crate) fn refresh<const D: usize>(exchange: &Exchange<D>, edges: &[Edges], patch: &mut Patch<D>) {
     if std::mem::take(&mut patch.ghosts_stale) {
-        exchange.fill_ghosts(patch.number, &patch.metric.frame, edges, &mut patch.now);
+        in_precision!(&mut patch.now, |now| exchange.fill_ghosts(
+            patch.number,
+            &patch.metric.frame,
+            edges,
+            now
+        ));
     }
 }

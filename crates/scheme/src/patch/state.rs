@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use soundwake_grid::{Block, Field, Frame, Geometry};
+use soundwake_grid::{AnyField, Block, Edges, Frame, Geometry, Precision, in_precision};
 
 use crate::forcing::Forcing;
 use crate::ledger::{PatchOutcome, Work};
@@ -42,11 +42,11 @@ pub struct Patch<const D: usize> {
     /// Where it lies.
     pub block: Block<D>,
     /// The pressure pⁿ.
-    pub now: Field,
+    pub now: AnyField,
     /// The pressure pⁿ⁻¹.
-    pub before: Field,
+    pub before: AnyField,
     /// A copy of pⁿ⁻², if outputs have needed one. Steps do not use it.
-    pub earlier: Field,
+    pub earlier: AnyField,
     /// Its coefficients.
     pub kind: PatchKind<D>,
     /// The medium under it, unless that is the ambient fluid.
@@ -67,24 +67,29 @@ impl<const D: usize> Patch<D> {
     /// Silent open fluid.
     pub fn new(number: usize, block: Block<D>, geometry: &Geometry<D>, method: &Method) -> Self {
         let frame = Frame { cells: block.cells };
+        let precision = if block.mark.is_some() && !geometry.reaches_layer(block.level, &block.cells) {
+            Precision::Double
+        } else {
+            method.precision
+        };
         let spacing = geometry.spacing(block.level);
         let courant_squared = spacing.map(|h| (method.speed * method.step / h).powi(2));
         let measure = spacing.iter().product::<f64>() / method.step.powi(2);
         Self {
             number,
             block,
-            now: Field::zeros(&frame),
-            before: Field::zeros(&frame),
-            earlier: Field::default(),
+            now: AnyField::zeros(&frame, precision),
+            before: AnyField::zeros(&frame, precision),
+            earlier: AnyField::default(),
             kind: PatchKind::Uniform,
             background: None,
             forcing: Forcing::default(),
             metric: Metric { frame, courant_squared, measure },
-            correction: method.fourth_order.then(|| FourthOrder::new(&block, geometry)).flatten(),
+            correction: method.fourth_order.then(|| FourthOrder::new(&block, geometry, precision)).flatten(),
             matrix_stale: true,
             inactive: false,
             ghosts_stale: true,
-            outcome: PatchOutcome { is_finite: true, work: Work::default(), bulk: None },
+            outcome: PatchOutcome { is_finite: true, size: 0.0, work: Work::default(), bulk: None },
         }
     }
 
@@ -108,13 +113,13 @@ impl<const D: usize> Patch<D> {
     }
 
     /// Its layer's memory on the faces across `axis`, if it is part of the PML.
-    pub fn memory(&self, axis: usize) -> Option<&[f64]> {
+    pub fn memory(&self, axis: usize) -> Option<&AnyField> {
         Some(&self.pml()?.memory[axis])
     }
 
     /// Its layer's integral of the pressure, if it keeps one.
-    pub fn integral(&self) -> Option<&[f64]> {
-        Some(&*self.pml()?.integral).filter(|integral| !integral.is_empty())
+    pub fn integral(&self) -> Option<&AnyField> {
+        Some(&self.pml()?.integral).filter(|integral| !integral.is_empty())
     }
 
     /// Its band, if it is near a body.
@@ -125,9 +130,11 @@ impl<const D: usize> Patch<D> {
         }
     }
 
-    /// Its band, for new coefficients. Open fluid becomes a band.
+    /// Its band, for new coefficients. Open fluid becomes a band, in double precision.
     pub fn band_mut(&mut self) -> &mut Band<D> {
         if self.band().is_none() {
+            let moments = self.correction.iter_mut().flat_map(|correction| &mut correction.moments);
+            [&mut self.now, &mut self.before].into_iter().chain(moments).for_each(AnyField::widen);
             self.kind = PatchKind::Band(Box::new(Band::new(&self.metric.frame)));
         }
         self.matrix_stale = true;
@@ -137,40 +144,46 @@ impl<const D: usize> Patch<D> {
         }
     }
 
-    /// The rows that make up its state, each as a field's number and its places: the cells of pⁿ (0) and
-    /// pⁿ⁻¹ (1), and in the PML the faces of the memory across each axis (from 2), and last all of its integral.
-    pub fn stored_rows(&self) -> impl Iterator<Item = (usize, Range<usize>)> + use<D> {
-        let (frame, fields) = (self.frame(), if self.memory(0).is_some() { 2 + D } else { 2 });
-        let integral = self.integral().map(|integral| (2 + D, 0..integral.len()));
-        let rows = (0..fields).flat_map(move |field| {
-            let places = field.checked_sub(2).map_or(frame.cells, |axis| frame.cells.faces(axis));
-            places
-                .row_starts()
-                .map(move |row| frame.offset(row))
-                .map(move |start| (field, start..start + places.size()[0]))
-        });
-        rows.chain(integral)
+    /// The fields that make up its state: pⁿ, pⁿ⁻¹, and in the PML the memory across each axis and the integral.
+    fn fields(&self) -> impl Iterator<Item = &AnyField> {
+        let layer = self.pml().into_iter().flat_map(|layer| layer.memory.iter().chain([&layer.integral]));
+        [&self.now, &self.before].into_iter().chain(layer)
     }
 
-    /// A field by its number in [`Self::stored_rows`].
-    pub fn stored(&self, field: usize) -> &[f64] {
-        match field {
-            0 => &self.now,
-            1 => &self.before,
-            _ => self.pml().map_or(&[], |layer| layer.memory.get(field - 2).unwrap_or(&layer.integral)),
-        }
+    /// The places of one of those that a checkpoint holds, row by row: cells, faces, or all of the integral.
+    fn stored_rows(frame: Frame<D>, field: usize) -> impl Iterator<Item = Range<usize>> {
+        let places = match field.checked_sub(2) {
+            None => frame.cells,
+            Some(axis) if axis < D => frame.cells.faces(axis),
+            Some(_) => frame.padded(),
+        };
+        places
+            .row_starts()
+            .map(move |row| frame.offset(row))
+            .map(move |start| start..start + places.size()[0])
     }
 
-    /// As [`Self::stored`], to write to.
-    pub fn stored_mut(&mut self, field: usize) -> &mut [f64] {
-        match field {
-            0 => &mut self.now,
-            1 => &mut self.before,
-            _ => self
-                .kind
-                .pml_mut()
-                .map_or(&mut [], |layer| layer.memory.get_mut(field - 2).unwrap_or(&mut layer.integral)),
-        }
+    /// Passes its state to `write`, row by row.
+    pub fn save<E>(&self, mut write: impl FnMut(&[f64]) -> Result<(), E>) -> Result<(), E> {
+        self.fields().enumerate().filter(|(_, field)| !field.is_empty()).try_for_each(|(number, field)| {
+            let values = field.widened();
+            Self::stored_rows(self.frame(), number).try_for_each(|row| write(&values[row]))
+        })
+    }
+
+    /// Has `read` fill the rows that [`Self::save`] gave.
+    pub fn restore<E>(&mut self, mut read: impl FnMut(&mut [f64]) -> Result<(), E>) -> Result<(), E> {
+        let (frame, layer) = (self.frame(), self.kind.pml_mut().into_iter());
+        let layer = layer.flat_map(|layer| layer.memory.iter_mut().chain([&mut layer.integral]));
+        let fields = [&mut self.now, &mut self.before].into_iter().chain(layer).enumerate();
+        fields.filter(|(_, field)| !field.is_empty()).try_for_each(|(number, field)| {
+            field.edit(|values| Self::stored_rows(frame, number).try_for_each(|row| read(&mut values[row])))
+        })
+    }
+
+    /// Publishes its newest pressure.
+    pub(crate) fn publish(&self, edges: &mut Edges) {
+        in_precision!(&self.now, |now| edges.publish(&self.metric.frame, now));
     }
 
     /// Ends a step that has written the next pressure over `before`.
@@ -180,6 +193,6 @@ impl<const D: usize> Patch<D> {
     }
 
     pub(crate) fn is_all_zero(&self) -> bool {
-        (0..3 + D).all(|field| is_zero(self.stored(field)))
+        self.fields().all(|field| in_precision!(field, |field| is_zero(field)))
     }
 }

@@ -1,159 +1,186 @@
 //! The explicit step in the perfectly matched layer: one sweep updates memory and pressure in place.
 
-use fearless_simd::Simd;
-use soundwake_grid::vectorised;
+use std::marker::PhantomData;
 
-use crate::forcing::{ScaledProfile, force_over};
+use fearless_simd::Simd;
+use soundwake_grid::{AnyField, Real, in_precision, vectorised, widest};
+
+use crate::forcing::ScaledProfile;
+use crate::lanes::{Cell, Columns, MOST_LANES, Scalar, Size, for_cells};
 use crate::ledger::{LedgerTerms, PatchOutcome, Work};
 use crate::metric::Metric;
-use crate::pml::row::{ALL, Around, Row, by_axes};
+use crate::pml::slice::{Around, Lines, Slice, Tables, along, by_axes, over_damped};
 use crate::pml::state::{PmlPatch, Shift};
-use crate::simd::{At, Number, Sum, each_axis, for_lanes, specialised, sum_axes};
+use crate::simd::{At, Number, each_axis, specialised, sum_axes};
 use crate::stencil::{Stencil, is_bounded};
+
+/// What a sweep reads.
+struct Inputs<'a, T, const D: usize> {
+    metric: &'a Metric<D>,
+    lines: Lines<'a, T, D>,
+    mask: &'a [T],
+    now: &'a [T],
+    integral: &'a [T],
+    force: Option<ScaledProfile<'a>>,
+    ledger_terms: LedgerTerms,
+}
 
 /// Overwrites `before` with the next pressure.
 pub fn advance<const D: usize>(
     metric: &Metric<D>,
     layer: &mut PmlPatch<D>,
-    now: &[f64],
-    before: &mut [f64],
+    now: &AnyField,
+    before: &mut AnyField,
     force: Option<ScaledProfile>,
     ledger_terms: LedgerTerms,
 ) -> PatchOutcome {
-    layer.shift_coarse_fine(&metric.frame, now, Shift::Explicit);
+    layer.shift_coarse_fine(&metric.frame, |at| now.get(at), Shift::Explicit);
     let mut memory = layer.take_memory();
-    let outcome = by_axes!(
+    let tables = layer
+        .tables
+        .take()
+        .unwrap_or_else(|| Tables::new(&layer.profiles, layer.kernel(), &metric.frame, now.precision()));
+    let outcome = in_precision!(now, |now| {
+        let (lines, mask, integral) = (tables.lines(), Real::of(&tables.mask), Real::of(&layer.integral));
+        let inputs = Inputs { metric, lines, mask, now, integral, force, ledger_terms };
+        dispatch(layer, &inputs, memory.each_mut().map(Real::of_mut), Real::of_mut(before))
+    });
+    (layer.memory, layer.tables) = (memory, Some(tables));
+    layer.shift_coarse_fine(&metric.frame, |at| now.get(at), Shift::Explicit);
+    in_precision!(now, |now| layer.integrate(now));
+    outcome
+}
+
+fn dispatch<T: Scalar, const D: usize>(
+    layer: &PmlPatch<D>,
+    inputs: &Inputs<T, D>,
+    memory: [&mut [T]; D],
+    before: &mut [T],
+) -> PatchOutcome {
+    // Most patches of most runs have neither a source nor a ledger.
+    let is_plain = inputs.force.is_none() && inputs.ledger_terms == LedgerTerms::None;
+    by_axes!(
         layer,
         D,
         DAMPED,
         specialised!(
-            [
-                LEDGER = ledger_terms >= LedgerTerms::Work,
-                ENERGY = ledger_terms == LedgerTerms::Energy,
-                // In 3D one more term costs little, and fewer kernels compile sooner.
-                FORCED = const { D > 2 } || force.is_some()
-            ],
-            vectorised!(|simd| sweep::<_, DAMPED, LEDGER, ENERGY, FORCED, D>(
-                simd,
-                metric,
-                layer,
-                memory.each_mut().map(|field| &mut **field),
-                now,
-                before,
-                force
-            ))
+            [PLAIN = is_plain],
+            // The rows of a 2D layer are too short for the widest vectors.
+            if const { D > 2 && PLAIN } {
+                widest!(|simd| sweep::<_, T, DAMPED, PLAIN, D>(simd, inputs, memory, before))
+            } else {
+                vectorised!(|simd| sweep::<_, T, DAMPED, PLAIN, D>(simd, inputs, memory, before))
+            }
         )
-    );
-    layer.memory = memory;
-    layer.shift_coarse_fine(&metric.frame, now, Shift::Explicit);
-    layer.integrate(now);
-    outcome
+    )
 }
 
 #[inline(always)]
-fn sweep<
-    S: Simd,
-    const DAMPED: usize,
-    const LEDGER: bool,
-    const ENERGY: bool,
-    const FORCED: bool,
-    const D: usize,
->(
+fn sweep<S: Simd, T: Scalar, const DAMPED: usize, const PLAIN: bool, const D: usize>(
     simd: S,
-    metric: &Metric<D>,
-    layer: &PmlPatch<D>,
-    mut memory: [&mut [f64]; D],
-    now: &[f64],
-    before: &mut [f64],
-    force: Option<ScaledProfile>,
+    inputs: &Inputs<T, D>,
+    mut memory: [&mut [T]; D],
+    before: &mut [T],
 ) -> PatchOutcome {
-    let (frame, weight) = (metric.frame, metric.courant_squared);
-    let (width, strides) = (frame.cells.size()[0], frame.strides());
-    let (steps, integrates) =
-        (each_axis!(D, |axis| if axis == 0 { 1 } else { strides[axis] }), D > 2 && DAMPED == ALL);
-    let [mut size, mut exchanged, mut supplied, mut stored] = [Sum::new(simd); 4];
-    for (number, start) in frame.row_starts() {
-        let row = Row::<DAMPED, D>::new(layer, &frame, number);
-        let (p, out) = (Stencil::new(now, start, width, strides), &mut before[start..][..width]);
-        let q = Stencil::new(if integrates { &layer.integral } else { now }, start, width, strides);
+    let Inputs { metric, now, force, ledger_terms, .. } = *inputs;
+    let (frame, weight, strength) =
+        (metric.frame, metric.courant_squared, force.map_or(0.0, |force| force.strength));
+    let (counts, strides, axes) = (frame.cells.size(), frame.strides(), DAMPED.count_ones());
+    let steps = each_axis!(D, |axis| if axis == 0 { 1 } else { strides[axis] });
+    let (ledger, energy) =
+        (!PLAIN && ledger_terms >= LedgerTerms::Work, !PLAIN && ledger_terms == LedgerTerms::Energy);
+    let (mut size, [mut exchanged, mut supplied, mut stored]) = (Size::<S, T>::new(simd), [Columns::ZERO; 3]);
+    for number in 0..counts[D - 1] {
+        let (start, is_last) = (frame.first() + number * strides[D - 1], number + 1 == counts[D - 1]);
+        // A plane takes in the ghosts above its cells, whose low faces are its rim, and more if they fill a vector.
+        let needed = if D == 2 { counts[0] } else { counts[1] * strides[1] + counts[0] };
+        let whole = needed.next_multiple_of(MOST_LANES);
+        let length = if D > 2 && !is_last && whole <= strides[D - 1] { whole } else { needed };
+        let slice = Slice::<T, DAMPED, D>::new(&inputs.lines, number, length, strides);
+        let (p, out) = (Stencil::new(now, start, length, strides), &mut before[start..][..length]);
+        let q = Stencil::new(if D > 2 && axes > 1 { inputs.integral } else { now }, start, length, strides);
         let memory = memory.each_mut().map(|field| &mut field[start..]);
-        let (profile, strength) = force_over(force, start, width);
+        let mask = &inputs.mask[..if D > 2 { length } else { 0 }];
+        let profile = force.filter(|_| !PLAIN).and_then(|force| force.over(start, length));
         // λ and the next memory on the low (0) or the high (1) faces of some cells.
         macro_rules! update {
             ($at:ident, $around:ident, $axis:expr, $side:expr) => {{
                 let face = [$around.low, $around.high][$side][$axis];
-                let old = $at.get(&memory[$axis][$side * steps[$axis]..][..width]);
+                let old = $at.get(&memory[$axis][$side * steps[$axis]..][..length]);
                 let gradient = p.gradients($at)[$side][$axis];
-                match integrates {
-                    true => face.update_with::<false>(
+                match along(DAMPED, $axis).count_ones() {
+                    2 => face.update_with::<false>(
                         $around.product[$axis] * q.gradients($at)[$side][$axis],
                         old,
                         gradient,
                     ),
-                    false => face.update::<false>(old, gradient),
+                    _ => face.update::<false>(old, gradient),
                 }
             }};
         }
         // A cell moves on the memory of its low faces, which no later cell reads.
-        for_lanes!(simd, width, |at| {
-            let around = row.get(at);
+        for_cells!(simd, T, length, |at| {
+            let around = slice.get(at);
             let Around { cell, product, sum, .. } = around;
             let (now, old, [back, ahead]) = (at.get(p.centre), at.get(out), p.gradients(at));
+            let own = if D > 2 { at.get(mask) } else { at.all(1.0) };
             let low = each_axis!(D, |axis| update!(at, around, axis, 0));
             let pull = sum_axes!(D, |axis| (update!(at, around, axis, 1).0 - low[axis].0) * weight[axis]);
             let laplacian = sum_axes!(D, |axis| (ahead[axis] - back[axis]) * weight[axis]);
-            let coast = (now - old) * 2.0;
-            let push = pull + (laplacian + if FORCED { coast + at.get(profile) * strength } else { coast });
-            // τ²b/4, and τ³ξ₁ξ₂ξ₃/8.
-            let pairs = if integrates {
-                sum_axes!(D, |axis| product[axis])
-            } else {
-                cell[0].damping * cell[1].damping
-            };
-            let triple = product[0] * cell[0].damping;
+            let (coast, mut force) = ((now - old) * 2.0, at.all(0.0));
+            let mut push = pull + (laplacian + coast);
+            if let Some(profile) = profile {
+                force = at.scaled(profile, strength);
+                push = push + force;
+            }
+            // The product of all dampings, which is τ³ξ₁ξ₂ξ₃/8 in a 3D corner, and τ²b/4.
+            let all = over_damped!(DAMPED, D, *, |axis| cell[axis].damping);
+            let pairs = if axes > 2 { sum_axes!(D, |axis| product[axis]) } else { all };
             let spring = pairs * 2.0 * (now + old);
-            let spring = if integrates { spring + triple * 4.0 * (at.get(q.centre) + now) } else { spring };
+            let spring = if axes > 2 { spring + all * 4.0 * (at.get(q.centre) + now) } else { spring };
             // From pⁿ⁻¹ to pⁿ⁺¹.
-            let change = match (DAMPED, integrates) {
-                (ALL, true) => cell[0].inverse * cell[1].inverse * cell[D - 1].inverse * (push - spring),
-                (ALL, false) => cell[0].inverse * cell[1].inverse * (push - spring),
-                _ => cell[DAMPED % D].inverse * push,
-            };
+            let inverse = over_damped!(DAMPED, D, *, |axis| cell[axis].inverse);
+            let change = inverse * (if axes > 1 { push - spring } else { push }) * own;
             let new = old + change;
-            each_axis!(D, |axis| at.set(&mut memory[axis][..width], low[axis].1));
+            each_axis!(D, |axis| at.set(&mut memory[axis][..length], low[axis].1));
             at.set(out, new.flushed());
-            size += new.magnitude();
-            if LEDGER {
-                let drag = match (DAMPED, integrates) {
-                    (ALL, true) => (sum + pairs + triple) * change + spring,
-                    (ALL, false) => (sum + pairs) * change + spring,
-                    _ => sum * change,
+            size += new;
+            if ledger {
+                let drag = match axes {
+                    1 => sum * change,
+                    2 => (sum + pairs) * change + spring,
+                    _ => (sum + pairs + all) * change + spring,
                 };
-                exchanged += (pull - drag) * change;
+                at.add_product(&mut exchanged, pull - drag, change);
+                if profile.is_some() {
+                    at.add_product(&mut supplied, force, change);
+                }
             }
-            if LEDGER && FORCED {
-                supplied += at.get(profile) * change;
-            }
-            if ENERGY {
-                stored += (new - now) * (new - now) - new * laplacian;
+            if energy {
+                at.add_product(&mut stored, (new - now) * own, new - now);
+                at.add_product(&mut stored, -new * own, laplacian);
             }
         });
-        // No cell has the faces of the high sides below it.
-        let (last, around) = (width - 1, row.get(width - 1));
-        memory[0][width] = update!(last, around, 0, 1).1;
-        each_axis!(D, |axis| if axis > 0 && row.place[axis] + 1 == frame.cells.size()[axis] {
-            for_lanes!(simd, width, |at| {
-                let around = row.get(at);
-                let next = update!(at, around, axis, 1).1;
-                at.set(&mut memory[axis][steps[axis]..][..width], next);
+        // No cell has the faces of these high sides below it.
+        if D == 2 {
+            let last = Cell(length - 1, PhantomData);
+            let around = slice.get(last);
+            memory[0][length] = update!(last, around, 0, 1).1.0;
+        }
+        if is_last {
+            for_cells!(simd, T, length, |at| {
+                let around = slice.get(at);
+                let next = update!(at, around, D - 1, 1).1;
+                at.set(&mut memory[D - 1][steps[D - 1]..][..length], next);
             });
-        });
+        }
     }
-    let source = force.map_or(0.0, |force| force.strength) * supplied.total();
-    let work = Work { dissipated: 0.0, source, layer: exchanged.total() };
+    let (size, work) =
+        (size.total(), Work { dissipated: 0.0, source: supplied.total(), layer: exchanged.total() });
     PatchOutcome {
-        is_finite: is_bounded(size.total()),
+        is_finite: is_bounded(size),
+        size,
         work: work.scaled(metric.measure / 2.0),
-        bulk: ENERGY.then(|| stored.total()),
+        bulk: energy.then(|| stored.total()),
     }
 }

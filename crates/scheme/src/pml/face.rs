@@ -10,15 +10,14 @@ pub struct Face<V> {
     own: V,
     /// 1/(1 + own).
     pub inverse: V,
-    /// own/(1 + own).
-    share: V,
+
     pub other: V,
 }
 
 impl<V> Face<V> {
     #[inline(always)]
-    pub fn new(damped: [bool; 2], [own, inverse, share]: [V; 3], other: V) -> Self {
-        Self { damped, own, inverse, share, other }
+    pub fn new(damped: [bool; 2], [own, inverse]: [V; 2], other: V) -> Self {
+        Self { damped, own, inverse, other }
     }
 }
 
@@ -46,7 +45,7 @@ impl<V: Number> Face<V> {
     pub fn driven(self, gradient: V) -> V {
         match self.damped {
             [true, true] => (self.other - self.own) * self.inverse * gradient,
-            [true, false] => -(self.share * gradient),
+            [true, false] => (self.inverse + -1.0) * gradient,
             [false, _] => self.other * gradient,
         }
     }

@@ -6,12 +6,12 @@
 //! That law is known in two dimensions only, where these kernels run. In three, such a layer is made of bands.
 
 use fearless_simd::Simd;
-use soundwake_grid::vectorised;
+use soundwake_grid::{AnyField, vectorised};
 
 use crate::forcing::{ScaledProfile, force_over};
 use crate::ledger::Work;
 use crate::metric::Metric;
-use crate::pml::row::{ALL, Around, Row, by_axes};
+use crate::pml::slice::{Around, BOTH, Slice, by_axes};
 use crate::pml::state::{PmlPatch, Shift};
 use crate::pml::walks::RimFace;
 use crate::simd::{At, Sum, for_lanes, specialised};
@@ -28,16 +28,19 @@ pub fn right_side<const D: usize>(
     assert!(const { D == 2 });
     let (frame, weight) = (metric.frame, metric.courant_squared);
     let (width, strides) = (frame.cells.size()[0], frame.strides());
-    layer.shift_coarse_fine(&frame, now, Shift::Implicit);
+    layer.shift_coarse_fine(&frame, |at| now[at], Shift::Implicit);
+    let (lines, memory) = (layer.lines(), layer.memory.each_ref().map(AnyField::double));
     by_axes!(
         layer,
         2,
         DAMPED,
         vectorised!(|simd| for (number, start) in frame.row_starts() {
-            let (row, p) =
-                (Row::<DAMPED, D>::new(layer, &frame, number), Stencil::new(now, start, width, strides));
+            let (row, p) = (
+                Slice::<_, DAMPED, D>::new(&lines, number, width, strides),
+                Stencil::new(now, start, width, strides),
+            );
             let (before, out) = (&before[start..][..width], &mut out[start..][..width]);
-            let memory = Faces::new(&layer.memory, start, width, strides);
+            let memory = Faces::new(&memory, start, width, strides);
             let (profile, strength) = force_over(force, start, width);
             for_lanes!(simd, width, |at| {
                 let Around { cell: own, low, high, sum, .. } = row.get(at);
@@ -50,12 +53,12 @@ pub fn right_side<const D: usize>(
                 }
                 at.set(
                     out,
-                    if DAMPED == ALL { push - own[0].damping * (own[1].damping * 4.0) * now } else { push },
+                    if DAMPED == BOTH { push - own[0].damping * (own[1].damping * 4.0) * now } else { push },
                 );
             });
         })
     );
-    layer.shift_coarse_fine(&frame, now, Shift::Back);
+    layer.shift_coarse_fine(&frame, |at| now[at], Shift::Back);
 }
 
 /// Advances the memory, given `mean` = p̄ with its ghosts. With `ledger` it returns the step's dissipation,
@@ -68,7 +71,7 @@ pub fn remember<const D: usize>(
     ledger: bool,
 ) -> Work {
     assert!(const { D == 2 });
-    layer.shift_coarse_fine(&metric.frame, mean, Shift::Implicit);
+    layer.shift_coarse_fine(&metric.frame, |at| mean[at], Shift::Implicit);
     let on_rim = if ledger { rim_work(metric, layer, mean) } else { Work::default() };
     let mut memory = layer.take_memory();
     let [across_x, across_y] = memory.get_disjoint_mut([0, 1]).expect("there are two axes");
@@ -82,14 +85,14 @@ pub fn remember<const D: usize>(
                 simd,
                 metric,
                 layer,
-                [across_x, across_y],
+                [across_x.double_mut(), across_y.double_mut()],
                 mean,
                 force
             ))
         )
     );
     layer.memory = memory;
-    layer.shift_coarse_fine(&metric.frame, mean, Shift::Implicit);
+    layer.shift_coarse_fine(&metric.frame, |at| mean[at], Shift::Implicit);
     (within + on_rim).scaled(2.0 * metric.measure)
 }
 
@@ -105,10 +108,12 @@ fn sweep<S: Simd, const DAMPED: usize, const LEDGER: bool, const D: usize>(
 ) -> Work {
     let (frame, weight) = (metric.frame, metric.courant_squared);
     let (width, height, strides) = (frame.cells.size()[0], frame.cells.size()[1], frame.strides());
-    let [mut dissipated, mut supplied, mut exchanged] = [Sum::new(simd); 3];
+    let (lines, [mut dissipated, mut supplied, mut exchanged]) = (layer.lines(), [Sum::new(simd); 3]);
     for (number, start) in frame.row_starts() {
-        let (row, p) =
-            (Row::<DAMPED, D>::new(layer, &frame, number), Stencil::new(mean, start, width, strides));
+        let (row, p) = (
+            Slice::<_, DAMPED, D>::new(&lines, number, width, strides),
+            Stencil::new(mean, start, width, strides),
+        );
         let sides = &mut memory_x[start..][..width + 1];
         let (below, above) = memory_y[start..].split_at_mut(strides[1]);
         let (below, above) = (&mut below[..width], &mut above[..width]);
@@ -123,7 +128,7 @@ fn sweep<S: Simd, const DAMPED: usize, const LEDGER: bool, const D: usize>(
                 let (across, up) = (low[0].work(west, back[0]), low[1].work(south, back[1]));
                 let (mean, faces) = (at.get(p.centre), across[0] * weight[0] + up[0] * weight[1]);
                 let damped = sum * mean;
-                dissipated += if DAMPED == ALL {
+                dissipated += if DAMPED == BOTH {
                     faces + own[0].damping * (own[1].damping * 4.0) * damped * mean
                 } else {
                     faces
@@ -150,7 +155,7 @@ fn rim_work<const D: usize>(metric: &Metric<D>, layer: &PmlPatch<D>, mean: &[f64
     let mut work = Work::default();
     layer.for_rim(&metric.frame, |face| {
         let gradient = mean[face.at] - mean[face.below];
-        let flux = face.plain.implicit(layer.memory[face.axis][face.at], gradient).0;
+        let flux = face.plain.implicit(layer.memory[face.axis].get(face.at), gradient).0;
         let [plain, actual] = [face.plain, face.actual].map(|face| face.work(flux, gradient));
         work.dissipated += missing(metric, &face, plain[0], actual[0]);
         work.layer += missing(metric, &face, plain[1], actual[1]);
@@ -169,6 +174,7 @@ pub fn energy<const D: usize>(metric: &Metric<D>, layer: &PmlPatch<D>, now: &[f6
     assert!(const { D == 2 });
     let (frame, weight) = (metric.frame, metric.courant_squared);
     let (width, strides) = (frame.cells.size()[0], frame.strides());
+    let (lines, memory) = (layer.lines(), layer.memory.each_ref().map(AnyField::double));
     let mut twice = by_axes!(
         layer,
         2,
@@ -176,10 +182,10 @@ pub fn energy<const D: usize>(metric: &Metric<D>, layer: &PmlPatch<D>, now: &[f6
         vectorised!(|simd| {
             let mut twice = Sum::new(simd);
             for (number, start) in frame.row_starts() {
-                let row = Row::<DAMPED, D>::new(layer, &frame, number);
+                let row = Slice::<_, DAMPED, D>::new(&lines, number, width, strides);
                 let (p, old) =
                     (Stencil::new(now, start, width, strides), Stencil::new(before, start, width, strides));
-                let memory = Faces::new(&layer.memory, start, width, strides);
+                let memory = Faces::new(&memory, start, width, strides);
                 for_lanes!(simd, width, |at| {
                     let Around { cell: own, low, sum, .. } = row.get(at);
                     let (now, before) = (at.get(p.centre), at.get(old.centre));
@@ -197,7 +203,7 @@ pub fn energy<const D: usize>(metric: &Metric<D>, layer: &PmlPatch<D>, now: &[f6
     );
     layer.for_rim(&frame, |face| {
         let gradient = ((now[face.at] - now[face.below]) + (before[face.at] - before[face.below])) * 0.5;
-        let memory = layer.memory[face.axis][face.at];
+        let memory = layer.memory[face.axis].get(face.at);
         let [plain, actual] = [face.plain, face.actual].map(|face| face.twice_energy(memory, gradient));
         twice += missing(metric, &face, plain, actual);
     });

@@ -5,7 +5,7 @@ pub mod face;
 pub mod hoop;
 pub mod implicit;
 pub mod profile;
-pub mod row;
+pub mod slice;
 pub mod state;
 pub mod variable;
 pub mod walks;

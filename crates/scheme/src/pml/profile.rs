@@ -11,8 +11,6 @@ pub(crate) struct Profile {
     pub cell_inverse: Vec<f64>,
     pub face: Vec<f64>,
     pub face_inverse: Vec<f64>,
-    /// `face` times `face_inverse`.
-    pub face_share: Vec<f64>,
 }
 
 impl Profile {
@@ -21,8 +19,13 @@ impl Profile {
         let cell: Vec<f64> = cells.clone().map(|i| damping(i as f64 + 0.5)).collect();
         let face: Vec<f64> = (cells.start..=cells.end).map(|i| damping(i as f64)).collect();
         let invert = |values: &[f64]| values.iter().map(|value| 1.0 / (1.0 + value)).collect();
-        let face_share = face.iter().map(|value| value / (1.0 + value)).collect();
-        Self { face_share, cell_inverse: invert(&cell), face_inverse: invert(&face), cell, face }
+
+        Self { cell_inverse: invert(&cell), face_inverse: invert(&face), cell, face }
+    }
+
+    /// Its values on cells and on faces, each followed by their inverses.
+    pub fn lines(&self) -> [&[f64]; 4] {
+        [&self.cell, &self.cell_inverse, &self.face, &self.face_inverse]
     }
 }
 
@@ -49,7 +52,7 @@ impl FaceRow<'_> {
     #[inline(always)]
     pub fn faces(&self) -> impl Iterator<Item = Face<f64>> {
         let terms = self.own.iter().zip(self.inverse).zip(self.other);
-        terms.map(|((&own, &inverse), &other)| Face::new([true; 2], [own, inverse, own * inverse], other))
+        terms.map(|((&own, &inverse), &other)| Face::new([true; 2], [own, inverse], other))
     }
 
     #[inline(always)]

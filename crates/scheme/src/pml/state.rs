@@ -1,9 +1,13 @@
 //! The perfectly matched layer's damping and memory.
 
+use crate::lanes::Scalar;
+use crate::pml::slice::Tables;
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
-use soundwake_grid::{Block, CoarseFineSide, Field, Frame, Geometry, other_axes};
+use soundwake_grid::{
+    AnyField, Block, CoarseFineSide, Frame, Geometry, Precision, in_precision, other_axes, vectorised,
+};
 
 use crate::pml::face::combined;
 use crate::pml::hoop::{Hoop, mean_ramp};
@@ -16,11 +20,13 @@ use crate::stencil::flush_all;
 pub struct PmlPatch<const D: usize> {
     /// The auxiliary field λ, times h/c, on the faces across each axis. The implicit scheme keeps it
     /// at the last half step. The explicit one keeps the part of λⁿ that does not depend on pⁿ.
-    pub memory: [Field; D],
+    pub memory: [AnyField; D],
     /// The integral of p up to the last half step, over τ/2, with its ghosts. It is empty unless two axes along some
     /// face are damped: in the edges and corners of a 3D layer, or where there is a `hoop`.
-    pub integral: Field,
+    pub integral: AnyField,
     pub(crate) profiles: [Profile; D],
+    /// For the explicit kernel, once that has run.
+    pub(crate) tables: Option<Tables<D>>,
     pub(crate) hoop: Option<Hoop>,
     peak: [f64; D],
     /// By axis and place.
@@ -36,10 +42,17 @@ fn ramp<const D: usize>(geometry: &Geometry<D>, level: usize, axis: usize, index
 
 impl<const D: usize> PmlPatch<D> {
     /// A silent layer whose damping ξ rises to `strength` at the outer boundary.
-    pub fn new(geometry: &Geometry<D>, block: &Block<D>, strength: [f64; D], step: f64) -> Self {
+    pub fn new(
+        geometry: &Geometry<D>,
+        block: &Block<D>,
+        strength: [f64; D],
+        step: f64,
+        precision: Precision,
+    ) -> Self {
         let peak = strength.map(|strength| strength * step / 2.0);
-        let planar =
-            Self::damped_by(block, peak, |axis, index| peak[axis] * ramp(geometry, block.level, axis, index));
+        let planar = Self::damped_by(block, peak, precision, |axis, index| {
+            peak[axis] * ramp(geometry, block.level, axis, index)
+        });
         let hoop = Hoop::new(geometry, block, peak[1]);
         let physical = geometry.physical(block.level);
         let is_damped = |&axis: &usize| {
@@ -47,19 +60,25 @@ impl<const D: usize> PmlPatch<D> {
         };
         let is_edge = D > 2 && (0..D).filter(is_damped).count() > 1;
         let integral = if is_edge || hoop.is_some() {
-            Field::zeros(&Frame { cells: block.cells })
+            AnyField::zeros(&Frame { cells: block.cells }, precision)
         } else {
-            Field::default()
+            AnyField::default()
         };
         Self { hoop, integral, ..planar }
     }
 
     /// A silent layer with τξ/2 given by axis and fractional index.
-    pub(crate) fn damped_by(block: &Block<D>, peak: [f64; D], damping: impl Fn(usize, f64) -> f64) -> Self {
+    pub(crate) fn damped_by(
+        block: &Block<D>,
+        peak: [f64; D],
+        precision: Precision,
+        damping: impl Fn(usize, f64) -> f64,
+    ) -> Self {
         let profiles = from_fn(|axis| Profile::new(block.cells.range(axis), |index| damping(axis, index)));
         Self {
-            memory: from_fn(|_| Field::zeros(&Frame { cells: block.cells })),
-            integral: Field::default(),
+            memory: from_fn(|_| AnyField::zeros(&Frame { cells: block.cells }, precision)),
+            integral: AnyField::default(),
+            tables: None,
             profiles,
             hoop: None,
             peak,
@@ -115,43 +134,47 @@ impl<const D: usize> PmlPatch<D> {
         let mut memory = self.take_memory();
         self.for_rim(frame, |face| {
             if face.actual.is_undamped() {
-                memory[face.axis][face.at] = 0.0;
+                memory[face.axis].set(face.at, 0.0);
             }
         });
         self.memory = memory;
     }
 
     /// Its memory, for a kernel to change while it reads the damping. It must be put back.
-    pub fn take_memory(&mut self) -> [Field; D] {
+    pub fn take_memory(&mut self) -> [AnyField; D] {
         self.memory.each_mut().map(std::mem::take)
     }
 
     /// Moves its integral on by a step, if it keeps one.
-    pub(crate) fn integrate(&mut self, p: &[f64]) {
+    pub(crate) fn integrate<T: Scalar>(&mut self, p: &[T]) {
         if !self.integral.is_empty() {
-            let pairs = self.integral.iter_mut().zip(p);
-            soundwake_grid::vectorised!(for (integral, p) in pairs {
-                *integral += 2.0 * p;
+            let pairs = T::of_mut(&mut self.integral).iter_mut().zip(p);
+            vectorised!(for (integral, &p) in pairs {
+                *integral = *integral + (p + p);
             });
         }
     }
 
     /// Keeps a memory that is dying away out of the denormal numbers.
     pub(crate) fn flush(&mut self) {
-        self.memory.iter_mut().for_each(|memory| flush_all(memory));
+        self.memory.iter_mut().for_each(|memory| in_precision!(memory, |memory| flush_all(memory)));
     }
 
     /// Sets the memory that makes λ zero at the time of the pressure `now`.
     pub(crate) fn start(&mut self, frame: &Frame<D>, now: &[f64]) {
-        self.integral.iter_mut().zip(now).for_each(|(integral, now)| *integral = -now);
+        self.integral
+            .edit(|integral| integral.iter_mut().zip(now).for_each(|(integral, now)| *integral = -now));
         let mut fields = self.take_memory();
         for (axis, memory) in fields.iter_mut().enumerate() {
-            self.face_rows(frame, axis, |row| {
-                let [below, above] = row.beside(now);
-                for (i, face) in row.faces().enumerate() {
-                    let gradient = above[i] - below[i];
-                    memory[row.start + i] = row.product[i] * face.inverse * gradient - face.driven(gradient);
-                }
+            memory.edit(|memory| {
+                self.face_rows(frame, axis, |row| {
+                    let [below, above] = row.beside(now);
+                    for (i, face) in row.faces().enumerate() {
+                        let gradient = above[i] - below[i];
+                        memory[row.start + i] =
+                            row.product[i] * face.inverse * gradient - face.driven(gradient);
+                    }
+                })
             });
         }
         self.memory = fields;
@@ -162,17 +185,20 @@ impl<const D: usize> PmlPatch<D> {
     /// Adds to the memory on coarse-fine boundaries what their damping adds to λ, which the kernels do not know of. A
     /// kernel that moves the memory on takes that out twice, so it must then be added again.
     #[inline]
-    pub(crate) fn shift_coarse_fine(&mut self, frame: &Frame<D>, p: &[f64], shift: Shift) {
+    pub(crate) fn shift_coarse_fine(&mut self, frame: &Frame<D>, p: impl Fn(usize) -> f64, shift: Shift) {
         for &CoarseFineFace { axis, at, excess, inverse, .. } in &self.coarse_fine_faces {
             let factor = match shift {
                 Shift::Explicit => inverse,
                 Shift::Implicit => 1.0,
                 Shift::Back => -1.0,
             };
-            let gradient =
-                |field: &[f64]| field.get(at).map_or(0.0, |above| above - field[at - frame.strides()[axis]]);
-            self.memory[axis][at] +=
-                factor * excess[0] * gradient(p) + factor * excess[1] * gradient(&self.integral);
+            let (below, integral, memory) =
+                (at - frame.strides()[axis], &self.integral, &mut self.memory[axis]);
+            let earlier = if integral.is_empty() { 0.0 } else { integral.get(at) - integral.get(below) };
+            memory.set(
+                at,
+                memory.get(at) + (factor * excess[0] * (p(at) - p(below)) + factor * excess[1] * earlier),
+            );
         }
     }
 }

@@ -56,7 +56,7 @@ impl<const D: usize> VariablePml<D> {
                 PmlStage::Solved => vectorised!(update::<true, true, INTEGRAL, D>(metric, self, weight, p)),
             }
         );
-        let integral = &self.layer.integral;
+        let integral = self.layer.integral.double();
         if integral.is_empty() {
             return;
         }
@@ -94,7 +94,7 @@ fn update<const IMPLICIT: bool, const ADVANCES: bool, const INTEGRAL: bool, cons
     let mut fields = layer.take_memory();
     term.fill(0.0);
     for (axis, step) in metric.frame.strides().into_iter().enumerate() {
-        let memory = &mut fields[axis];
+        let (memory, integral) = (fields[axis].double_mut(), layer.integral.double());
         layer.face_rows(
             &metric.frame,
             axis,
@@ -103,7 +103,7 @@ fn update<const IMPLICIT: bool, const ADVANCES: bool, const INTEGRAL: bool, cons
                 let ([below, above], length, weight) = (row.beside(p), row.len(), row.of(&weight[axis]));
                 let (memory, flux) = (&mut memory[row.start..][..length], &mut flux[row.start..][..length]);
                 let (product, earlier) =
-                    (&row.product[..length], row.beside(if INTEGRAL { &layer.integral } else { p }));
+                    (&row.product[..length], row.beside(if INTEGRAL { integral } else { p }));
                 for (i, face) in row.faces().enumerate() {
                     let (lambda, next) = match INTEGRAL {
                         true => face.update_with::<IMPLICIT>(

@@ -101,7 +101,7 @@ impl<const D: usize> PmlPatch<D> {
         let mut exceptions = &self.coarse_fine_faces[..];
         for (axis, upper) in sides::<D>() {
             let (across, line) = (&self.profiles[axis], usize::from(upper) * frame.cells.size()[axis]);
-            let own = [across.face[line], across.face_inverse[line], across.face_share[line]];
+            let own = [across.face[line], across.face_inverse[line]];
             exceptions = &exceptions[exceptions.partition_point(|face| face.axis < axis)..];
             for index in frame.cells.faces(axis).side(axis, upper).indices() {
                 let (at, [first, second]) = (frame.offset(index), self.along(axis, within(frame, index)));

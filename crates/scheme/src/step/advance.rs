@@ -1,6 +1,6 @@
 //! One time step of either scheme over all patches.
 
-use soundwake_grid::{Edges, Exchange, threads, total};
+use soundwake_grid::{Edges, Exchange, Real, in_precision, threads, total};
 
 use crate::kernels::{uniform, variable};
 use crate::ledger::{LedgerTerms, PatchOutcome, Work};
@@ -25,6 +25,8 @@ pub struct Stepped {
     pub work: Work,
     /// Iterations of the linear solver.
     pub iterations: usize,
+    /// About the sum of the magnitudes that it left in open fluid and the plain PML.
+    pub size: f64,
 }
 
 /// The inputs of one step.
@@ -71,7 +73,7 @@ impl Step<'_> {
             threads::for_each(&mut free, |(patch, edges)| {
                 if prepare(patch) {
                     self.advance(patch);
-                    edges.publish(&patch.metric.frame, &patch.now);
+                    patch.publish(edges);
                 }
             })
         };
@@ -86,10 +88,14 @@ impl Step<'_> {
         match patches
             .iter()
             .filter(|patch| !patch.outcome.is_finite)
-            .find_map(|patch| first_non_finite(patch, &patch.now))
+            .find_map(|patch| first_non_finite(patch, &patch.now.widened()))
         {
             Some(failure) => Err(failure),
-            None => Ok(Stepped { work: total(patches.iter().map(|patch| patch.outcome.work)), iterations }),
+            None => Ok(Stepped {
+                work: total(patches.iter().map(|patch| patch.outcome.work)),
+                iterations,
+                size: total(patches.iter().map(|patch| patch.outcome.size)),
+            }),
         }
     }
 
@@ -104,14 +110,18 @@ impl Step<'_> {
     ) -> Result<(), Failure> {
         start_pml(patches);
         Step { ledger_terms: LedgerTerms::None, ..*self }.take(patches, ghosts, solver)?;
-        for patch in patches.iter_mut() {
+        threads::for_each(patches, |patch| {
             std::mem::swap(&mut patch.now, &mut patch.before);
-            patch
-                .before
-                .iter_mut()
-                .zip(&*patch.now)
-                .for_each(|(before, now)| *before = (*before + now) / 2.0);
-        }
+            if !patch.inactive {
+                let now = patch.now.widened();
+                patch.before.edit(|before| {
+                    before
+                        .iter_mut()
+                        .zip(now.iter())
+                        .for_each(|(before, now)| *before = (*before + now) / 2.0)
+                });
+            }
+        });
         ghosts.restart(patches);
         solver.forget(patches);
         start_pml(patches);
@@ -153,11 +163,17 @@ impl Step<'_> {
     /// A step that needs no solve.
     fn advance<const D: usize>(&self, patch: &mut Patch<D>) {
         let Patch { metric, now, before, kind, forcing, correction, .. } = patch;
-        let extra = correction.as_ref().map(|correction| &*correction.term);
+
         let force = forcing.force(&metric.frame, self.strengths);
         patch.outcome = match kind {
-            PatchKind::Uniform => uniform::advance(metric, now, before, (force, extra), self.ledger_terms),
+            PatchKind::Uniform => in_precision!(now, |now| {
+                let moments =
+                    correction.as_ref().map(|correction| correction.moments.each_ref().map(Real::of));
+                uniform::advance(metric, now, Real::of_mut(before), (force, moments), self.ledger_terms)
+            }),
             PatchKind::Band(band) => {
+                let (now, before) = (now.double(), before.double_mut());
+                let extra = correction.as_ref().map(|correction| &*correction.term);
                 band.update_pml(metric, now, PmlStage::Explicit);
                 let (pml, ledger) =
                     (band.pml.as_ref().map(|pml| &*pml.term), self.ledger_terms >= LedgerTerms::Work);
@@ -166,7 +182,7 @@ impl Step<'_> {
                 let (is_finite, work) =
                     variable::advance(metric, band, now, before, (force, pml.or(extra)), ledger);
                 let layer = (pull(before) - pull_before) / 2.0 * metric.measure;
-                PatchOutcome { is_finite, work: Work { layer, ..work }, bulk: None }
+                PatchOutcome { is_finite, size: 0.0, work: Work { layer, ..work }, bulk: None }
             }
             PatchKind::Pml(layer) => explicit::advance(metric, layer, now, before, force, self.ledger_terms),
         };
@@ -208,7 +224,7 @@ impl Step<'_> {
                         system,
                         outcome.pending,
                     );
-                    edges.publish(&patch.metric.frame, &patch.now);
+                    patch.publish(edges);
                 }
             },
         );
@@ -220,7 +236,7 @@ impl Step<'_> {
 fn start_pml<const D: usize>(patches: &mut [&mut Patch<D>]) {
     threads::for_each(patches, |patch| {
         if let (false, Some(layer)) = (patch.inactive, patch.kind.pml_mut()) {
-            layer.start(&patch.metric.frame, &patch.now);
+            layer.start(&patch.metric.frame, &patch.now.widened());
         }
     });
 }

@@ -15,7 +15,7 @@ use crate::stencil::{dot, is_bounded};
 /// Writes the right-hand side to `out`.
 pub fn assemble<const D: usize>(strengths: &[f64], patch: &mut Patch<D>, out: &mut [f64]) {
     let Patch { metric, now, before, kind, forcing, correction, .. } = patch;
-    let force = forcing.force(&metric.frame, strengths);
+    let (now, before, force) = (now.double(), before.double(), forcing.force(&metric.frame, strengths));
     let mut extra = correction.as_ref().map(|correction| &correction.term);
     match kind {
         PatchKind::Uniform => uniform::right_side(metric, now, force, out),
@@ -42,7 +42,8 @@ pub fn finish<const D: usize>(
     let force = forcing.force(&metric.frame, strengths);
     let needs_mean = kind.pml_mut().is_some();
     let needs_rate = ledger && (force.is_some() || matches!(kind, PatchKind::Band(_)));
-    patch.outcome.is_finite = update(now, before, system, pending, [needs_mean, needs_rate]);
+    patch.outcome.is_finite =
+        update(now.double(), before.double_mut(), system, pending, [needs_mean, needs_rate]);
     let (mean, rate) = (&*system.solution, &*system.scratch);
     let source = force.filter(|_| ledger).map_or(0.0, |force| force.strength * dot(force.profile, rate));
     let driven = Work { source: source * metric.measure, ..Work::default() };

@@ -2,7 +2,7 @@
 //! scheme for the four fields p, q = p_t + a p, χ = c∇p + λ and λ. That scheme is written out here
 //! on its own, and solved by plain iteration.
 
-use soundwake_grid::{Bounds, Geometry, Hierarchy, Layout};
+use soundwake_grid::{Bounds, Geometry, Hierarchy, Layout, Precision};
 
 use crate::ledger::LedgerTerms;
 use crate::linear::solver::Solver;
@@ -87,6 +87,7 @@ fn two_fields_equal_four_field_crank_nicolson() {
     let method = Method {
         scheme: Scheme::Implicit,
         fourth_order: false,
+        precision: Precision::Double,
         speed: SPEED,
         step: STEP,
         tolerance: 1e-15,
@@ -95,12 +96,14 @@ fn two_fields_equal_four_field_crank_nicolson() {
     let block = layout.blocks()[0];
     let mut patch = Patch::new(0, block, &geometry, &method);
     let frame = patch.frame();
-    let mut layer = PmlPatch::damped_by(&block, [0.0; 2], |axis, _| DAMPING[axis] * STEP / 2.0);
+    let mut layer =
+        PmlPatch::damped_by(&block, [0.0; 2], Precision::Double, |axis, _| DAMPING[axis] * STEP / 2.0);
     for [i, j] in block.cells.grow(1).indices() {
         let place = frame.offset([i, j]);
-        (patch.before[place], patch.now[place]) = (at(&first[0], i, j), at(&four[0], i, j));
+        (patch.before.double_mut()[place], patch.now.double_mut()[place]) =
+            (at(&first[0], i, j), at(&four[0], i, j));
         for axis in 0..2 {
-            layer.memory[axis][place] =
+            layer.memory[axis].double_mut()[place] =
                 (at(&first[4 + axis], i, j) + at(&four[4 + axis], i, j)) / 2.0 * SPACING[axis] / SPEED;
         }
     }
@@ -112,8 +115,11 @@ fn two_fields_equal_four_field_crank_nicolson() {
             .take(&mut [&mut patch], &mut ghosts, &mut solver)
             .unwrap();
         for [i, j] in block.cells.indices() {
-            assert!((patch.now[frame.offset([i, j])] - at(&four[0], i, j)).abs() < 1e-12, "step {number}");
+            assert!(
+                (patch.now.get(frame.offset([i, j])) - at(&four[0], i, j)).abs() < 1e-12,
+                "step {number}"
+            );
         }
     }
-    assert!(patch.now.iter().any(|value| value.abs() > 1e-2));
+    assert!(patch.now.double().iter().any(|value| value.abs() > 1e-2));
 }

@@ -1,6 +1,6 @@
 //! A step that is taken and then taken back, to see what it would give.
 
-use soundwake_grid::{Edges, Field, threads};
+use soundwake_grid::{AnyField, Edges, Field, threads};
 
 use crate::ledger::LedgerTerms;
 use crate::linear::solver::Solver;
@@ -30,7 +30,10 @@ impl Step<'_> {
                 (layer.memory, layer.integral) = memory;
             }
             patch.swap_levels();
-            std::mem::replace(&mut patch.before, std::mem::take(&mut kept.0))
+            match std::mem::replace(&mut patch.before, std::mem::take(&mut kept.0)) {
+                AnyField::Double(next) => next,
+                next => next.widened().into_owned(),
+            }
         });
         ghosts.restart(patches);
         solver.forget(patches);

@@ -30,7 +30,7 @@ impl<const D: usize> Patch<D> {
 
     /// The newest value of the stepped field in one of its cells: the pressure less any plane waves, or the potential.
     pub fn value(&self, cell: Index<D>) -> Option<f64> {
-        self.block().cells.contains(cell).then(|| self.cells.now[self.cells.frame().offset(cell)])
+        self.block().cells.contains(cell).then(|| self.cells.now.get(self.cells.frame().offset(cell)))
     }
 
     /// Adds a term f, given at each point, to the stepped field's u_tt = c²Δu + f. It acts in one step, and its work
