@@ -14,7 +14,7 @@ domain:
   pml: {thickness: 0.6}     # absorbs outgoing sound; it lies outside x and y
 
 grid:
-  spacing: 0.02             # aim for 20 cells or more per wavelength
+  accuracy: 0.01            # picks the cells for an error of 1%; or give `spacing`
   # refinement: {levels: 2} # finer cells that follow bodies and waves
 
 time:

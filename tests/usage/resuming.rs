@@ -47,8 +47,9 @@ fn assert_same(broken: &Path, whole: &Path) {
 
 #[test]
 fn interrupted_and_extended_runs_equal_an_unbroken_one() {
-    let variants: [&[&str]; 10] = [
+    let variants: [&[&str]; 11] = [
         &[],
+        &["grid.precision=single", "grid.order=4", "media=[]"],
         &[
             "domain={x: [-3, 3], y: [-2, 2], z: [-2, 2], pml: {thickness: 1.5}}",
             "grid={spacing: 0.5, refinement: {levels: 1, interval: 5, sensors: [{type: pressure, threshold: 0.3}]}}",
@@ -283,9 +284,26 @@ fn a_full_disk_is_a_failure_that_can_be_resumed() {
 }
 
 #[test]
+fn a_longer_run_keeps_the_grid_that_its_accuracy_chose() {
+    let scene = |end: &str| {
+        Scene::from_yaml(
+            &soundwake_tests::reference_scene("free_field"),
+            ["grid={accuracy: 0.01, order: 2}", end],
+        )
+        .unwrap()
+    };
+    let (short, long, folder) = (scene("time.end=0.3"), scene("time.end=1"), TempDir::new().unwrap());
+    let step = short.time_step();
+    assert_ne!(step, long.time_step());
+    Simulation::new(short).threads(1).run(&folder).unwrap();
+    assert_eq!(Simulation::new(long).threads(1).resume(true).run(&folder).unwrap().time_step, step);
+}
+
+#[test]
 fn the_portable_kernels_give_the_same_bits() {
-    let variants: [&[&str]; 3] = [
+    let variants: [&[&str]; 4] = [
         &[],
+        &["--set", "grid.precision=single", "--set", "media=[]"],
         &["--set", "time.scheme=implicit", "--set", "obstacles.0.boundary=sound_soft"],
         &["--set", "obstacles.0.boundary=rigid", "--set", "grid.order=4", "--set", "media=[]"],
     ];

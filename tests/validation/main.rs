@@ -1,5 +1,6 @@
 //! The numerics against independent truth. Each figure is printed as a row of `docs/validation.md`.
 
+mod accuracy;
 mod arrays;
 mod axisymmetric;
 mod classic;
@@ -10,6 +11,7 @@ mod ledger;
 mod media;
 mod moving;
 mod potential;
+mod precision;
 mod references;
 mod refinement;
 mod rigid;

@@ -17,6 +17,8 @@ use soundwake_plugin::Snapshot;
 pub use amr::mesh::Mesh;
 pub use amr::tagging::{Peaks, Pressures, Refinement, Tagger};
 pub use body::obstacle::Body;
+pub use body::phase::REACH;
+pub use body::ray::gradient;
 pub use cut::table::CutCells;
 pub use formulation::keep_earlier_level;
 pub use limits::memory::{Memory, TooLarge};

@@ -1,4 +1,4 @@
-//! Filtering of evenly spaced samples.
+//! Filtering and spectra of evenly spaced samples.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -27,4 +27,12 @@ pub fn low_pass(samples: &[f64], [pass, stop]: [f64; 2]) -> (Vec<f64>, f64) {
     let kept: Vec<f64> = values[padding..=padding + last].iter().map(|value| value.re).collect();
     let removed: f64 = kept.iter().zip(samples).map(|(kept, sample)| (kept - sample).powi(2)).sum();
     (kept, removed / samples.iter().map(|sample| sample * sample).sum::<f64>().max(f64::MIN_POSITIVE))
+}
+
+/// The power of `samples` at 0, 1, 2 and more cycles per twice their span, up to half a cycle per sample.
+pub fn power_spectrum(samples: &[f64]) -> Vec<f64> {
+    let mut values: Vec<Complex<f64>> = samples.iter().copied().map(Complex::from).collect();
+    values.resize(2 * samples.len(), Complex::ZERO);
+    FftPlanner::new().plan_fft_forward(values.len()).process(&mut values);
+    values[..samples.len()].iter().map(Complex::norm_sqr).collect()
 }

@@ -75,8 +75,9 @@ pub mod engine {
 
     pub use soundwake_config::{choose_from, normalise, read, read_text};
 
+    pub use crate::filter::power_spectrum;
     pub use crate::geometry::tracing::trace;
-    pub use crate::kinds::boundary::{radiates, terms_at_rest};
+    pub use crate::kinds::boundary::{is_second_order_at, radiates, terms_at_rest};
     pub use crate::kinds::wall_fields::{WallFields, surface_delta};
     pub use crate::per_axis::{deserialize, serialize};
     pub use crate::registry::{Registration, registrations};

@@ -3,17 +3,16 @@
 use std::rc::Rc;
 
 use soundwake_config::{choose_from, read};
-use soundwake_model::{Body, CutCells, Memory, Refinement, Setup};
+use soundwake_model::{CutCells, Memory, Refinement, Setup};
 use soundwake_plugin::generic::{
-    Area, Boundary, Context, Formulation, Invalid, Output, Positive, SceneObject, Track, Zone, other_axes,
-    ranges, short,
+    Area, Context, Formulation, Invalid, Output, Positive, SceneObject, Zone, other_axes, ranges, short,
 };
 
 use crate::checked::{AnyScene, Scene};
 use crate::document::Document;
 use crate::error::Diagnostic;
-use crate::keys::{self, Obstacle, SceneKeys, SchemeName};
-use crate::{formulation, grid, layer, media, placement, resolution, sources, timing};
+use crate::keys::{self, SceneKeys, SchemeName};
+use crate::{accuracy, bodies, formulation, grid, layer, media, placement, resolution, sources, timing};
 
 /// By default the mesh is laid out anew when sound has crossed this many of the finest cells. Longer
 /// waits need wider buffers, and wider bands around walls that move.
@@ -51,25 +50,19 @@ fn build<const D: usize>(document: &Document) -> Result<Scene<D>, Invalid> {
         return Err(Invalid::new(cause, "write `version: 1`, or upgrade soundwake").at("version"));
     }
     let mut keys: SceneKeys<D> = read(&document.tree)?;
-    let physical =
-        ranges(keys.domain.x, keys.domain.y, keys.domain.z).map_err(|invalid| invalid.at("domain"))?;
-    let sides = keys.domain.sides.settle().map_err(|invalid| invalid.under("domain.sides"))?;
-    let geometry = grid::geometry(&keys, physical, sides.kinds)?;
-    let speed = keys.medium.speed.0;
-    if !matches!((keys.grid.order, keys.time.scheme), (2, _) | (4, SchemeName::Explicit)) {
-        let cause = format!("this scheme has no order {}", keys.grid.order);
+    let choice = accuracy::choose(&mut keys, || read(&document.tree), &document.folder)?;
+    let (mut context, sides) = grid::context(&mut keys, &document.folder)?;
+    let (geometry, order) = (context.geometry.clone(), *keys.grid.order.get_or_insert(2));
+    if !matches!((order, keys.time.scheme), (2, _) | (4, SchemeName::Explicit)) {
+        let cause = format!("this scheme has no order {order}");
         return Err(Invalid::new(cause, "use 2, or 4 with the explicit scheme").under("grid.order"));
     }
-    let method =
-        timing::method(&keys.time, &geometry, speed, (keys.grid.order == 4, grid::precision(&keys)?))
-            .map_err(|invalid| invalid.at("time"))?;
-    let mut context = Context::new(speed, geometry.clone(), keys.time.end.0);
-    (context.density, context.folder) = (keys.medium.density.0, document.folder.clone());
-    context.formulation = keys.formulation;
+    let method = timing::method(&keys.time, &geometry, context.speed, (order == 4, grid::precision(&keys)?))
+        .map_err(|invalid| invalid.at("time"))?;
 
     let media = media::build(&mut keys, &context)?;
     let fastest = media.speeds[1];
-    let bodies = context.within("obstacles", |context| bodies(&mut keys.obstacles, context))?;
+    let bodies = context.within("obstacles", |context| bodies::build(&mut keys.obstacles, context))?;
     let is_lined = |axis: usize| sides.impedances[axis].iter().any(Option::is_some);
     let lining_reaches_pml = (0..D).any(|axis| {
         is_lined(axis)
@@ -162,12 +155,14 @@ fn build<const D: usize>(document: &Document) -> Result<Scene<D>, Invalid> {
         quiet,
         checkpoint,
         resolution: None,
+        accuracy: choice.as_ref().map(|choice| choice.accuracy),
         data_files,
         filled,
         yaml,
         warnings: Vec::new(),
     };
     scene.resolution = resolution::assess(&scene, &context);
+    choice.into_iter().for_each(|choice| choice.warn(&scene, &context));
     resolution::warn_of_leaks(&scene, &context);
     layer::warn_of_glancing_echo(&scene, &context);
     formulation::warn_of_noise(&scene, &context);
@@ -187,57 +182,6 @@ fn build<const D: usize>(document: &Document) -> Result<Scene<D>, Invalid> {
         .map(|warning| document.diagnose(warning))
         .collect();
     Ok(scene)
-}
-
-fn bodies<const D: usize>(
-    obstacles: &mut [Obstacle<D>],
-    context: &Context<D>,
-) -> Result<Vec<Body<D>>, Invalid> {
-    let mut bodies: Vec<Body<D>> = Vec::new();
-    for (number, obstacle) in obstacles.iter_mut().enumerate() {
-        let body = context.within(number, |context| {
-            let name = obstacle.name.get_or_insert_with(|| number.to_string()).clone();
-            if bodies.iter().any(|body| body.name == name) {
-                return Err(
-                    Invalid::new(format!("two obstacles are named `{name}`"), "rename one").at("name")
-                );
-            }
-            (context.start, context.body_moves) = (obstacle.position.0, obstacle.motion.is_some());
-            let boundary = boundary(obstacle, context)?;
-            let shape = context.build("shape", &mut obstacle.shape)?;
-            let motion =
-                obstacle.motion.as_mut().map(|motion| context.build("motion", motion)).transpose()?;
-            let track = Track::rotated(
-                obstacle.position.0,
-                context.rotation(obstacle.axis, obstacle.angle_degrees)?,
-                motion,
-            );
-            Body::new(name, shape, track, boundary, context)
-        });
-        bodies.push(body?);
-    }
-    Ok(bodies)
-}
-
-/// Makes a body's wall treatment, and settles its interface width.
-fn boundary<const D: usize>(
-    obstacle: &mut Obstacle<D>,
-    context: &mut Context<D>,
-) -> Result<Box<dyn Boundary>, Invalid> {
-    context.interface_width = obstacle.interface_width.map_or(3.0 * context.spacing, |width| width.0);
-    let boundary = context.build("boundary", &mut obstacle.boundary)?;
-    let (usual, advised, least) = if boundary.is_sharp() { (0.5, 0.5, 0.4999) } else { (3.0, 2.0, 1e-3) };
-    context.interface_width = obstacle.interface_width.get_or_insert(Positive(usual * context.spacing)).0;
-    let cells = context.interface_width / context.spacing;
-    let cure = format!("make it {} or more, or refine the grid", short(advised * context.spacing));
-    let too_thin = Invalid::new(format!("the interface is only {} cells wide", short(cells)), cure)
-        .at("interface_width");
-    if cells < least {
-        return Err(too_thin);
-    } else if cells < 0.999 * advised {
-        context.warn(too_thin);
-    }
-    Ok(boundary)
 }
 
 /// Checks the outputs against each other, and returns the names that they take.

@@ -50,6 +50,8 @@ pub struct Scene<const D: usize> {
     pub checkpoint: CheckpointKeys,
     /// The shortest waves, if there is any sound.
     pub resolution: Option<Resolution>,
+    /// What `grid.accuracy` asks for and gets, if it is given.
+    pub accuracy: Option<Accuracy>,
     /// The files that it takes data from.
     pub data_files: Vec<PathBuf>,
     /// The scene with every default filled in.
@@ -91,4 +93,15 @@ pub struct Resolution {
     pub wavelength: f64,
     /// Cells in that length.
     pub cells: f64,
+}
+
+/// The error that a scene asks for, and the one that its grid is expected to have.
+#[derive(Clone, Copy, Debug)]
+pub struct Accuracy {
+    /// `grid.accuracy`.
+    pub request: f64,
+    /// The expected relative L2 error.
+    pub estimate: f64,
+    /// Whether the spacing follows from it, and was not given too.
+    pub is_chosen: bool,
 }

@@ -1,24 +1,43 @@
 //! Checks the keys of the domain and the grid against each other.
 
+use std::path::Path;
+
 use soundwake_grid::{Bounds, Geometry, Precision, Side};
 use soundwake_model::Memory;
-use soundwake_plugin::{Invalid, short};
+use soundwake_plugin::generic::{Context, Invalid, ranges, short};
 
-use crate::keys::{PrecisionName, SceneKeys, SchemeName, Spacing};
-use crate::sides;
+use crate::keys::{PrecisionName, SceneKeys, SchemeName};
+use crate::sides::{self, Settled};
 
 /// The finest level is at most this many times finer than level 0.
 const MOST_REFINEMENT: f64 = 4096.0;
 
-pub fn geometry<const D: usize>(
+pub fn physical<const D: usize>(keys: &SceneKeys<D>) -> Result<Bounds<D>, Invalid> {
+    ranges(keys.domain.x, keys.domain.y, keys.domain.z).map_err(|invalid| invalid.at("domain"))
+}
+
+/// The grid and the fluid as plugins see them, and the sides. Paths are relative to `folder`.
+pub fn context<const D: usize>(
+    keys: &mut SceneKeys<D>,
+    folder: &Path,
+) -> Result<(Context<D>, Settled<D>), Invalid> {
+    let physical = physical(keys)?;
+    let sides = keys.domain.sides.settle().map_err(|invalid| invalid.under("domain.sides"))?;
+    let mut context =
+        Context::new(keys.medium.speed.0, geometry(keys, physical, sides.kinds)?, keys.time.end.0);
+    (context.density, context.folder, context.formulation) =
+        (keys.medium.density.0, folder.into(), keys.formulation);
+    Ok((context, sides))
+}
+
+fn geometry<const D: usize>(
     keys: &SceneKeys<D>,
     physical: Bounds<D>,
     sides: [[Side; 2]; D],
 ) -> Result<Geometry<D>, Invalid> {
-    let spacing = match keys.grid.spacing {
-        Spacing::Square(spacing) => [spacing.0; D],
-        Spacing::PerAxis(spacing) => spacing.0.map(|spacing| spacing.0),
-    };
+    let missing =
+        || Invalid::new("`spacing` is missing", "give it, or `accuracy: 0.01` to have it chosen").at("grid");
+    let spacing = keys.grid.spacing.ok_or_else(missing)?.per_axis();
     let (size, thickness) = (physical.size(), keys.domain.pml.thickness.0);
     let at_spacing = |invalid: Invalid| invalid.under("grid.spacing");
     if (0..D).any(|axis| size[axis] < 2.0 * spacing[axis] * (1.0 - 1e-9)) {
@@ -31,9 +50,19 @@ pub fn geometry<const D: usize>(
         keys.grid.refinement.as_ref().map_or((0, 2), |refinement| (refinement.levels, refinement.ratio));
     let scheme = keys.time.scheme.into();
     let cells: f64 = (0..D).map(|axis| (size[axis] + 2.0 * thickness) / spacing[axis] + 2.0).product();
-    Memory::of(scheme, precision(keys)?, levels > 0, D)
-        .check(cells)
-        .map_err(|too_large| at_spacing(too_large.into_invalid()))?;
+    Memory::of(scheme, precision(keys)?, levels > 0, D).check(cells).map_err(|too_large| {
+        match (too_large.into_invalid(), keys.grid.accuracy) {
+            (fault, None) => at_spacing(fault),
+            (fault, Some(_)) => {
+                let cause = format!("with cells of {}, {}", short(spacing[0]), fault.cause);
+                Invalid::new(
+                    cause,
+                    "raise `accuracy` or any `spacing`, lower the sound, or shrink the domain",
+                )
+                .at("grid")
+            }
+        }
+    })?;
     if ![2, 4].contains(&ratio) {
         return Err(Invalid::new(format!("a ratio of {ratio} is not supported"), "use 2 or 4")
             .under("grid.refinement.ratio"));

@@ -100,11 +100,13 @@ pub struct Pml {
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub struct Grid<const D: usize> {
-    /// The cell size on level 0, or one for each axis. It shrinks until whole cells fill the domain.
-    pub spacing: Spacing<D>,
-    /// The order of accuracy in open fluid, in space and time: 2, or with the explicit scheme 4.
-    #[serde(default = "count::<2>")]
-    pub order: u32,
+    /// The relative error that the probes may have, such as 0.01. The spacing and the order are chosen to meet it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub accuracy: Option<Positive>,
+    /// The cell size on level 0, or one for each axis. It shrinks until whole cells fill the domain. Give this or `accuracy`.
+    pub spacing: Option<Spacing<D>>,
+    /// The order of accuracy in open fluid, in space and time: 2, or with the explicit scheme 4. Default: 2, or the faster for `accuracy`.
+    pub order: Option<u32>,
     /// The precision of the field in open fluid and the PML. Single takes half the memory there, and less time. Default: double.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub precision: Option<PrecisionName>,
@@ -127,6 +129,15 @@ pub enum PrecisionName {
 pub enum Spacing<const D: usize> {
     Square(Positive),
     PerAxis(PerAxis<Positive, D>),
+}
+
+impl<const D: usize> Spacing<D> {
+    pub fn per_axis(&self) -> [f64; D] {
+        match self {
+            Self::Square(spacing) => [spacing.0; D],
+            Self::PerAxis(spacing) => spacing.0.map(|spacing| spacing.0),
+        }
+    }
 }
 
 // A derived untagged enum would lose both the cause and the place of an error.

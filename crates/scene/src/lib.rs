@@ -1,5 +1,7 @@
 //! Reads a YAML scene and checks it. Whatever passes can be run.
 
+mod accuracy;
+mod bodies;
 mod build;
 mod checked;
 mod document;
@@ -21,7 +23,7 @@ mod timing;
 mod yaml;
 
 pub use build::CHECKPOINT_FILE;
-pub use checked::{AnyScene, Resolution, Scene};
+pub use checked::{Accuracy, AnyScene, Resolution, Scene};
 pub use document::Document;
 pub use error::Diagnostic;
 pub use keys::CheckpointKeys;

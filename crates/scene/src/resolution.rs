@@ -9,7 +9,7 @@ use soundwake_plugin::generic::{Context, Invalid, Point, Track, short};
 use crate::checked::{Resolution, Scene};
 
 /// Sampled evenly, but off any period that a motion may have.
-fn times(end: f64) -> impl Iterator<Item = f64> {
+pub fn times(end: f64) -> impl Iterator<Item = f64> {
     (0..100).map(move |sample| end * (0.618_033_988_75 * f64::from(sample)).fract())
 }
 
@@ -64,7 +64,8 @@ pub fn assess<const D: usize>(scene: &Scene<D>, context: &Context<D>) -> Option<
 
     let spacing = geometry.widest_spacing(scene.refinement.wave_level(geometry));
     let (cells, least) = (wavelength / spacing, if scene.setup.method.fourth_order { 5.0 } else { 10.0 });
-    if cells < least {
+    // An estimate of the error knows how loud those waves are, and has its own warning.
+    if cells < least && scene.accuracy.is_none() {
         let cause = format!(
             "the scene is under-resolved: its shortest wavelength, {} with the Doppler shift, spans only {cells:.1} cells",
             short(wavelength)

@@ -175,8 +175,8 @@ impl Checkpoint {
         Ok(Self { header, fields, folder })
     }
 
-    /// The defaults that its run began with, where `filled` now has others, each as a path and a value. The step can depend
-    /// on where bodies go later, and earlier releases had a weaker PML and no sharp `rigid` wall.
+    /// The defaults that its run began with, where `filled` now has others, each as a path and a value. The step and a chosen
+    /// grid can depend on the end, and earlier releases had a weaker PML and no sharp `rigid` wall.
     pub fn earlier_defaults(&self, filled: &Value) -> Vec<(String, &Value)> {
         let old = &self.header.scene;
         let bodies = 0..old["obstacles"].as_array().map_or(0, Vec::len);
@@ -193,9 +193,12 @@ impl Checkpoint {
                 .filter(|&value| Some(value) != filled.pointer(&pointer))
                 .map(|value| (path, value))
         };
+        let chosen =
+            ["grid.spacing", "grid.order"].into_iter().filter(|_| !filled["grid"]["accuracy"].is_null());
         ["time.step", "domain.pml.strength"]
-            .map(String::from)
             .into_iter()
+            .chain(chosen)
+            .map(String::from)
             .chain(walls)
             .filter_map(changed)
             .collect()

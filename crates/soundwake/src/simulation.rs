@@ -9,6 +9,7 @@ use bevy_ecs::schedule::IntoScheduleConfigs;
 use bevy_ecs::system::ScheduleSystem;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use soundwake_grid::Precision;
 use soundwake_plugin::{Clock, Folder, Invalid, short};
 use soundwake_scene::{AnyScene, Document, in_dimension};
 use soundwake_stepper::Stage;
@@ -19,6 +20,9 @@ use crate::checkpoint::{Checkpoint, cannot_resume};
 use crate::error::Error;
 use crate::scene::Scene;
 use crate::summary::Summary;
+
+/// A field in single precision whose mean size stays below this has lost digits.
+const FAINTEST: f64 = 1e-24;
 
 type Watcher<'a> = Box<dyn FnMut(&Clock) -> ControlFlow<()> + Send + 'a>;
 type Extension = Box<dyn FnOnce(AnyStepper) -> io::Result<()> + Send>;
@@ -160,6 +164,9 @@ impl Settings<'_> {
         if D > 2 && checkpoint.is_none() && !self.overwrite {
             check_room(checked.disk(checked.setup.geometry.domain(0).count() as f64), path)?;
         }
+        // Media and axisymmetric scenes may have no cell in single precision, and so no size.
+        let is_single = checked.setup.method.precision == Precision::Single && checked.resolution.is_some();
+        let has_size = checked.setup.media.is_empty() && !checked.setup.geometry.is_axisymmetric();
         let soundwake_scene::Scene {
             setup, steps, bodies, source_terms, initial, refinement, outputs, ..
         } = checked;
@@ -212,7 +219,12 @@ impl Settings<'_> {
         let place = |(number, found): (usize, Vec<Invalid>)| {
             found.into_iter().map(move |warning| warning.at(number).at("outputs"))
         };
-        let found = found.into_iter().enumerate().flat_map(place).filter(|_| outcome.is_ok());
+        let size = stepper.totals().peak_size / stepper.totals().peak_cells as f64;
+        let faint = (is_single && size < FAINTEST && (has_size || size > 0.0)).then(|| {
+            let cause = "the field is too faint for single precision, which drops values below 1e-30";
+            Invalid::new(cause, "use `double`, or change units").under("grid.precision")
+        });
+        let found = found.into_iter().enumerate().flat_map(place).chain(faint).filter(|_| outcome.is_ok());
         let warnings = checked
             .warnings
             .iter()

@@ -46,6 +46,9 @@ pub struct Totals {
     pub peak_cells: u64,
     /// Iterations of the linear solver, summed over the steps.
     pub solver_iterations: u64,
+    /// The largest sum of the magnitudes in open fluid and the PML, at any step.
+    #[serde(default)]
+    pub peak_size: f64,
     seconds: [f64; Stage::ALL.len()],
     #[serde(skip, default = "Instant::now")]
     lap_start: Instant,
@@ -57,6 +60,7 @@ impl Totals {
             cell_updates: 0,
             peak_cells: 0,
             solver_iterations: 0,
+            peak_size: 0.0,
             seconds: Default::default(),
             lap_start: Instant::now(),
         }

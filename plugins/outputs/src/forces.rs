@@ -24,6 +24,10 @@ struct Writer {
 }
 
 impl<const D: usize> Output<D> for Writer {
+    fn isolates_echo(&self) -> bool {
+        true
+    }
+
     fn files(&self) -> Vec<String> {
         vec![self.traces.file.name().into()]
     }

@@ -139,6 +139,10 @@ fn suffixes<const D: usize>(readings: &[Reading]) -> impl Iterator<Item = &'stat
 }
 
 impl<const D: usize> Output<D> for Writer<D> {
+    fn isolates_echo(&self) -> bool {
+        self.pressure != Pressure::Total
+    }
+
     fn warnings(&self) -> Vec<Invalid> {
         let cause = "in the potential formulation, the scattered pressure still holds part of a moving source's direct sound";
         let cure = "run the scene again without its bodies and media, and subtract the total pressures";

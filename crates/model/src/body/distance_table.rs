@@ -29,6 +29,8 @@ pub struct DistanceTable<const D: usize> {
     grid: IndexBox<D>,
     pages: Vec<Option<Box<[f64]>>>,
     corners: Vec<f64>,
+    /// Whether it has no creases, so that parabolas fit between its samples.
+    is_rounded: bool,
 }
 
 /// The samples of a page, counted from its corner.
@@ -67,7 +69,7 @@ impl<const D: usize> DistanceTable<D> {
         };
         let indices: Vec<Index<D>> = table.grid.indices().collect();
         table.pages = table.pages.par_iter().zip(indices).map(of_page).collect();
-        table
+        Self { is_rounded: true, ..table }
     }
 
     /// One sample, counted from the table's corner. The shape gives those that no page holds.
@@ -116,6 +118,7 @@ impl<const D: usize> DistanceTable<D> {
             grid,
             pages,
             corners,
+            is_rounded: false,
         }
     }
 
@@ -149,13 +152,21 @@ impl<const D: usize> DistanceTable<D> {
         let Some(samples) = &self.pages[IndexBox::new([0; D], self.grid.high).offset(page)] else {
             return far(page, place);
         };
+        let samples = &samples[..(SIDE + 1).pow(D as u32)];
         let at = page_samples::<D>().offset(from_fn(|axis| i64::from(sample[axis] % SIDE as u32)));
-        interpolate::<D>(
-            samples,
-            at,
-            [SIDE + 1, (SIDE + 1).pow(2)],
-            from_fn(|axis| place[axis] - f64::from(sample[axis] as i32)),
-        )
+        let (strides, shares) =
+            ([1, SIDE + 1, (SIDE + 1).pow(2)], from_fn(|axis| place[axis] - f64::from(sample[axis] as i32)));
+        let mut value = interpolate::<D>(samples, at, [strides[1], strides[2]], shares);
+        // Straight pieces would have kinks, which hiss as they cross cells.
+        if self.is_rounded {
+            for axis in 0..D {
+                let step = strides[axis];
+                let node = if sample[axis].is_multiple_of(SIDE as u32) { at + step } else { at };
+                let bend = samples[node - step] + samples[node + step] - 2.0 * samples[node];
+                value -= 0.5 * shares[axis] * (1.0 - shares[axis]) * bend;
+            }
+        }
+        value
     }
 }
 

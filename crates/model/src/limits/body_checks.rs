@@ -152,6 +152,17 @@ impl<const D: usize> Body<D> {
         Some(Invalid::new(cause, "slow the body, or keep it out of that medium").at("motion"))
     }
 
+    /// A place in the domain, at time 0, where it has a corner, or a part or a gap under two cells thick.
+    pub fn corner_or_thin_part(&self, context: &Context<D>) -> Option<Point<D>> {
+        let (pose, count) = (self.track.pose(0.0), self.outline.iter().map(Vec::len).sum::<usize>());
+        let is_in_domain =
+            |point: &&Point<D>| context.domain.clearance(pose.to_scene(**point)) > context.spacing;
+        let mut wall = self.outline.iter().flatten().step_by((count / 4000) | 1).filter(is_in_domain);
+        let found =
+            wall.find(|&&point| is_near_crease(&*self.exact, point, context.spacing, 0.15 * context.spacing));
+        found.map(|&point| pose.to_scene(point))
+    }
+
     /// A body that moves at time 0 would start with a bang. One that starts from rest is left as it is.
     fn usual_onset(&self, sound_speed: f64) -> f64 {
         let onset =
@@ -162,17 +173,17 @@ impl<const D: usize> Body<D> {
     }
 }
 
-/// Whether a body's distance has a crease within two interface widths of its wall. Without one, it grows
-/// evenly along each normal.
+/// Whether a distance has a crease within `depth` of a point of its wall. Without one, it grows evenly along the normal.
+fn is_near_crease<const D: usize>(shape: &dyn Shape<D>, point: Point<D>, depth: f64, tolerance: f64) -> bool {
+    let inward = gradient(|point| shape.distance(point), point, tolerance / 5.0);
+    [-depth, depth]
+        .into_iter()
+        .any(|depth| (shape.distance(moved(point, depth, inward)) - depth).abs() > tolerance)
+}
+
 fn has_creases<const D: usize>(body: &Body<D>, context: &Context<D>) -> bool {
-    let is_near_crease = |&point: &Point<D>| {
-        let inward = gradient(|point| body.shape.distance(point), point, context.spacing / 100.0);
-        [-2.0 * body.width, 2.0 * body.width].into_iter().any(|depth| {
-            let reached = body.shape.distance(moved(point, depth, inward));
-            (reached - depth).abs() > 0.05 * context.spacing
-        })
-    };
-    body.outline.iter().flatten().any(is_near_crease)
+    let mut wall = body.outline.iter().flatten();
+    wall.any(|&point| is_near_crease(&*body.shape, point, 2.0 * body.width, 0.05 * context.spacing))
 }
 
 /// Checks the body at all times of the run.

@@ -106,14 +106,14 @@ pub fn terms_at_rest(boundary: &dyn Boundary, distance: f64, psi: f64, width: f6
     (cell, face)
 }
 
-/// Whether a wall's acceleration makes sound.
-pub fn radiates(boundary: &dyn Boundary) -> bool {
+/// The terms in the middle of a diffuse wall, in units that make W equal to 1.
+fn terms_in_motion(boundary: &dyn Boundary, recession: f64, acceleration: f64) -> CellTerms {
     let wall = WallPoint {
         distance: 0.0,
         psi: 0.5,
         delta: 1.0,
-        recession: 0.0,
-        acceleration: 1.0,
+        recession,
+        acceleration,
         neighbours: [0.0; 4],
         neighbours_z: [0.0; 2],
         spacing_z: 0.0,
@@ -121,5 +121,16 @@ pub fn radiates(boundary: &dyn Boundary) -> bool {
     };
     let mut terms = CellTerms::plain(wall.psi);
     boundary.cell(&wall, &mut terms);
-    boundary.feels_motion() && terms.source != 0.0
+    terms
+}
+
+/// Whether a wall's acceleration makes sound.
+pub fn radiates(boundary: &dyn Boundary) -> bool {
+    boundary.feels_motion() && terms_in_motion(boundary, 0.0, 1.0).source != 0.0
+}
+
+/// Whether a diffuse wall that recedes at this speed has the damping ψ_t, which keeps it second order.
+pub fn is_second_order_at(boundary: &dyn Boundary, recession: f64) -> bool {
+    let [moving, resting] = [recession, 0.0].map(|speed| terms_in_motion(boundary, speed, 0.0).damping);
+    ((moving - resting) / recession - 1.0).abs() < 0.01
 }

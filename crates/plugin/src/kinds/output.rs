@@ -48,6 +48,11 @@ pub trait Output<const D: usize = 2>: Send + Sync {
         Vec::new()
     }
 
+    /// Whether it reports what bodies and media scatter, apart from the direct sound. `grid.accuracy` then holds for that.
+    fn isolates_echo(&self) -> bool {
+        false
+    }
+
     /// The names of other outputs' probes that it reads. A scene that lacks one is refused.
     fn needs_probes(&self) -> Vec<String> {
         Vec::new()

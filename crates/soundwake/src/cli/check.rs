@@ -1,6 +1,6 @@
 //! `soundwake check`: what a run would take.
 
-use soundwake_scene::{Document, in_dimension};
+use soundwake_scene::{Accuracy, Document, in_dimension};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -69,6 +69,14 @@ fn describe<const D: usize>(
             ),
         ),
     ];
+    if let Some(Accuracy { request, estimate, is_chosen }) = checked.accuracy {
+        let (spacing, order) = (&checked.filled["grid"]["spacing"], &checked.filled["grid"]["order"]);
+        let how = if is_chosen { format!("chosen for {request}") } else { "given".into() };
+        lines.push((
+            "accuracy",
+            format!("spacing {spacing} and order {order}, {how}; the expected error is {estimate:.1e}"),
+        ));
+    }
     if let Some(waves) = checked.resolution {
         lines.push((
             "wavelength",
@@ -150,11 +158,12 @@ fn seconds_per_update<const D: usize>(checked: &soundwake_scene::Scene<D>) -> Op
         _ => ("x: [-48, 48], y: [-32, 32], z: [-32, 32], pml: {thickness: 12}", "{type: sphere, radius: 5}"),
     };
     let trial = format!(
-        "{{medium: {{speed: 1}}, domain: {{{domain}}}, grid: {{spacing: 1, order: {}}}, \
+        "{{medium: {{speed: 1}}, domain: {{{domain}}}, grid: {{spacing: 1, order: {}, precision: {:?}}}, \
          time: {{end: {}, step: {step}, scheme: {:?}}}, checkpoint: {{enabled: false}}, \
          obstacles: [{{shape: {shape}, boundary: sound_soft}}], \
          initial: [{{type: formula, pressure: sin(x / 5) * sin(y / 7)}}]}}",
         if method.fourth_order { 4 } else { 2 },
+        method.precision,
         12.0 * step,
         method.scheme,
     );

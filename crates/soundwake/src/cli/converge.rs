@@ -69,6 +69,8 @@ fn finer<const D: usize>(
     let spacing = checked.setup.geometry.spacing(0).map(|spacing| spacing / factor);
     let own = [
         format!("grid.spacing={spacing:?}"),
+        format!("grid.order={}", checked.filled["grid"]["order"]),
+        "grid.accuracy=null".into(),
         format!("outputs={}", serde_json::json!(outputs)),
         "checkpoint.enabled=false".into(),
     ];

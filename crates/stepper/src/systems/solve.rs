@@ -85,6 +85,7 @@ pub fn advance<const D: usize>(
     let cell_count = layout.cell_count() as u64;
     totals.cell_updates += cell_count;
     totals.peak_cells = totals.peak_cells.max(cell_count);
+    totals.peak_size = totals.peak_size.max(stepped.size);
     totals.solver_iterations += stepped.iterations as u64;
     Ok(())
 }

@@ -138,6 +138,10 @@ impl<const D: usize> Writer<D> {
 }
 
 impl<const D: usize> Output<D> for Writer<D> {
+    fn isolates_echo(&self) -> bool {
+        true
+    }
+
     fn files(&self) -> Vec<String> {
         vec![FILE.into()]
     }
