@@ -23,6 +23,10 @@ ROOT = Path(__file__).resolve().parent.parent
 REFERENCE = ROOT / "tests/reference"
 CIRCLE = REFERENCE / "circle_soft.yaml"
 SPHERE = REFERENCE / "3d/sphere_soft.yaml"
+MOVING_SPHERE = REFERENCE / "3d/approaching_soft.yaml"
+FREE_FIELD = REFERENCE / "3d/free_field.yaml"
+NO_CHECKPOINT = "checkpoint.enabled=false"
+EVERYWHERE = "initial=[{type: formula, pressure: sin(x) * sin(y)}]"
 MILLION_CELLS = "grid.spacing=0.014"
 TWO_LEVELS = "grid.spacing=0.1", "grid.refinement.levels=2"
 
@@ -69,7 +73,7 @@ def ours(scene: Path, *assignments: str, threads: int = 2, exact: str = "") -> C
 
 def devito(spacing: float, *options: str, scene: Path = CIRCLE) -> Callable[[], Result]:
     def run() -> Result:
-        peer = ROOT / "benches" / ("devito_peer3d.py" if scene == SPHERE else "devito_peer.py")
+        peer = ROOT / "benches" / ("devito_peer3d.py" if scene.parent.name == "3d" else "devito_peer.py")
         command = [sys.executable, str(peer), str(scene), "--spacing", str(spacing)]
         environment = os.environ | {"DEVITO_LANGUAGE": "openmp", "OMP_NUM_THREADS": "2"}
         printed = subprocess.check_output([*command, "--repeat", "1", *options], env=environment)
@@ -89,20 +93,39 @@ def alternate(rounds: int, *programs: Callable[[], Result]) -> list[Result]:
     return medians
 
 
+def time_to_error(rounds: int, name: str, goal: str, wall: str, spacing: float) -> Row:
+    tuned = ROOT / f"benches/scenes/{Path(name).name}_{goal}.yaml"
+    peer = devito(spacing, "--wall", wall, scene=REFERENCE / f"{name}.yaml")
+    us, them = alternate(rounds, ours(tuned, exact=name), peer)
+    detail = f"{us.seconds:.3f} s at error {us.error:.1e}, against {them.seconds:.2f} s at {them.error:.1e}"
+    label = f"`{name}` to error {goal}, against Devito's `{wall}` wall in f32"
+    return label, f"{them.seconds / us.seconds:.0f}× sooner ({detail})"
+
+
 def accuracy(rounds: int) -> Iterator[Row]:
     # Devito's spacings are the coarsest found to reach each error.
     for goal, wall, spacing in (("1e-2", "mask", 0.019), ("1e-3", "cut", 0.0265)):
-        scene = ROOT / f"benches/scenes/circle_soft_{goal}.yaml"
-        us, them = alternate(2 * rounds - 1, ours(scene, exact="circle_soft"), devito(spacing, "--wall", wall))
-        detail = f"{us.seconds:.3f} s at error {us.error:.1e}, against {them.seconds:.2f} s at {them.error:.1e}"
-        label = f"time to error {goal}, against Devito's `{wall}` wall in f32"
-        yield label, f"{them.seconds / us.seconds:.0f}× sooner ({detail})"
+        yield time_to_error(2 * rounds - 1, "circle_soft", goal, wall, spacing)
+
+
+def accuracy_3d(rounds: int) -> Iterator[Row]:
+    for name, goal, wall in (("3d/sphere_soft", "2e-3", "cut"), ("3d/approaching_soft", "1.5e-2", "mask")):
+        yield time_to_error(rounds, name, goal, wall, 0.04)
 
 
 def throughput(rounds: int) -> Iterator[Row]:
     for spacing in (0.0125, 0.007):
         us, them = alternate(rounds, ours(CIRCLE, f"grid.spacing={spacing}"), devito(spacing, "--dtype", "float64"))
         label = f"cell updates a second at h = {spacing}, against Devito in f64"
+        yield label, f"{us.rate / them.rate:.1f}× ({us.rate:.0f} against {them.rate:.0f} million)"
+
+
+def throughput_3d(rounds: int) -> Iterator[Row]:
+    single = "grid.precision=single", NO_CHECKPOINT
+    hum = "initial=[{type: formula, pressure: 1e-12 * sin(x) * sin(y)}]"
+    *runs, them = alternate(rounds, ours(FREE_FIELD, *single), ours(FREE_FIELD, *single, hum), devito(0.04, scene=FREE_FIELD))
+    for us, how in zip(runs, ("", ", with no cell skipped"), strict=True):
+        label = f"cell updates a second in `3d/free_field`, both in f32{how}"
         yield label, f"{us.rate / them.rate:.1f}× ({us.rate:.0f} against {them.rate:.0f} million)"
 
 
@@ -122,6 +145,12 @@ def potential(rounds: int) -> Iterator[Row]:
     scene = REFERENCE / "rigid/approaching.yaml"
     resting = ours(scene, "obstacles.0.motion=null")
     yield ratio("time of `rigid/approaching`, against the same at rest", rounds, ours(scene), resting)
+
+
+def motion_3d(rounds: int) -> Iterator[Row]:
+    for name in ("3d/approaching_soft", "rigid/approaching_3d"):
+        runs = (ours(REFERENCE / f"{name}.yaml", NO_CHECKPOINT, *more) for more in ([], ["obstacles.0.motion=null"]))
+        yield ratio(f"time of `{name}`, against the same at rest", rounds, *runs)
 
 
 def implicit(rounds: int) -> Iterator[Row]:
@@ -159,6 +188,11 @@ def threads(rounds: int) -> Iterator[Row]:
     yield ratio("time on 1 thread against 2, at 1 million cells", rounds, *runs)
 
 
+def threads_3d(rounds: int) -> Iterator[Row]:
+    runs = (ours(SPHERE, NO_CHECKPOINT, threads=count) for count in (1, 2))
+    yield ratio("time of `3d/sphere_soft` on 1 thread against 2", rounds, *runs)
+
+
 def outputs(rounds: int) -> Iterator[Row]:
     full = ours(CIRCLE, MILLION_CELLS, "outputs.1={type: vtk, every: 0.0526}", "outputs.2={type: energy, every: 0.01}")
     label = "time with 20 frames, probes and the ledger at 100 times, against none"
@@ -167,8 +201,7 @@ def outputs(rounds: int) -> Iterator[Row]:
 
 def memory(_: int) -> Iterator[Row]:
     for scheme, end in (("explicit", 1.0), ("implicit", 0.05)):
-        everywhere = "initial=[{type: formula, pressure: sin(x) * sin(y)}]"
-        run = ours(CIRCLE, "grid.spacing=0.007", f"time.scheme={scheme}", f"time.end={end}", everywhere)()
+        run = ours(CIRCLE, "grid.spacing=0.007", f"time.scheme={scheme}", f"time.end={end}", EVERYWHERE)()
         yield f"peak memory per cell, {scheme}, 4 million cells", f"{run.peak_bytes / run.cells:.0f} bytes"
 
 
@@ -187,6 +220,13 @@ def scaling(rounds: int) -> Iterator[Row]:
         small, large = alternate(rounds, *programs)
         time = large.seconds / large.steps / (small.seconds / small.steps)
         yield label, f"{time:.1f}× the time per step, {large.peak_bytes / small.peak_bytes:.1f}× the memory"
+
+
+def scaling_3d(rounds: int) -> Iterator[Row]:
+    grids = ((f"grid.spacing={h}", f"time.end={h * 3}") for h in (0.04, 0.04 / 10 ** (1 / 3)))
+    small, large = alternate(rounds, *(ours(FREE_FIELD, EVERYWHERE, NO_CHECKPOINT, *grid) for grid in grids))
+    time = large.seconds / large.steps / (small.seconds / small.steps)
+    yield f"3D: {large.cells / 1e6:.0f} million cells against {small.cells / 1e6:.1f} million", f"{time:.1f}× the time per step"
 
 
 def bodies(count: int) -> str:
@@ -216,15 +256,16 @@ def space(rounds: int) -> Iterator[Row]:
     yield "3D: the same with two levels, against uniform: time", f"{fine.seconds / flat.seconds:.2f}× ({detail})"
     with tempfile.TemporaryDirectory() as folder:
         write_sphere(Path(folder, "sphere.obj"), 0.8, 160)
-        scene, mesh = REFERENCE / "3d/approaching_soft.yaml", f"obstacles.0.shape={{type: mesh, file: {folder}/sphere.obj}}"
+        scene, mesh = MOVING_SPHERE, f"obstacles.0.shape={{type: mesh, file: {folder}/sphere.obj}}"
         yield ratio("3D: time of `3d/approaching_soft` with a mesh of 100,000 triangles, against its sphere", rounds, ours(scene, mesh), ours(scene))
-    full = "initial=[{type: formula, pressure: sin(x) * sin(y)}]", "checkpoint.enabled=false", "time.end=0.02"
+    full = EVERYWHERE, NO_CHECKPOINT, "time.end=0.02"
     large = ours(SPHERE, *full, "grid.spacing=0.0145", "domain.pml.thickness=0.66", "domain.x=[-3.6, 3.6]")()
     label = f"3D: peak memory per cell, explicit, {large.cells / 1e6:.0f} million cells, half of them in the PML"
     yield label, f"{large.peak_bytes / large.cells:.0f} bytes"
 
 
-ROWS = [accuracy, throughput, motion, potential, implicit, refinement, thin_interface, threads, outputs, memory, scaling, space]
+ROWS = [accuracy, throughput, motion, potential, implicit, refinement, thin_interface, threads, outputs, memory, scaling]
+ROWS += [accuracy_3d, throughput_3d, motion_3d, threads_3d, scaling_3d, space]
 
 
 def main() -> None:

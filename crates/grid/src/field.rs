@@ -1,4 +1,3 @@
-use crate::precision::Real;
 use std::array::from_fn;
 use std::ops::{Deref, DerefMut, Range};
 
@@ -86,7 +85,7 @@ impl<const D: usize> Frame<D> {
     }
 
     /// Zeroes the ghost ring.
-    pub fn clear_ghosts<T: Real>(&self, values: &mut [T]) {
+    pub fn clear_ghosts<T: Copy + Default>(&self, values: &mut [T]) {
         let mut done = 0;
         for row in self.rows() {
             match row.start - done {

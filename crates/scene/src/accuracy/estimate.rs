@@ -85,7 +85,7 @@ fn blur<const D: usize>(wall: &Wall<D>, spacing: f64) -> f64 {
 /// The error of an echo of sound that comes with wavenumber `k`.
 fn wall_error<const D: usize>(
     wall: &Wall<D>,
-    Echo { mach, doppler, gap, .. }: Echo,
+    Echo { mach, doppler, cosine, gap, .. }: Echo,
     k: f64,
     spacing: f64,
 ) -> f64 {
@@ -93,18 +93,23 @@ fn wall_error<const D: usize>(
     let (coming, bend) = (k * h, wall.usual_curvature * (D - 1) as f64 * h);
     let going = coming * doppler.max(1.0);
     if wall.is_sharp {
-        let at_source = if gap < 5.0 * h { 0.035 } else { 0.0 };
-        return (0.022 + at_source + 0.12 * mach.abs()) * going * going + 0.067 * bend * coming;
+        // A plane wave is exact, so the grid's own dispersion does not cancel in its shadow.
+        let of_source =
+            if gap < 5.0 * h { 0.035 } else { 0.04 * f64::from(gap.is_infinite() && !wall.is_soft) };
+        let of_cuts = if wall.is_soft { 0.0 } else { 0.5 * (wall.curvature * h).powi(4) };
+        return (0.022 + of_source + 0.12 * mach.abs()) * going * going + 0.067 * bend * coming + of_cuts;
     }
     let first_order = match (wall.is_second_order[usize::from(mach < 0.0)], wall.is_soft) {
         (true, _) => 0.0,
-        (false, true) => 0.3 * mach.abs(),
+        (false, true) => 0.26 * mach.abs(),
         (false, false) => mach.abs() * if mach > 0.0 { 0.2 } else { 0.47 },
     };
+    let of_hard =
+        ((0.13 * coming + 0.46 * bend) * coming).hypot(1.5 * going * going * coming * cosine.powi(3));
     let [of_width, of_motion] = match wall.is_soft {
-        true => [if D == 2 { 0.22 } else { 0.16 } * going * coming, (0.024 + first_order) * coming],
-        false if first_order > 0.0 => [(0.13 * coming + 0.46 * bend) * coming, first_order * coming],
-        false => [(0.13 * coming + 0.46 * bend) * coming, 0.55 * approach * going * going],
+        true => [(0.09 + 0.45 * going) * cosine.max(0.5) * going * coming, (0.024 + first_order) * coming],
+        false if first_order > 0.0 => [of_hard, first_order * coming],
+        false => [of_hard, 0.55 * approach * going * going],
     };
     of_width.hypot(of_motion).hypot(blur(wall, spacing)) / (1.0 + wall.admittance.min(0.5) * 1.5)
 }

@@ -26,6 +26,8 @@ pub struct Echo {
     pub mach: f64,
     /// How many times higher that makes the echo.
     pub doppler: f64,
+    /// The cosine of the angle of incidence.
+    pub cosine: f64,
     /// How far the source is from the wall.
     pub gap: f64,
 }
@@ -107,8 +109,9 @@ impl<const D: usize> Tracer<'_, D> {
                 legs.min_by(|a, b| (norm(a.1) + norm(a.2)).total_cmp(&(norm(b.1) + norm(b.2))))?;
             let (a, b, velocity) =
                 (norm(first), norm(second), wall.velocity(point, arrival.min(self.context.end)));
-            let [coming, going] =
-                [first, second].map(|leg| dot(velocity, unit(leg).unwrap_or([0.0; D])) / speed);
+            let directions = [first, second].map(|leg| unit(leg).unwrap_or([0.0; D]));
+            let [coming, going] = directions.map(|direction| dot(velocity, direction) / speed);
+            let cosine = norm(towards(directions[0], directions[1])) / 2.0;
             let doppler = ((1.0 - coming) / (1.0 - going)).clamp(0.01, 100.0);
             let mach = (norm(velocity) / speed).min(0.99).copysign(doppler - 1.0);
             let gap = if matches!(start, Start::Point(_)) {
@@ -116,8 +119,11 @@ impl<const D: usize> Tracer<'_, D> {
             } else {
                 f64::INFINITY
             };
-            let mut ray =
-                Ray { shift: 1.0, echo: Some(Echo { wall: number, mach, doppler, gap }), ..Ray::default() };
+            let mut ray = Ray {
+                shift: 1.0,
+                echo: Some(Echo { wall: number, mach, doppler, cosine, gap }),
+                ..Ray::default()
+            };
             // A convex wall spreads the echo, as a mirror does.
             let widening = 2.0 * b * wall.usual_curvature;
             ray.power = match start {
