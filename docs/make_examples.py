@@ -1,11 +1,13 @@
-"""Runs the example scenes, and draws the pictures of docs/examples.md and of the README.
+"""Runs the example scenes, and draws the pictures of docs/examples.md, docs/study.md and the README.
 
-    cargo build --release && pip install -r docs/requirements.txt && python docs/make_examples.py
+    cargo build --release && pip install -r docs/requirements.txt ./crates/python && python docs/make_examples.py
 """
 
 import json
+import re
 import shutil
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -81,7 +83,7 @@ def submarine(out: Path) -> None:
     left.imshow(render(folder, 20, 3, (-13, 25, 31), (1280, 660)))
     left.set(title="pressure in the plane y = 0 at 14 ms", xticks=[], yticks=[], frame_on=False)
     table = np.loadtxt(folder / "probes.csv", delimiter=",", skiprows=1)
-    right.plot(1e3 * table[100:, 0], table[100:, 1:], label=["sonar", "astern"])
+    right.plot(1e3 * table[:, 0], table[:, 1:], label=["sonar", "astern"])
     right.set(title="the echo", xlabel="ms", ylabel="Pa")
     right.legend()
     save(figure, "submarine")
@@ -140,6 +142,10 @@ def main(out: Path) -> None:
     noise_barrier(out)
     submarine(out)
     rotor(out)
+
+    study = "".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs/study.md").read_text(), re.DOTALL))
+    subprocess.run([sys.executable, "-c", study], cwd=out, check=True)
+    shutil.copy(out / "target_strength.png", ROOT / "docs/pictures")
 
     folder = run("moving_star", out, "outputs=[{type: animation, every: 0.025, size: 300}]")
     shutil.copy(folder / "animation.gif", ROOT / "docs/pictures/moving_star.gif")

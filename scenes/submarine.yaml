@@ -19,4 +19,4 @@ outputs:
   - {type: report, slice: {y: 0}}
   - {type: vtk, every: 0.002}
   - {type: energy, every: 0.002}
-  - {type: probes, every: 0.0001, pressure: scattered, points: {sonar: [7, 0, 11], astern: [-7, 0, 11]}}
+  - {type: probes, every: 0.0001, pressure: scattered, points: {sonar: [4, 0, 11], astern: [-7, 0, 11]}}

@@ -177,7 +177,8 @@ fn the_report_stands_alone_and_keeps_names_as_text() {
     desk.run(&[&names[..], &outputs, &near].concat()).expect(0, &["report.html in a browser"]);
     let page = desk.text("out/scene/report.html");
     for part in [
-        "data:image/gif",
+        "<title>scene</title>",
+        "data:image/png",
         "<h2>Probes",
         "<h2>Spectrogram of &lt;script&gt;&amp;",
         "<h2>Far field",
@@ -187,9 +188,9 @@ fn the_report_stands_alone_and_keeps_names_as_text() {
     ] {
         assert!(page.contains(part), "{part}");
     }
-    assert!(
-        !page.contains("<script") && page.matches("src=\"").count() == page.matches("src=\"data:").count()
-    );
+    assert_eq!(page.matches("<script").count(), page.matches("</script>").count());
+    assert_eq!(page.matches("<script>").count(), 1);
+    assert_eq!(page.matches("src=\"").count(), page.matches("src=\"data:").count());
     desk.run(&["--overwrite", "--set", "outputs.3={type: far_field, frequencies: [3], radius: 1}"])
         .expect(2, &["nothing that moves may cross it"]);
     desk.run(&["--overwrite", "--set", "outputs.3={type: report, spectrogram: b}"])

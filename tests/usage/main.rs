@@ -18,6 +18,7 @@ mod results;
 mod resuming;
 mod shipped;
 mod space;
+mod sweeps;
 mod systems;
 mod walls;
 mod warnings;

@@ -73,3 +73,15 @@ fn probes_may_take_the_name_of_an_output_that_the_scene_lacks() {
         assert!(desk.text("out/scene/report.html").contains(&format!("1 of 1 in {name}.csv")));
     }
 }
+
+#[test]
+fn a_scattered_probe_on_a_point_source_is_warned_of() {
+    let (desk, source) = (
+        Desk::new(SMALL),
+        "sources.0={type: point, position: [-1, 1.4], signal: {type: ricker, frequency: 3}}",
+    );
+    let check =
+        |pressure: &str| desk.call(&["check", "scene.yaml", "--set", source, "--set", pressure]).messages;
+    assert!(check("outputs.0.pressure=scattered").contains("`a` is within 2 cells"));
+    assert!(!check("outputs.0.pressure=total").contains("within 2 cells"));
+}

@@ -38,6 +38,8 @@ pub struct Context<const D: usize> {
     pub formulation: Option<Formulation>,
     /// The position of the body, source or probe that a motion is being built for.
     pub start: Point<D>,
+    /// The scene's name, which is the user's text.
+    pub scene_name: String,
     /// The folder that paths in the scene are relative to.
     pub folder: PathBuf,
     /// The name and the track of each body built so far.
@@ -115,6 +117,7 @@ impl<const D: usize> Context<D> {
             body_moves: false,
             formulation: None,
             start: [0.0; D],
+            scene_name: String::new(),
             folder: PathBuf::new(),
             bodies: Rc::default(),
             occupants: Rc::default(),

@@ -81,5 +81,6 @@ pub mod engine {
     pub use crate::kinds::wall_fields::{WallFields, surface_delta};
     pub use crate::per_axis::{deserialize, serialize};
     pub use crate::registry::{Registration, registrations};
+    pub use crate::results::csv_file::inert;
     pub use crate::results::folder::FolderError;
 }

@@ -107,7 +107,10 @@ fn build<const D: usize>(document: &Document) -> Result<Scene<D>, Invalid> {
         }
         share => share.map(|share| (share.0, sources::silent_after(&source_terms, share.0.sqrt(), &context))),
     };
-    let outputs = context.build_all("outputs", &mut keys.outputs)?;
+    context.scene_name = document.scene_name();
+    let mut outputs = context.build_all("outputs", &mut keys.outputs)?;
+    let probes: Vec<_> = outputs.iter().flat_map(|output| output.probes()).collect();
+    outputs.iter_mut().for_each(|output| output.learn_probes(&probes));
     let files = files(&outputs)?;
     setup.formulation = formulation::settle(&mut keys.formulation, &bodies, &outputs)?;
 

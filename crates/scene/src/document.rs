@@ -37,11 +37,32 @@ impl Document {
 
     /// Applies `KEY=VALUE`, where the key is a dotted path and the value is YAML.
     pub fn set(&mut self, assignment: &str) -> Result<(), Diagnostic> {
-        let origin = format!("--set {assignment}");
+        self.assign("--set", assignment)
+    }
+
+    fn assign(&mut self, flag: &str, assignment: &str) -> Result<(), Diagnostic> {
+        let origin = format!("{flag} {assignment}");
         let path = overrides::apply(&mut self.tree, assignment)
             .map_err(|invalid| Diagnostic::new(&origin, invalid, "", None))?;
         self.assignments.push((origin, path));
         Ok(())
+    }
+
+    /// Reads `KEY=[A, B, C]` as a dotted path and its values.
+    pub fn variation(text: &str) -> Result<(String, Vec<Value>), Diagnostic> {
+        overrides::variation(text)
+            .map_err(|invalid| Diagnostic::new(&format!("--vary {text}"), invalid, "", None))
+    }
+
+    /// As [`Self::set`], for one value of a variation.
+    pub fn vary(&mut self, key: &str, value: &Value) -> Result<(), Diagnostic> {
+        self.assign("--vary", &format!("{key}={value}"))
+    }
+
+    /// The name of its file, without the folder and the ending.
+    pub fn scene_name(&self) -> String {
+        let stem = Path::new(&self.name).file_stem().filter(|stem| *stem != "." && *stem != "..");
+        stem.map_or("scene".into(), |stem| stem.to_string_lossy().into())
     }
 
     /// Whether the user gave a value at a dotted path.

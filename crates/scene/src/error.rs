@@ -27,6 +27,14 @@ impl Diagnostic {
         &self.0.invalid
     }
 
+    /// The same, with words on the run that it arose in.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn when(mut self, run: &str) -> Self {
+        self.0.invalid.cause += &format!(" (in the run with {run})");
+        self
+    }
+
     /// The line and the column in the scene file, both from 1, if the fault lies there.
     pub fn place(&self) -> Option<(usize, usize)> {
         self.0.excerpt.as_ref().map(|(place, _)| *place)

@@ -1,4 +1,4 @@
-//! `--set KEY=VALUE`.
+//! `--set KEY=VALUE`, and `--vary KEY=[A, B]`.
 
 use serde_json::{Map, Value};
 use soundwake_config::normalise;
@@ -27,6 +27,21 @@ pub fn apply(tree: &mut Value, assignment: &str) -> Result<Vec<String>, Invalid>
     }
     *place = value;
     Ok(path)
+}
+
+/// The key and the values of a variation.
+pub fn variation(text: &str) -> Result<(String, Vec<Value>), Invalid> {
+    let fault =
+        |cause: &str| Invalid::new(cause, "write it in quotes, like 'obstacles.0.shape.radius=[1, 2, 4]'");
+    let (key, list) = text.split_once('=').ok_or_else(|| fault("this is not of the form KEY=[A, B, C]"))?;
+    let values = match yaml::parse(list).map_err(|(invalid, _)| invalid)? {
+        Value::Array(values) if !values.is_empty() => values,
+        _ => return Err(fault("the values are not a list of one or more")),
+    };
+    match (1..values.len()).find(|&at| values[..at].contains(&values[at])) {
+        Some(at) => Err(Invalid::new(format!("{} is given twice", values[at]), "remove one")),
+        None => Ok((key.trim().into(), values)),
+    }
 }
 
 fn child<'a>(parent: &'a mut Value, step: &str) -> Result<&'a mut Value, Invalid> {

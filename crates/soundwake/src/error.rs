@@ -26,6 +26,13 @@ pub enum Error {
         /// The simulated time that it reached.
         time: f64,
     },
+    /// A sweep was asked to stop.
+    #[error("interrupted, with {left} of the runs unfinished\n  help: the same command goes on with them")]
+    #[non_exhaustive]
+    SweepInterrupted {
+        /// The runs that are neither done nor failed.
+        left: usize,
+    },
 }
 
 impl Error {
@@ -34,7 +41,7 @@ impl Error {
         match self {
             Self::Failed(_) => 1,
             Self::Scene(_) | Self::Refused(_) => 2,
-            Self::Interrupted { .. } => 130,
+            Self::Interrupted { .. } | Self::SweepInterrupted { .. } => 130,
         }
     }
 

@@ -20,6 +20,7 @@ mod error;
 mod scene;
 mod simulation;
 mod summary;
+mod sweep;
 
 // A plugin crate that nothing names would be dropped by the linker.
 use soundwake_boundaries as _;
@@ -34,7 +35,7 @@ use soundwake_sources as _;
 
 /// The version of bevy_ecs that [`Simulation::add_systems`] takes systems of.
 pub use bevy_ecs;
-pub use cli::main;
+pub use cli::{command, main};
 pub use error::Error;
 pub use scene::Scene;
 pub use simulation::Simulation;
@@ -42,3 +43,4 @@ pub use soundwake_plugin as plugin;
 pub use soundwake_scene::Diagnostic;
 pub use soundwake_stepper::{Stage, State, ecs};
 pub use summary::Summary;
+pub use sweep::{Status, Sweep, SweepRun};

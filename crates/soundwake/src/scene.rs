@@ -30,10 +30,20 @@ impl Scene {
         text: &str,
         assignments: impl IntoIterator<Item: AsRef<str>>,
     ) -> Result<Self, Diagnostic> {
-        Self::check(Instant::now(), Document::parse("scene", text.into(), Path::new(""))?, assignments)
+        Self::from_text("scene", text, "", assignments)
     }
 
-    fn check(
+    /// As [`Self::from_yaml`], with a `name` for messages and the report, and paths that are relative to `folder`.
+    pub fn from_text(
+        name: &str,
+        text: &str,
+        folder: impl AsRef<Path>,
+        assignments: impl IntoIterator<Item: AsRef<str>>,
+    ) -> Result<Self, Diagnostic> {
+        Self::check(Instant::now(), Document::parse(name, text.into(), folder.as_ref())?, assignments)
+    }
+
+    pub(crate) fn check(
         start: Instant,
         mut document: Document,
         assignments: impl IntoIterator<Item: AsRef<str>>,

@@ -21,6 +21,9 @@ use crate::resources::{CurrentMesh, EnergyLedger, PmlStrength, Sensors, Settings
 use crate::stage::Totals;
 use crate::stepper::{RunInputs, Stepper};
 
+/// A block's level, low and high corner, and mark.
+type SavedBlock<const D: usize> = (usize, PerAxis<i64, D>, PerAxis<i64, D>, Option<usize>);
+
 /// All of the state but the fields. Checkpoints hold it as JSON, so its names are part of their format, and
 /// what the first release lacked has a default.
 #[derive(Serialize, Deserialize)]
@@ -34,8 +37,7 @@ pub struct Saved<const D: usize> {
     loudest_signals: Vec<f64>,
     /// The largest energy so far, and the step at which the run is to stop for quiet.
     quiet: (f64, Option<u64>),
-    /// Each block's level, low and high corner, and mark.
-    blocks: Vec<(usize, PerAxis<i64, D>, PerAxis<i64, D>, Option<usize>)>,
+    blocks: Vec<SavedBlock<D>>,
     outputs: Vec<Value>,
     #[serde(default)]
     peak_weighted_pressure: Option<f64>,

@@ -35,6 +35,13 @@ impl<const D: usize> FreeField<D> {
         self.emitters.iter().any(|(emitter, _)| emitter.track.moves())
     }
 
+    /// Whether a point is so near one at time 0 that the grid's field there is quite another.
+    pub fn is_on_source(&self, point: Point<D>, spacing: f64) -> bool {
+        self.emitters
+            .iter()
+            .any(|(emitter, _)| norm(towards(emitter.track.position(0.0), point)) < 2.0 * spacing)
+    }
+
     /// The sum over the emitters.
     pub fn pressure(&self, point: Point<D>, time: f64) -> f64 {
         let of_emitter = |(emitter, frequency): &(Emitter<D>, f64)| {

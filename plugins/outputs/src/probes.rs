@@ -321,6 +321,16 @@ impl<const D: usize> Plugin<D> for Probes<D> {
             context.warn_of_direct_sound(readings == [Reading::Pressure]);
         }
         let direct = if is_scattered { FreeField::of(context) } else { FreeField::default() };
+        if let Some(probe) =
+            tracks.iter().position(|track| direct.is_on_source(track.position(0.0), context.spacing))
+        {
+            let cause = format!(
+                "the probe `{}` is within 2 cells of a point source, so the direct sound cannot be taken away",
+                names[probe]
+            );
+            context
+                .warn(Invalid::new(cause, "move it farther off, or read it only once the source is silent"));
+        }
         Ok(Box::new(Writer {
             direct,
             steps_potential: false,

@@ -26,19 +26,28 @@ pub struct Style {
     pub scattered: bool,
     /// The plane that a 3D scene is cut in.
     pub slice: Option<Slice>,
+    /// Whether it will be enlarged by its viewer, so that two pixels for a cell are enough.
+    pub is_scalable: bool,
+}
+
+impl Style {
+    /// The axes that go to the right and up. Across x, z goes to the right, so that y stays up.
+    pub fn axes(&self) -> [usize; 2] {
+        self.slice.map_or([0, 1], |slice| [[2, 1], [0, 2], [0, 1]][slice.axis])
+    }
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct Frame {
     title: String,
-    corners: [Point; 2],
+    pub corners: [Point; 2],
     size: [usize; 2],
     /// The pressure of one step of `samples`.
     unit: f64,
     /// The scale that suits this frame alone.
     pub range: f64,
-    walls: Vec<Vec<Point>>,
-    patches: Vec<[Point; 4]>,
+    pub walls: Vec<Vec<Point>>,
+    pub patches: Vec<[Point; 4]>,
     #[serde(skip)]
     samples: Vec<i16>,
 }
@@ -48,13 +57,14 @@ impl Frame {
         let geometry = snapshot.geometry();
         let region =
             |level: usize| if style.with_layer { geometry.domain(level) } else { geometry.physical(level) };
-        // Across x, z goes to the right, so that y stays up.
-        let axes = style.slice.map_or([0, 1], |slice| [[2, 1], [0, 2], [0, 1]][slice.axis]);
+        let axes = style.axes();
         let flat = |point: generic::Point<D>| axes.map(|axis| point[axis]);
         let flat_bounds =
             |bounds: generic::Bounds<D>| Bounds { low: flat(bounds.low), high: flat(bounds.high) };
         let area = flat_bounds(geometry.bounds(0, &region(0)));
-        let size = plot_size(&area, style.pixels);
+        let cells = axes.map(|axis| region(geometry.finest()).size()[axis]);
+        let most = if style.is_scalable { 2 * cells[0].max(cells[1]) } else { usize::MAX };
+        let size = plot_size(&area, style.pixels.min(most));
         let level = (0..geometry.finest())
             .find(|&level| region(level).size()[axes[0]] >= size[0])
             .unwrap_or(geometry.finest());
@@ -114,12 +124,24 @@ impl Frame {
         }
     }
 
-    /// The picture, with colours from −`range` to `range`.
+    /// Row by row from the bottom.
+    fn colours(&self, range: f64) -> impl Iterator<Item = u8> {
+        let colour = move |&sample: &i16| {
+            if sample == IN_BODY { BODY } else { shade(f64::from(sample) * self.unit / range) }
+        };
+        self.samples.iter().map(colour)
+    }
+
+    /// The field alone, with colours from −`range` to `range`.
+    pub fn field(&self, range: f64) -> Canvas {
+        let colours: Vec<u8> = self.colours(range).collect();
+        Canvas { size: self.size, pixels: colours.rchunks(self.size[0]).flatten().copied().collect() }
+    }
+
+    /// The same with the walls, the axes and a colour bar.
     pub fn paint(&self, range: f64) -> Canvas {
         let mut plot = Plot::new(Bounds::of(self.corners), self.size);
-        plot.fill(self.samples.iter().map(|&sample| {
-            if sample == IN_BODY { BODY } else { shade(f64::from(sample) * self.unit / range) }
-        }));
+        plot.fill(self.colours(range));
         self.patches.iter().for_each(|corners| plot.outline(corners, GREEN));
         self.walls.iter().for_each(|points| plot.outline(points, BLACK));
         plot.label(&self.title);

@@ -37,6 +37,7 @@ macro_rules! picture_keys {
                     with_patches: self.patches,
                     scattered: self.scattered,
                     slice: soundwake_plugin::Slice::of(self.slice, context)?.or(middle),
+                    is_scalable: false,
                 };
                 if self.scattered {
                     context.warn_of_direct_sound(false);

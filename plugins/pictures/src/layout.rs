@@ -2,11 +2,10 @@
 
 use std::io;
 
-use embedded_graphics::text::Alignment;
 use soundwake_plugin::generic::vector::resized;
 use soundwake_plugin::generic::{Bounds, Geometry, Point, Slice, Track};
 
-use crate::canvas::{BLACK, BODY, GREEN, ORANGE, PALE, WHITE};
+use crate::canvas::{Alignment, BLACK, BODY, GREEN, ORANGE, PALE, WHITE};
 use crate::plot::{Plot, plot_size};
 
 /// Something in a scene.

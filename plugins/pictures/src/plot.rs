@@ -1,9 +1,8 @@
 //! A canvas with axes, drawn on in the scene's coordinates.
 
-use embedded_graphics::text::Alignment;
 use soundwake_plugin::{Bounds, Point, short};
 
-use crate::canvas::{BLACK, Canvas, shade};
+use crate::canvas::{Alignment, BLACK, Canvas, shade};
 
 /// Pixels left of, right of, above and below the plot.
 const MARGINS: [usize; 4] = [64, 104, 24, 26];

@@ -25,9 +25,10 @@ pub struct FrameIndex {
     thinned: u32,
 }
 
+#[derive(Clone)]
 pub struct FrameSeries {
     pub spool: String,
-    style: Style,
+    pub style: Style,
     cadence: Cadence,
     /// Whether to drop every second frame when there are too many. Unlike a share of the run's
     /// length, this gives the same frames if the run is extended later.
@@ -103,17 +104,31 @@ impl FrameSeries {
         self.range.or(found).unwrap_or(1.0)
     }
 
-    /// Paints every frame on the one scale, and passes it to `finish` with its number.
+    /// The time of each frame.
+    pub fn times(&self) -> Vec<f64> {
+        self.index.frames.iter().map(|&(place, _)| place as f64 * self.cadence.interval()).collect()
+    }
+
+    /// Reads every frame back, and passes it to `finish` with its number.
+    pub fn read_all<T: Send>(
+        &self,
+        folder: &Folder,
+        finish: impl Fn(usize, Frame) -> io::Result<T> + Sync,
+    ) -> io::Result<Vec<T>> {
+        let read = |(number, (place, _)): (usize, &(u64, f64))| {
+            finish(number, Frame::from_bytes(&folder.read(&format!("{}/{place}", self.spool))?)?)
+        };
+        self.index.frames.par_iter().enumerate().map(read).collect()
+    }
+
+    /// As [`Self::read_all`], with each painted on the one scale.
     pub fn paint_all<T: Send>(
         &self,
         folder: &Folder,
         finish: impl Fn(usize, Canvas) -> io::Result<T> + Sync,
     ) -> io::Result<Vec<T>> {
         let range = self.range();
-        let paint_all = |(number, (place, _)): (usize, &(u64, f64))| {
-            finish(number, Frame::from_bytes(&folder.read(&format!("{}/{place}", self.spool))?)?.paint(range))
-        };
-        self.index.frames.par_iter().enumerate().map(paint_all).collect()
+        self.read_all(folder, |number, frame| finish(number, frame.paint(range)))
     }
 
     /// The film as a looping GIF; empty if there are no frames.

@@ -32,7 +32,7 @@ fn a_point_source_keeps_its_strength_in_media_and_on_walls() {
         "obstacles=[{shape: {type: box, size: [9, 9, 0.01]}, position: [0, 0, 0.215], boundary: rigid}]",
         "domain.z=[-0.7, 0.5]",
     ];
-    let cases: [(&str, &[&str], &[[f64; 3]]); 4] = [
+    let cases: [(_, &[&str], &[_]); 4] = [
         ("in open fluid", &[], &[place]),
         ("in a medium", &medium, &[place]),
         ("by a hard side", &["domain.z=[-1.19, 0.21]", "domain.sides.back=hard"], &[place, image]),

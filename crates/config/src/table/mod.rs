@@ -8,6 +8,7 @@ use std::path::Path;
 use self::cells::{Separator, is_like_number, is_spreadsheet_error, may_group_thousands, number, split};
 pub use self::titles::Title;
 use crate::error::Invalid;
+use crate::raster::Raster;
 use crate::text::read_text;
 
 const LIMIT_MB: u64 = 200;
@@ -27,8 +28,25 @@ pub struct TableFile {
 
 /// Reads a file with these `columns`, of which the first `required` must be there.
 pub fn read_table(path: &Path, columns: &[&str], required: usize) -> Result<TableFile, Invalid> {
+    if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("npy")) {
+        return read_array(path, columns);
+    }
     parse_table(&read_text(path, LIMIT_MB)?, columns, required)
         .map_err(|invalid| Invalid::new(format!("{}, {}", path.display(), invalid.cause), invalid.cure))
+}
+
+/// A NumPy array, whose rows count as lines.
+fn read_array(path: &Path, columns: &[&str]) -> Result<TableFile, Invalid> {
+    let cure =
+        format!("give an array of finite real numbers, with a row of {} for each entry", columns.join(", "));
+    let values = Raster::read(path, None, None).map_err(|invalid| Invalid::new(invalid.cause, &cure))?.values;
+    let rows: Vec<Vec<f64>> = values.rows().into_iter().map(|row| row.to_vec()).collect();
+    match rows.iter().position(|row| !row.iter().all(|value| value.is_finite())) {
+        Some(row) => {
+            Err(Invalid::new(format!("{}: the row at index {row} is not finite", path.display()), cure))
+        }
+        None => Ok(TableFile { lines: (1..=rows.len()).collect(), rows, ..TableFile::default() }),
+    }
 }
 
 fn fault(line: usize, cause: impl std::fmt::Display, cure: impl Into<String>) -> Invalid {

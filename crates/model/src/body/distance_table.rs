@@ -2,12 +2,17 @@
 
 use rayon::prelude::*;
 use soundwake_grid::vector::{moved, norm, resized};
-use soundwake_grid::{Bounds, Index, IndexBox, Point};
+use soundwake_grid::{Bounds, Index, IndexBox, Point, vectorised};
 use soundwake_plugin::generic::{Pose, Shape};
 use std::array::from_fn;
 
+use crate::body::phase::ROUNDER;
+
 /// Samples along a side of a page, less one.
 const SIDE: usize = 16;
+
+/// So many points of a row are looked up together.
+const RUN: usize = 64;
 
 /// The width over which creases are rounded off, in interface widths. It makes a thin blade ten times quieter.
 const ROUNDING: f64 = 0.42;
@@ -139,23 +144,27 @@ impl<const D: usize> DistanceTable<D> {
             .copysign(at(page))
     }
 
-    /// The distance near the wall, and `far(page, place)` elsewhere in the table.
+    /// Where a point lies, counted in samples.
     #[inline(always)]
-    fn look_up(&self, point: Point<D>, far: impl FnOnce(Index<D>, Point<D>) -> f64) -> f64 {
-        let place: Point<D> = from_fn(|axis| (point[axis] - self.area.low[axis]) * self.per_sample);
-        if !(0..D).fold(true, |is_in, axis| is_in & (place[axis] >= 0.0) & (place[axis] < self.extent[axis]))
-        {
-            return self.bounds.clearance(point);
-        }
-        let sample: [u32; D] = from_fn(|axis| place[axis] as i32 as u32);
+    fn place(&self, point: Point<D>) -> Point<D> {
+        from_fn(|axis| (point[axis] - self.area.low[axis]) * self.per_sample)
+    }
+
+    #[inline(always)]
+    fn holds(&self, place: Point<D>) -> bool {
+        (0..D).fold(true, |is_in, axis| is_in & (place[axis] >= 0.0) & (place[axis] < self.extent[axis]))
+    }
+
+    /// The distance at some shares of the way from a sample to the next if that is near the wall, or else `far(page)`.
+    #[inline(always)]
+    fn look_up(&self, sample: [u32; D], shares: Point<D>, far: impl FnOnce(Index<D>) -> f64) -> f64 {
         let page: Index<D> = from_fn(|axis| i64::from(sample[axis] / SIDE as u32));
         let Some(samples) = &self.pages[IndexBox::new([0; D], self.grid.high).offset(page)] else {
-            return far(page, place);
+            return far(page);
         };
         let samples = &samples[..(SIDE + 1).pow(D as u32)];
         let at = page_samples::<D>().offset(from_fn(|axis| i64::from(sample[axis] % SIDE as u32)));
-        let (strides, shares) =
-            ([1, SIDE + 1, (SIDE + 1).pow(2)], from_fn(|axis| place[axis] - f64::from(sample[axis] as i32)));
+        let strides = [1, SIDE + 1, (SIDE + 1).pow(2)];
         let mut value = interpolate::<D>(samples, at, [strides[1], strides[2]], shares);
         // Straight pieces would have kinks, which hiss as they cross cells.
         if self.is_rounded {
@@ -205,17 +214,41 @@ fn filtered_page<const D: usize>(sample: impl Fn(Index<D>) -> f64, kernel: &[f64
 
 impl<const D: usize> Shape<D> for DistanceTable<D> {
     fn distance(&self, point: Point<D>) -> f64 {
-        self.look_up(point, |page, place| self.bound_from_corners(page, place))
+        let place = self.place(point);
+        if !self.holds(place) {
+            return self.bounds.clearance(point);
+        }
+        let (sample, shares) = (place.map(|x| x as u32), place.map(|x| x - f64::from(x as u32)));
+        self.look_up(sample, shares, |page| self.bound_from_corners(page, place))
     }
 
     /// Coefficients are constant far from the wall, so any distance of the right sign and size will do there.
     fn fill(&self, pose: &Pose<D>, xs: &[f64], ys: &[f64], out: &mut [f64]) {
-        let corner = |page: Index<D>, _| self.corners[self.corner_grid().offset(page)];
-        for (row, &y) in out.chunks_mut(xs.len()).zip(ys) {
-            row.iter_mut()
-                .zip(xs)
-                .for_each(|(out, &x)| *out = self.look_up(pose.to_body(resized([x, y])), corner));
-        }
+        let corner = |page: Index<D>| self.corners[self.corner_grid().offset(page)];
+        let (mut wholes, mut shares) = ([[0.0; RUN]; D], [[0.0; RUN]; D]);
+        vectorised!(for (row, &y) in out.chunks_mut(xs.len()).zip(ys) {
+            for (out, xs) in row.chunks_mut(RUN).zip(xs.chunks(RUN)) {
+                let (point, count) = (|i: usize| pose.to_body(resized([xs[i], y])), xs.len().min(RUN));
+                let mut holds_all = true;
+                // This loop vectorises, which the look-ups cannot.
+                for i in 0..count {
+                    let place = self.place(point(i));
+                    holds_all &= self.holds(place);
+                    for axis in 0..D {
+                        let whole = place[axis].floor();
+                        (wholes[axis][i], shares[axis][i]) = (whole + ROUNDER, place[axis] - whole);
+                    }
+                }
+                if !holds_all {
+                    out.iter_mut().enumerate().for_each(|(i, out)| *out = self.distance(point(i)));
+                    continue;
+                }
+                for (i, out) in out[..count].iter_mut().enumerate() {
+                    let sample = from_fn(|axis| wholes[axis][i].to_bits() as u32);
+                    *out = self.look_up(sample, from_fn(|axis| shares[axis][i]), corner);
+                }
+            }
+        })
     }
 
     fn bounds(&self) -> Bounds<D> {

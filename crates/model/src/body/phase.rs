@@ -8,7 +8,7 @@ use soundwake_grid::vectorised;
 pub const REACH: f64 = 4.0;
 
 /// Adding this rounds a small number to a whole one, which the lowest bits then hold.
-const ROUNDER: f64 = (3_u64 << 51) as f64;
+pub const ROUNDER: f64 = (3_u64 << 51) as f64;
 
 /// The coefficients of the Padé fraction for 2^x, even and odd powers apart.
 const EVEN: [f64; 2] = [3.0 / 28.0 * LN_2 * LN_2, LN_2 * LN_2 * LN_2 * LN_2 / 1680.0];

@@ -222,8 +222,8 @@ impl<const D: usize> CutCells<D> {
         let (strides, step): ([usize; D], _) =
             (from_fn(|a| cells.size()[..a].iter().product()), geometry.spacing(level)[0]);
         // The last tile that was looked up, and the last distance with the cell that it was taken at.
-        let (mut tile, mut known): (Option<(Index<D>, Option<&Vec<CutCell<D>>>)>, _) =
-            (None, (0.0_f64, cells.low));
+        let mut tile: Option<(Index<D>, Option<&Vec<CutCell<D>>>)> = None;
+        let mut known = (0.0_f64, cells.low);
         for cell in cells.indices() {
             let wrapped = geometry.wrap(level, cell);
             if level == geometry.finest() && tile.is_none_or(|(last, _)| last != tile_of(wrapped)) {

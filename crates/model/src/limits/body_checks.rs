@@ -77,7 +77,7 @@ impl<const D: usize> Body<D> {
         let is_rounded = body.radiates && body.needs_potential();
         if is_rounded && (!body.shape.is_cheap() || has_creases(&body, context)) {
             body.shape = Arc::new(DistanceTable::rounded(&*body.shape, context.spacing, body.reach(), width));
-        } else if !body.shape.is_cheap() && !(D > 2 && cuts_cells) {
+        } else if !(body.shape.is_cheap() || (D > 2 && cuts_cells)) {
             body.shape = Arc::new(DistanceTable::new(&*body.shape, context.spacing, body.reach()));
         }
         body.warn_of_blur(context);

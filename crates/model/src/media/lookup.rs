@@ -29,6 +29,9 @@ fn bin_of<const D: usize>(point: Point<D>, region: &Bounds<D>) -> Index<D> {
     })
 }
 
+/// A level, an index, and for a face its axis.
+type Place<const D: usize> = (usize, Index<D>, Option<usize>);
+
 /// The ambient fluid, and all that lies over it.
 pub struct Media<const D: usize> {
     /// The fluid where no medium lies.
@@ -44,8 +47,8 @@ pub struct Media<const D: usize> {
     periods: [Option<f64>; D],
     /// Interfaces are known within this distance, which is more than the diagonal of any cell.
     sight: f64,
-    /// Averages that were costly, by level, index and axis. A cell's own has no axis. Each new patch asks for them again.
-    pub(super) averages: RwLock<HashMap<(usize, Index<D>, Option<usize>), [f64; 2]>>,
+    /// Averages that were costly. Each new patch asks for them again.
+    pub(super) averages: RwLock<HashMap<Place<D>, [f64; 2]>>,
     /// The lowest and the highest speed of sound.
     pub speeds: [f64; 2],
 }

@@ -58,6 +58,11 @@ pub trait Output<const D: usize = 2>: Send + Sync {
         Vec::new()
     }
 
+    /// Called before the run with the [`Self::probes`] of all outputs.
+    fn learn_probes(&mut self, probes: &[(String, Track<D>)]) {
+        let _ = probes;
+    }
+
     /// About how many bytes it writes in a run of so many leaf cells.
     fn disk_estimate(&self, cells: f64) -> f64 {
         let _ = cells;

@@ -6,6 +6,12 @@ use crate::results::folder::Folder;
 /// Rows wait at most this long, so that a running simulation can be watched.
 const PATIENCE: Duration = Duration::from_millis(250);
 
+/// A text for a cell, with an apostrophe before it if a spreadsheet would run it as a formula.
+pub fn inert(text: &str) -> String {
+    let is_formula = text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']);
+    format!("{}{text}", if is_formula { "'" } else { "" })
+}
+
 /// A CSV file of numbers that only ever grows by whole rows.
 #[derive(Debug)]
 pub struct RowFile {
@@ -18,10 +24,6 @@ impl RowFile {
     /// A file with these column titles. A title that a spreadsheet would run as a formula gets a
     /// leading apostrophe.
     pub fn new<'a>(name: &str, titles: impl IntoIterator<Item = &'a str>) -> Self {
-        let inert = |title: &str| {
-            let is_formula = title.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']);
-            format!("{}{title}", if is_formula { "'" } else { "" })
-        };
         let mut pending = Vec::new();
         let header = csv::Writer::from_writer(&mut pending).write_record(titles.into_iter().map(inert));
         header.expect("writing to memory cannot fail");

@@ -9,8 +9,9 @@ use crate::forcing::ScaledProfile;
 use crate::lanes::{Cell, Columns, MOST_LANES, Scalar, Size, for_cells};
 use crate::ledger::{LedgerTerms, PatchOutcome, Work};
 use crate::metric::Metric;
-use crate::pml::slice::{Around, Lines, Slice, Tables, along, by_axes, over_damped};
+use crate::pml::slice::{Around, Slice, along, by_axes, over_damped};
 use crate::pml::state::{PmlPatch, Shift};
+use crate::pml::tables::{Lines, Tables};
 use crate::simd::{At, Number, each_axis, specialised, sum_axes};
 use crate::stencil::{Stencil, is_bounded};
 

@@ -7,5 +7,6 @@ pub mod implicit;
 pub mod profile;
 pub mod slice;
 pub mod state;
+pub mod tables;
 pub mod variable;
 pub mod walks;

@@ -1,7 +1,5 @@
 //! The perfectly matched layer's damping and memory.
 
-use crate::lanes::Scalar;
-use crate::pml::slice::Tables;
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
@@ -9,10 +7,11 @@ use soundwake_grid::{
     AnyField, Block, CoarseFineSide, Frame, Geometry, Precision, in_precision, other_axes, vectorised,
 };
 
+use crate::lanes::Scalar;
 use crate::pml::face::combined;
 use crate::pml::hoop::{Hoop, mean_ramp};
 use crate::pml::profile::{Profile, within};
-
+use crate::pml::tables::Tables;
 use crate::stencil::flush_all;
 
 /// A patch's part of the perfectly matched layer.
@@ -150,7 +149,7 @@ impl<const D: usize> PmlPatch<D> {
         if !self.integral.is_empty() {
             let pairs = T::of_mut(&mut self.integral).iter_mut().zip(p);
             vectorised!(for (integral, &p) in pairs {
-                *integral = *integral + (p + p);
+                *integral += p + p;
             });
         }
     }

@@ -16,8 +16,8 @@ use crate::error::Error;
 use crate::scene::Scene;
 use crate::simulation::Simulation;
 
-/// A cell near a moving wall takes about this many times as long as others. In 2D they are too few to count.
-const MOVING_WALL: f64 = 15.0;
+/// A cell near a moving wall takes about this many times as long as others.
+const MOVING_WALL: f64 = 20.0;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -111,7 +111,7 @@ fn describe<const D: usize>(
     lines.push(("memory", format!("about {}", span(&|cells| bytes(checked.memory(cells))))));
     lines.push(("disk", format!("about {}", span(&|cells| bytes(checked.disk(cells))))));
     if let Some(cost) = seconds_per_update(checked) {
-        let moving = checked.bodies.iter().filter(|body| D > 2 && body.track.moves());
+        let moving = checked.bodies.iter().filter(|body| body.track.moves());
         let walls = MOVING_WALL * moving.map(|body| body.band_cells(geometry)).sum::<f64>();
         let time = |cells: f64| match cost * (cells + walls) * checked.steps as f64 {
             seconds @ ..90.0 => format!("{seconds:.1} s"),

@@ -9,7 +9,9 @@ mod new;
 mod plugins;
 mod progress;
 mod run;
+mod sweep;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -18,7 +20,7 @@ use soundwake_plugin::engine::registrations;
 use crate::cli::console::{print, say};
 use crate::error::Error;
 
-/// Simulates sound scattered by moving objects, in two dimensions.
+/// Simulates sound scattered by moving objects, in two or three dimensions.
 #[derive(Parser)]
 #[command(
     name = "soundwake",
@@ -38,6 +40,8 @@ enum Action {
     Check(check::Arguments),
     /// Run a scene on finer and finer grids, and estimate the error of its probes
     Converge(converge::Arguments),
+    /// Run a scene with every combination of some values, and compare the results
+    Sweep(sweep::Arguments),
     /// Write a commented scene to start from
     New(new::Arguments),
     /// List the plugins that a scene's `type` can name, with their parameters
@@ -56,12 +60,24 @@ enum Action {
 
 /// The whole `soundwake` command, with every plugin that the program links.
 pub fn main() -> ExitCode {
-    let Command { action } = Command::parse();
+    ExitCode::from(command(std::env::args_os()))
+}
+
+/// As [`main`], for these arguments, of which the first names the program. It returns the exit status.
+pub fn command(arguments: impl IntoIterator<Item: Into<OsString> + Clone>) -> u8 {
+    let action = match Command::try_parse_from(arguments) {
+        Ok(Command { action }) => action,
+        Err(usage) => {
+            let _ = usage.print();
+            return usage.exit_code() as u8;
+        }
+    };
     let registry = registrations().map_err(|clash| Error::refused(clash.cause, &clash.cure));
     let outcome = registry.and_then(|_| match action {
         Action::Run(arguments) => run::run(&arguments),
         Action::Check(arguments) => check::check(&arguments),
         Action::Converge(arguments) => converge::converge(&arguments),
+        Action::Sweep(arguments) => sweep::sweep(&arguments),
         Action::New(arguments) => new::new(&arguments),
         Action::Completions { shell } => {
             let mut script = Vec::new();
@@ -72,10 +88,10 @@ pub fn main() -> ExitCode {
         Action::Schema => print(&format!("{:#}", soundwake_scene::schema())),
     });
     match outcome {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(error) => {
             say(format_args!("error: {error}"));
-            ExitCode::from(error.exit_status())
+            error.exit_status()
         }
     }
 }

@@ -41,7 +41,12 @@ pub struct Threads {
 
 impl Threads {
     pub fn pool(&self) -> Result<rayon::ThreadPool, Error> {
-        thread_pool(self.threads.map_or(0, usize::from))
+        thread_pool(self.count())
+    }
+
+    /// 0 stands for all cores.
+    pub fn count(&self) -> usize {
+        self.threads.map_or(0, usize::from)
     }
 }
 
@@ -62,13 +67,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
 }
 
 fn run_scene(arguments: &Arguments, scene: Scene) -> Result<(), Error> {
-    let name = arguments
-        .scene
-        .scene
-        .file_stem()
-        .filter(|stem| *stem != "." && *stem != "..")
-        .unwrap_or("scene".as_ref());
-    let folder = arguments.out.clone().unwrap_or_else(|| Path::new("out").join(name));
+    let folder = arguments.out.clone().unwrap_or_else(|| Path::new("out").join(scene.document.scene_name()));
     let (advice, already_shown) =
         (in_dimension!(&scene.checked, |checked| what_to_open(checked, &folder)), scene.warnings().len());
     let summary = watched(scene, arguments.quiet)

@@ -1,6 +1,6 @@
-//! Far-field patterns as a polar plot in SVG.
+//! Far-field patterns as a polar plot and a chart.
 
-use super::chart::colour;
+use crate::web::chart::{Line, chart, colour};
 
 /// The radius of the plot, in pixels.
 const RADIUS: f64 = 200.0;
@@ -8,14 +8,29 @@ const RADIUS: f64 = 200.0;
 /// The decibels between the rim and the centre.
 const DEPTH: f64 = 40.0;
 
+/// Far-field patterns of degrees and amplitude, round a circle and along an axis.
+pub fn patterns(patterns: &[(String, Vec<(f64, f64)>)]) -> String {
+    let level = |&(degrees, amplitude): &(f64, f64)| (degrees, 20.0 * amplitude.log10());
+    let columns: Vec<(Vec<f64>, Vec<f64>)> =
+        patterns.iter().map(|(_, points)| points.iter().map(level).unzip()).collect();
+    let lines: Vec<Line> = patterns
+        .iter()
+        .zip(&columns)
+        .map(|((title, _), (xs, ys))| Line { title: title.clone(), xs, ys })
+        .collect();
+    let points: Vec<_> = patterns.iter().map(|(_, points)| points.clone()).collect();
+    svg(&points) + &chart(&lines, ["angle, in degrees", "20 log₁₀ amplitude"])
+}
+
 /// One closed line for each pattern of (degrees, amplitude), in decibels from the largest of all.
-pub fn svg(patterns: &[Vec<(f64, f64)>]) -> String {
+fn svg(patterns: &[Vec<(f64, f64)>]) -> String {
     let largest = patterns.iter().flatten().map(|point| point.1).fold(f64::MIN_POSITIVE, f64::max);
     let place = |degrees: f64, radius: f64| {
         (radius * degrees.to_radians().cos(), -radius * degrees.to_radians().sin())
     };
-    let mut svg =
-        String::from(r#"<svg width="520" viewBox="-260 -235 520 470" font-size="13" text-anchor="middle">"#);
+    let mut svg = String::from(
+        r#"<svg role="img" aria-label="The far field against the angle" width="520" viewBox="-260 -235 520 470" font-size="13" text-anchor="middle">"#,
+    );
     for ring in 1..=4 {
         let (radius, level) = (RADIUS * f64::from(ring) / 4.0, DEPTH * f64::from(ring - 4) / 4.0);
         svg += &format!(
@@ -36,9 +51,9 @@ pub fn svg(patterns: &[Vec<(f64, f64)>]) -> String {
             place(degrees, RADIUS * (1.0 + 20.0 * (amplitude / largest).log10() / DEPTH).max(0.0))
         };
         let points: String = pattern.iter().map(point).map(|(x, y)| format!("{x:.1},{y:.1} ")).collect();
-        let [red, green, blue] = colour(line);
         svg += &format!(
-            r#"<polygon points="{points}" fill="none" stroke-width="2" stroke="rgb({red},{green},{blue})"/>"#
+            r#"<polygon points="{points}" fill="none" stroke-width="2" stroke="{}"/>"#,
+            colour(line)
         );
     }
     svg + "</svg>"
