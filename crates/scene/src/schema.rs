@@ -20,6 +20,9 @@ pub fn schema() -> Value {
         );
     let mut definitions = generator.take_definitions(true);
     definitions.values_mut().for_each(widen);
+    for grid in definitions.values_mut().filter(|keys| keys["properties"].get("accuracy").is_some()) {
+        grid["not"] = json!({"patternProperties": {spellings(&["accuracy", "spacing"]): {"type": "null"}}});
+    }
     let lacks_z = json!({"patternProperties": {spellings(&["z"]): {"type": "null"}}});
     json!({
         "$schema": generator.settings().meta_schema,

@@ -50,11 +50,21 @@ fn spheres_have_their_target_strength() {
             &[&weak, "grid.spacing=0.0004", "domain.pml.thickness=0.005"],
             [3, 4],
         );
-        check(
-            "`sphere_gas`",
-            &target_strengths("sphere_gas", 90.0),
-            &[&filled("speed: 345, density: 1.24"), "time.end=0.002"],
-            [3, 4],
+        // At the two higher frequencies a wave in the gas spans 9 and 5 cells, which the run warns of.
+        let gas = Run::new(SPHERE, &[&filled("speed: 345, density: 1.24"), "time.end=0.0003"]);
+        assert!(gas.summary.warnings[0].contains("under-resolved"));
+        let own: Vec<f64> =
+            gas.table("far_field").get("target_strength").into_iter().skip(3).step_by(4).collect();
+        let errors = difference(&own, &target_strengths("sphere_gas", 90.0));
+        at_most(
+            "3D: target strength of `sphere_gas` at 12 and 24 kHz: largest error in dB",
+            peak(&errors[..2]),
+            0.3,
+        );
+        at_most(
+            "3D: target strength of `sphere_gas` at 38 and 70 kHz, under-resolved: largest error in dB",
+            peak(&errors[2..]),
+            1.5,
         );
     }
 }

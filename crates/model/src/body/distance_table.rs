@@ -54,7 +54,8 @@ fn interpolate<const D: usize>(values: &[f64], at: usize, strides: [usize; 2], s
 impl<const D: usize> DistanceTable<D> {
     /// A table that is exact to second order within `reach` of the wall, and a little beyond.
     pub fn new(shape: &dyn Shape<D>, spacing: f64, reach: f64) -> Self {
-        Self::sampled(shape, spacing / if D == 2 { 2.0 } else { 1.5 }, reach + 4.0 * spacing)
+        let exact_within = if D == 2 { f64::INFINITY } else { (reach / 2.0).max(6.0 * spacing) };
+        Self::sampled(shape, spacing / if D == 2 { 2.0 } else { 1.5 }, reach + 4.0 * spacing, exact_within)
     }
 
     /// As [`Self::new`], for a wall that pushes fluid aside, with an interface of this `width`. The creases of the
@@ -65,7 +66,7 @@ impl<const D: usize> DistanceTable<D> {
         // The filter's cost grows with its width, so that stops growing at 9 cells of interface.
         let samples = width.clamp(2.0 * spacing, 9.0 * spacing) / sample;
         let kernel = low_pass(ROUNDING * samples, if D == 2 { -SHARPENING * samples * samples } else { 0.0 });
-        let mut table = Self::sampled(shape, sample, reach + 4.0 * spacing);
+        let mut table = Self::sampled(shape, sample, reach + 4.0 * spacing, f64::INFINITY);
         let of_page = |(page, index): (&Option<Box<[f64]>>, Index<D>)| {
             let at = |within: Index<D>| {
                 table.sample(shape, from_fn(|axis| index[axis] * SIDE as i64 + within[axis]))
@@ -97,7 +98,8 @@ impl<const D: usize> DistanceTable<D> {
         }
     }
 
-    fn sampled(shape: &dyn Shape<D>, sample: f64, reach: f64) -> Self {
+    /// Beyond `exact_within`, where ψ is all but constant and a mesh is slowest to ask, only every second sample is taken.
+    fn sampled(shape: &dyn Shape<D>, sample: f64, reach: f64, exact_within: f64) -> Self {
         let page_side = SIDE as f64 * sample;
         let area = shape.bounds().grow(reach + if D == 2 { 4.0 } else { 3.0 } * page_side);
         let grid = IndexBox::new([0; D], area.size().map(|side| (side / page_side) as i64 + 1));
@@ -109,7 +111,7 @@ impl<const D: usize> DistanceTable<D> {
         let page = |index: Index<D>| {
             let is_near =
                 at(index, [SIDE as i64 / 2; D]).abs() < reach + if D == 2 { 0.71 } else { 0.87 } * page_side;
-            is_near.then(|| page_samples().indices().map(|within| at(index, within)).collect())
+            is_near.then(|| sampled_page(|within| at(index, within), exact_within))
         };
         let pages = grid.indices().collect::<Vec<_>>().into_par_iter().map(page).collect();
         let corners: Vec<_> = IndexBox::new([0; D], grid.high.map(|n| n + 1)).indices().collect();
@@ -177,6 +179,19 @@ impl<const D: usize> DistanceTable<D> {
         }
         value
     }
+}
+
+/// The samples of one page. Those that come out larger than `exact_within` from every second one are left at that.
+fn sampled_page<const D: usize>(at: impl Fn(Index<D>) -> f64, exact_within: f64) -> Box<[f64]> {
+    let even = IndexBox::new([0; D], [SIDE as i64 / 2 + 1; D]);
+    let coarse: Vec<f64> = even.indices().map(|node| at(node.map(|i| 2 * i))).collect();
+    let sample = |within: Index<D>| {
+        let around = IndexBox::new(within.map(|i| i / 2), within.map(|i| (i + 1) / 2 + 1));
+        let mean =
+            around.indices().map(|node| coarse[even.offset(node)]).sum::<f64>() / around.count() as f64;
+        if around.count() == 1 || mean.abs() > exact_within { mean } else { at(within) }
+    };
+    page_samples().indices().map(sample).collect()
 }
 
 /// The weights of a low-pass filter of this width, in samples: a Gaussian less a multiple of its second

@@ -42,7 +42,8 @@ class Source:
             return str(Path(value).absolute())
         if value is None or isinstance(value, str | bool | int | float):
             return value
-        if key.rpartition(".")[2].lower() == "file":
+        # Users name their probes, so one may be called `file`.
+        if key.lower().endswith(".file") and not key.lower().endswith((".points.file", ".rows.file")):
             return self._file(value, key)
         prefix = f"{key}." if key else ""
         if isinstance(value, Mapping):

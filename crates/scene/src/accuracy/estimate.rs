@@ -62,7 +62,11 @@ impl<const D: usize> Survey<D> {
         let second =
             ray.lengths[0] * k.powi(3) * h * h * if D == 2 { 0.012 } else { 0.016 } * slowing + 0.068 * local;
         let is_lined = self.context.geometry.sides().iter().flatten().any(|side| *side == Side::Impedance);
-        let rough = 0.011 + 0.02 * f64::from(self.has_media) + 0.05 * f64::from(is_lined);
+        let crosses_levels = self.refinements[1] > self.refinements[0];
+        let rough = 0.011
+            + 0.02 * f64::from(self.has_media)
+            + 0.03 * f64::from(crosses_levels)
+            + 0.05 * f64::from(is_lined);
         let error = match order {
             Order::Second => second,
             Order::Implicit => 3.5 * second,

@@ -6,7 +6,7 @@ use soundwake_grid::sides;
 use soundwake_grid::vector::{along, moved, norm, sum, towards};
 use soundwake_model::{REACH, gradient};
 use soundwake_plugin::engine::{is_second_order_at, radiates, terms_at_rest};
-use soundwake_plugin::generic::{Boundary, Context, Point, Shape, Track};
+use soundwake_plugin::generic::{Boundary, Context, Formulation, Point, Shape, Track};
 
 use crate::bodies::USUAL_WIDTHS;
 use crate::resolution::times;
@@ -70,6 +70,11 @@ impl<const D: usize> Wall<D> {
         };
         let mut curvatures: Vec<f64> = points.iter().map(curvature).collect();
         curvatures.sort_by(f64::total_cmp);
+        // In the pressure formulation only a wall's acceleration sounds.
+        let displaces = boundary.needs_potential() || context.formulation == Some(Formulation::Potential);
+        let accelerates = times(context.end)
+            .map(|time| track.kinematics(time))
+            .any(|moving| norm(moving.acceleration) + norm(moving.rotation()[1]) > 0.0);
         Self {
             curvature: curvatures[KEPT * 4 / 5],
             usual_curvature: curvatures[KEPT / 2],
@@ -80,7 +85,7 @@ impl<const D: usize> Wall<D> {
             } else {
                 terms_at_rest(boundary, 0.0, 0.5, 1.5).0.damping / context.speed
             },
-            radiates: track.moves() && radiates(boundary),
+            radiates: track.moves() && radiates(boundary) && (displaces || accelerates),
             is_second_order: [-0.1, 0.1].map(|mach| is_second_order_at(boundary, mach * context.speed)),
             shape,
             track,
