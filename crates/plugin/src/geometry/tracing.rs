@@ -12,7 +12,7 @@ use crate::geometry::outline::Outline;
 use crate::geometry::surface::Surface;
 use crate::kinds::shape::Shape;
 
-/// The zero set of a function: closed loops in 2D, and facets in 3D. The arguments are as for [`contour`].
+/// The zero set of a function: closed loops in 2D, and facets in 3D. The arguments are as for `contour`.
 pub fn trace<const D: usize>(
     function: &dyn Fn(Point<D>) -> f64,
     bounds: Bounds<D>,
