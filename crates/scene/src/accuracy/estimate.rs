@@ -3,7 +3,7 @@
 
 use soundwake_grid::Side;
 
-use crate::accuracy::rays::{Echo, Ray};
+use crate::accuracy::rays::{Echo, Ray, courant_squared};
 use crate::accuracy::survey::{Sound, Survey};
 use crate::accuracy::wall::Wall;
 use crate::bodies::USUAL_WIDTHS;
@@ -57,7 +57,7 @@ impl<const D: usize> Survey<D> {
     fn ray_error(&self, ray: &Ray, order: Order, k: f64, h: f64) -> f64 {
         let local = (k * ray.shift * h).powi(2);
         // The step suits the fastest medium, so in the others it cancels less of the error in space.
-        let courant = 0.96 / D as f64;
+        let courant = courant_squared::<D>();
         let slowing = (1.0 - courant * (self.speeds[0] / self.speeds[1]).powi(2)) / (1.0 - courant);
         let second =
             ray.lengths[0] * k.powi(3) * h * h * if D == 2 { 0.012 } else { 0.016 } * slowing + 0.068 * local;

@@ -45,6 +45,11 @@ pub struct Tracer<'a, const D: usize> {
     pub context: &'a Context<D>,
 }
 
+/// (cτ/h)² at the default explicit step.
+pub fn courant_squared<const D: usize>() -> f64 {
+    0.96 / D as f64
+}
+
 impl Ray {
     /// A ray along an axis.
     pub fn straight(length: f64) -> Self {
@@ -53,7 +58,7 @@ impl Ray {
 
     fn add_leg<const D: usize>(&mut self, leg: Point<D>, shift: f64) {
         // Waves along a diagonal have almost no dispersion, but real fronts are never so narrow.
-        let (direction, courant) = (unit(leg).unwrap_or([0.0; D]), 0.96 / D as f64);
+        let (direction, courant) = (unit(leg).unwrap_or([0.0; D]), courant_squared::<D>());
         let slant = (direction.iter().map(|part| part.powi(4)).sum::<f64>() - courant) / (1.0 - courant);
         for (length, power) in self.lengths.iter_mut().zip([3, 5]) {
             *length += norm(leg) * slant.max(0.5) * shift.powi(power);
@@ -89,11 +94,13 @@ impl<const D: usize> Tracer<'_, D> {
 
     fn echoes(&self, start: &Start<D>, time: f64, number: usize) -> Vec<Ray> {
         let (wall, speed) = (&self.walls[number], self.context.speed);
+        let from = match start {
+            Start::Point(track) => track.position(time),
+            Start::Front(origin, _) => *origin,
+        };
         let inward = |point: Point<D>| match start {
-            Start::Point(track) => towards(track.position(time), point),
-            Start::Front(origin, direction) => {
-                direction.map(|part| part * dot(towards(*origin, point), *direction))
-            }
+            Start::Point(_) => towards(from, point),
+            Start::Front(_, direction) => direction.map(|part| part * dot(towards(from, point), *direction)),
         };
         let points_at = |time: f64| {
             let pose = wall.track.pose(time.min(self.context.end));
