@@ -1,5 +1,6 @@
 //! What the end-to-end tests share.
 
+pub mod busy;
 pub mod meshes;
 
 use std::f64::consts::TAU;

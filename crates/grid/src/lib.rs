@@ -2,7 +2,8 @@
 //!
 //! Only leaf cells are stored. A [`Hierarchy`] says which tiles are refined, a [`Layout`] cuts the
 //! leaves into blocks, an [`Exchange`] joins neighbouring blocks, and a [`Gather`] reads
-//! any box on any level out of them. Nothing here knows about sound.
+//! any box on any level out of them. Every rank knows the whole layout, and holds the cells of its own blocks.
+//! Nothing here knows about sound.
 
 mod amr;
 mod field;
@@ -16,12 +17,16 @@ pub mod vector;
 pub use amr::gather::{CubicStencil, Gather, cubic_weights};
 pub use amr::hierarchy::Hierarchy;
 pub use amr::layout::{Block, Layout, MAX_WIDTH};
+pub use amr::partition::{cut_curve, z_order};
 pub use amr::region::{Region, TILE};
+pub use amr::remote::{Reader, Remote};
 pub use field::{Centring, Field, Frame};
 pub use geometry::{Bounds, Geometry, Side};
 pub use halo::edges::Edges;
 pub use halo::exchange::{CoarseFineSide, Contact, Exchange};
+pub use halo::routes::Traffic;
 pub use index_box::{IndexBox, other_axes, sides, stepped};
+pub use parallel::ranks::{Capacity, Message, Ranks, Transport};
 pub use parallel::sums::total;
 pub use parallel::{simd, threads};
 pub use precision::{AnyField, FieldView, Precision, Real};

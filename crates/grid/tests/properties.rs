@@ -131,7 +131,7 @@ proptest! {
         let corner = geometry.bounds(0, &geometry.domain(0)).low;
         let exact = |point: Point<2>| (point[0] - corner[0]) * (point[1] - corner[1]);
         let fields = sample(&layout, exact);
-        let gather = Gather { layout: &layout, centring: Centring::Cell, field: &|number| Some((&fields[number].1).into()) };
+        let gather = Gather { layout: &layout, centring: Centring::Cell, field: &|number| Some((&fields[number].1).into()), remote: (&Remote::default(), 0) };
         let point = [0.3 * x, 0.3 * y];
         prop_assert!((gather.interpolate(point) - exact(point)).abs() < 1e-12);
         for level in 0..=geometry.finest() {

@@ -14,7 +14,9 @@ mod view;
 
 use soundwake_plugin::Snapshot;
 
+pub use amr::balance::{Balance, Load};
 pub use amr::mesh::Mesh;
+pub use amr::restore::ReadAt;
 pub use amr::tagging::{Peaks, Pressures, Refinement, Tagger};
 pub use body::obstacle::Body;
 pub use body::phase::REACH;
@@ -29,7 +31,7 @@ pub use setup::{Model, Setup};
 pub use sources::delta::MOVING_RADIUS;
 pub use sources::plane_wave::Incident;
 pub use sources::term::SourceTerm;
-pub use view::snapshot::View;
+pub use view::fields::View;
 
 soundwake_grid::instantiate!(
     Model::<D>::set_band,
@@ -38,6 +40,9 @@ soundwake_grid::instantiate!(
     Model::<D>::move_bodies,
     Model::<D>::first_mesh,
     Model::<D>::regrid,
+    Model::<D>::rebalance,
+    Model::<D>::restore,
+    Balance::<D>::partition,
     Model::<D>::average_down,
     Model::<D>::preview,
     Model::<D>::take_step,
@@ -55,4 +60,5 @@ soundwake_grid::instantiate!(
     <View<D> as Snapshot<D>>::velocity_at,
     <View<D> as Snapshot<D>>::scattered_velocity_at,
     <View<D> as Snapshot<D>>::forces,
+    <View<D> as Snapshot<D>>::shared_forces,
 );

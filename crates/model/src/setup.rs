@@ -1,6 +1,6 @@
 //! What the rest of this crate works from.
 
-use soundwake_grid::Geometry;
+use soundwake_grid::{Capacity, Geometry, Ranks};
 use soundwake_plugin::Formulation;
 use soundwake_scheme::Method;
 
@@ -30,9 +30,14 @@ pub struct Setup<const D: usize> {
     pub layer_varies: bool,
     /// The waves that come from outside.
     pub incident: Vec<Incident<D>>,
+    /// The processes that share the cells.
+    pub ranks: Ranks,
+    /// Their memory.
+    pub capacity: Capacity,
 }
 
 /// All that a patch's coefficients and forcing are made from.
+#[derive(Clone)]
 pub struct Model<'a, const D: usize> {
     /// The settings.
     pub setup: &'a Setup<D>,

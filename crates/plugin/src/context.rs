@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use soundwake_config::{Invalid, Positive};
 use soundwake_grid::vector::{resized, unit};
-use soundwake_grid::{Bounds, Geometry, Point};
+use soundwake_grid::{Bounds, Capacity, Geometry, Point};
 
 use crate::formulation::Formulation;
 use crate::kinds::source::{Emitter, Footprint, PlaneWave};
@@ -52,6 +52,9 @@ pub struct Context<const D: usize> {
     pub emitters: Rc<Vec<(Emitter<D>, f64)>>,
     /// For outputs: whether there is a pressure at time 0.
     pub has_initial_pressure: bool,
+    /// The memory that the run may take.
+    #[doc(hidden)]
+    pub capacity: Capacity,
     path: Vec<String>,
     warnings: Rc<RefCell<Vec<Invalid>>>,
     data_files: Rc<RefCell<Vec<PathBuf>>>,
@@ -124,6 +127,7 @@ impl<const D: usize> Context<D> {
             plane_waves: Rc::default(),
             emitters: Rc::default(),
             has_initial_pressure: false,
+            capacity: Capacity::default(),
             path: Vec::new(),
             warnings: Rc::default(),
             data_files: Rc::default(),

@@ -6,7 +6,7 @@ pub use crate::geometry::point_row::Row;
 pub use crate::kinds::motion::{Kinematics, SteeredMotion};
 pub use crate::kinds::pose::Pose;
 pub use crate::kinds::sensor::{Feature, PatchView, RegridContext};
-pub use crate::kinds::snapshot::{BodyForce, BodyOutline};
+pub use crate::kinds::snapshot::{BodyForce, BodyOutline, Reading};
 pub use crate::kinds::source::{Emitter, PlaneWave};
 pub use crate::kinds::track::Track;
 pub use soundwake_grid::other_axes;

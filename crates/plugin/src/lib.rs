@@ -32,7 +32,7 @@ pub use geometry::tracing::{Remeasured, traced_shape};
 pub use kinds::boundary::Boundary;
 pub use kinds::medium::{Material, Medium};
 pub use kinds::motion::Motion;
-pub use kinds::output::Output;
+pub use kinds::output::{OnRanks, Output, SharedArray};
 pub use kinds::sensor::{Area, Sensor, Zone};
 pub use kinds::shape::Shape;
 pub use kinds::snapshot::{Ledger, Quantity, Snapshot};
@@ -47,7 +47,7 @@ pub use results::csv_file::RowFile;
 pub use results::folder::Folder;
 pub use slice::{Plane, Slice};
 pub use soundwake_config::{Formula, Invalid, NonNegative, Positive, Raster, Transparent, short};
-pub use soundwake_grid::{AXES, Side, vector, vectorised};
+pub use soundwake_grid::{AXES, Ranks, Side, vector, vectorised};
 pub use table::Table;
 pub use {schemars, serde, serde_json};
 
@@ -82,5 +82,5 @@ pub mod engine {
     pub use crate::per_axis::{deserialize, serialize};
     pub use crate::registry::{Registration, registrations};
     pub use crate::results::csv_file::inert;
-    pub use crate::results::folder::FolderError;
+    pub use crate::results::manifest::FolderError;
 }

@@ -5,7 +5,8 @@ use std::rc::Rc;
 use soundwake_config::{choose_from, read};
 use soundwake_model::{CutCells, Memory, Refinement, Setup};
 use soundwake_plugin::generic::{
-    Area, Context, Formulation, Invalid, Output, Positive, SceneObject, Zone, other_axes, ranges, short,
+    Area, Context, Formulation, Invalid, OnRanks, Output, Positive, Ranks, SceneObject, Zone, other_axes,
+    ranges, short,
 };
 
 use crate::checked::{AnyScene, Scene};
@@ -50,8 +51,8 @@ fn build<const D: usize>(document: &Document) -> Result<Scene<D>, Invalid> {
         return Err(Invalid::new(cause, "write `version: 1`, or upgrade soundwake").at("version"));
     }
     let mut keys: SceneKeys<D> = read(&document.tree)?;
-    let choice = accuracy::choose(&mut keys, || read(&document.tree), &document.folder)?;
-    let (mut context, sides) = grid::context(&mut keys, &document.folder)?;
+    let choice = accuracy::choose(&mut keys, || read(&document.tree), document)?;
+    let (mut context, sides) = grid::context(&mut keys, document)?;
     let (geometry, order) = (context.geometry.clone(), *keys.grid.order.get_or_insert(2));
     if !matches!((order, keys.time.scheme), (2, _) | (4, SchemeName::Explicit)) {
         let cause = format!("this scheme has no order {order}");
@@ -83,6 +84,8 @@ fn build<const D: usize>(document: &Document) -> Result<Scene<D>, Invalid> {
         media,
         geometry,
         incident: Vec::new(),
+        ranks: Ranks::default(),
+        capacity: document.capacity,
     };
     for (number, body) in bodies.iter().enumerate() {
         body.outruns_a_medium(&setup, &context)
@@ -111,7 +114,7 @@ fn build<const D: usize>(document: &Document) -> Result<Scene<D>, Invalid> {
     let mut outputs = context.build_all("outputs", &mut keys.outputs)?;
     let probes: Vec<_> = outputs.iter().flat_map(|output| output.probes()).collect();
     outputs.iter_mut().for_each(|output| output.learn_probes(&probes));
-    let files = files(&outputs)?;
+    let files = files(&outputs, &serde_json::json!(keys.outputs), document.capacity.ranks)?;
     setup.formulation = formulation::settle(&mut keys.formulation, &bodies, &outputs)?;
 
     let steps =
@@ -171,7 +174,8 @@ fn build<const D: usize>(document: &Document) -> Result<Scene<D>, Invalid> {
     formulation::warn_of_noise(&scene, &context);
     placement::warn_of_probes(&scene, &context);
     let cells = scene.setup.geometry.domain(0).count() as f64;
-    Memory::check_total(cells, scene.memory(cells)).map_err(|size| size.into_invalid().at("outputs"))?;
+    Memory::check_total(cells, scene.memory(cells), document.capacity)
+        .map_err(|size| size.into_invalid().at("outputs"))?;
     if D > 2 && scene.disk(cells) > MUCH_DISK {
         let cause = format!("the results will take about {} GB", short(scene.disk(cells) / 1e9));
         context.warn(
@@ -187,8 +191,12 @@ fn build<const D: usize>(document: &Document) -> Result<Scene<D>, Invalid> {
     Ok(scene)
 }
 
-/// Checks the outputs against each other, and returns the names that they take.
-fn files<const D: usize>(outputs: &[Box<dyn Output<D>>]) -> Result<Vec<String>, Invalid> {
+/// Checks the outputs against each other and the ranks, and returns the names that they take.
+fn files<const D: usize>(
+    outputs: &[Box<dyn Output<D>>],
+    filled: &serde_json::Value,
+    ranks: usize,
+) -> Result<Vec<String>, Invalid> {
     let mut files = RESERVED.map(String::from).to_vec();
     let probes: Vec<String> =
         outputs.iter().flat_map(|output| output.probes()).map(|(name, _)| name).collect();
@@ -198,6 +206,14 @@ fn files<const D: usize>(outputs: &[Box<dyn Output<D>>]) -> Result<Vec<String>, 
             return Err(Invalid::new(format!("no probe is named `{missing}`"), cure)
                 .at(number)
                 .at("outputs"));
+        }
+        if ranks > 1 && output.on_ranks() == OnRanks::Refused {
+            let cause = format!(
+                "the output `{}` cannot run on several ranks",
+                filled[number]["type"].as_str().unwrap_or_default()
+            );
+            let cure = "remove it, run one process, or give its plugin the method `on_ranks`";
+            return Err(Invalid::new(cause, cure).at(number).at("outputs"));
         }
         for file in output.files() {
             if files.contains(&file) {

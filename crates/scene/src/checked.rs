@@ -1,5 +1,5 @@
 use soundwake_model::{Body, Memory, Refinement, Setup, SourceTerm};
-use soundwake_plugin::generic::{Initial, Output};
+use soundwake_plugin::generic::{Initial, OnRanks, Output};
 use std::path::PathBuf;
 
 use crate::error::Diagnostic;
@@ -77,6 +77,14 @@ impl<const D: usize> Scene<D> {
         let walls: f64 =
             self.bodies.iter().filter(|_| D > 2).map(|body| body.memory(&self.setup.geometry)).sum();
         Memory::of_run(&self.setup, cells) + walls + outputs + if are_loaded { traces.sum() } else { 0.0 }
+    }
+
+    /// The same on a rank that has a share of the cells. The first rank may hold an output alone.
+    pub fn memory_per_rank(&self, cells: f64, share: f64) -> f64 {
+        let on_first = self.outputs.iter().filter(|output| output.on_ranks() != OnRanks::All);
+        let tables = self.setup.cut.memory();
+        let whole = Memory::PER_RANK + on_first.map(|output| output.memory_estimate(cells)).sum::<f64>();
+        whole + tables + share * (self.memory(cells) - whole)
     }
 
     /// About how many bytes a run of so many leaf cells writes.

@@ -2,6 +2,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 use soundwake_config::{normalise, read_text};
+use soundwake_grid::Capacity;
 use soundwake_plugin::Invalid;
 
 use crate::error::Diagnostic;
@@ -17,6 +18,8 @@ pub struct Document {
     text: String,
     pub(crate) folder: PathBuf,
     pub(crate) tree: Value,
+    /// The memory that its run may take.
+    pub capacity: Capacity,
     /// Each `--set`, with the path that it set.
     assignments: Vec<(String, Vec<String>)>,
 }
@@ -32,7 +35,14 @@ impl Document {
     pub fn parse(name: &str, text: String, folder: &Path) -> Result<Self, Diagnostic> {
         let tree =
             yaml::parse(&text).map_err(|(invalid, place)| Diagnostic::new(name, invalid, &text, place))?;
-        Ok(Self { name: name.into(), text, folder: folder.into(), tree, assignments: Vec::new() })
+        Ok(Self {
+            name: name.into(),
+            text,
+            folder: folder.into(),
+            tree,
+            capacity: Capacity::default(),
+            assignments: Vec::new(),
+        })
     }
 
     /// Applies `KEY=VALUE`, where the key is a dotted path and the value is YAML.

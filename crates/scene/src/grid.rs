@@ -1,11 +1,10 @@
 //! Checks the keys of the domain and the grid against each other.
 
-use std::path::Path;
-
-use soundwake_grid::{Bounds, Geometry, Precision, Side};
+use soundwake_grid::{Bounds, Capacity, Geometry, Precision, Side};
 use soundwake_model::Memory;
 use soundwake_plugin::generic::{Context, Invalid, ranges, short};
 
+use crate::document::Document;
 use crate::keys::{PrecisionName, SceneKeys, SchemeName};
 use crate::sides::{self, Settled};
 
@@ -19,14 +18,18 @@ pub fn physical<const D: usize>(keys: &SceneKeys<D>) -> Result<Bounds<D>, Invali
 /// The grid and the fluid as plugins see them, and the sides. Paths are relative to `folder`.
 pub fn context<const D: usize>(
     keys: &mut SceneKeys<D>,
-    folder: &Path,
+    document: &Document,
 ) -> Result<(Context<D>, Settled<D>), Invalid> {
     let physical = physical(keys)?;
     let sides = keys.domain.sides.settle().map_err(|invalid| invalid.under("domain.sides"))?;
-    let mut context =
-        Context::new(keys.medium.speed.0, geometry(keys, physical, sides.kinds)?, keys.time.end.0);
+    let mut context = Context::new(
+        keys.medium.speed.0,
+        geometry(keys, physical, sides.kinds, document.capacity)?,
+        keys.time.end.0,
+    );
+    context.capacity = document.capacity;
     (context.density, context.folder, context.formulation) =
-        (keys.medium.density.0, folder.into(), keys.formulation);
+        (keys.medium.density.0, document.folder.clone(), keys.formulation);
     Ok((context, sides))
 }
 
@@ -34,6 +37,7 @@ fn geometry<const D: usize>(
     keys: &SceneKeys<D>,
     physical: Bounds<D>,
     sides: [[Side; 2]; D],
+    capacity: Capacity,
 ) -> Result<Geometry<D>, Invalid> {
     let missing =
         || Invalid::new("`spacing` is missing", "give it, or `accuracy: 0.01` to have it chosen").at("grid");
@@ -50,8 +54,8 @@ fn geometry<const D: usize>(
         keys.grid.refinement.as_ref().map_or((0, 2), |refinement| (refinement.levels, refinement.ratio));
     let scheme = keys.time.scheme.into();
     let cells: f64 = (0..D).map(|axis| (size[axis] + 2.0 * thickness) / spacing[axis] + 2.0).product();
-    Memory::of(scheme, precision(keys)?, levels > 0, D).check(cells).map_err(|too_large| {
-        match (too_large.into_invalid(), keys.grid.accuracy) {
+    Memory::of(scheme, precision(keys)?, levels > 0, D).check(cells, capacity).map_err(
+        |too_large| match (too_large.into_invalid(), keys.grid.accuracy) {
             (fault, None) => at_spacing(fault),
             (fault, Some(_)) => {
                 let cause = format!("with cells of {}, {}", short(spacing[0]), fault.cause);
@@ -61,8 +65,8 @@ fn geometry<const D: usize>(
                 )
                 .at("grid")
             }
-        }
-    })?;
+        },
+    )?;
     if ![2, 4].contains(&ratio) {
         return Err(Invalid::new(format!("a ratio of {ratio} is not supported"), "use 2 or 4")
             .under("grid.refinement.ratio"));

@@ -81,6 +81,29 @@ impl Forcing {
         Some(&self.loads[place].profile)
     }
 
+    /// Adds its profiles to a message.
+    pub(crate) fn pack(&self, message: &mut Vec<f64>) {
+        message.push(self.loads.len() as f64);
+        for SourceProfile { emitter, profile, points, .. } in &self.loads {
+            message.extend([*emitter, profile.len(), points.len()].map(|number| number as f64));
+            message.extend_from_slice(profile);
+            message.extend(points.iter().flat_map(|&(at, value)| [at as f64, value]));
+        }
+    }
+
+    /// Takes those from the start of a message.
+    pub(crate) fn unpack(&mut self, message: &mut &[f64]) {
+        let mut next = |count: usize| message.split_off(..count).unwrap_or_default();
+        for _ in 0..next(1)[0] as usize {
+            let [emitter, length, points] = [(); 3].map(|()| next(1)[0] as usize);
+            match points {
+                0 => self.set(emitter, Some(next(length).to_vec().into())),
+                _ => self
+                    .set_points(emitter, next(2 * points).chunks(2).map(|p| (p[0] as usize, p[1])).collect()),
+            }
+        }
+    }
+
     pub(crate) fn force<const D: usize>(
         &mut self,
         frame: &Frame<D>,

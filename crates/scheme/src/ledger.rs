@@ -1,6 +1,5 @@
 //! What a step enters in the energy ledger.
 
-use std::iter::Sum;
 use std::ops::Add;
 
 /// How much of the ledger a step keeps. The pressure does not depend on it.
@@ -44,12 +43,6 @@ impl Add for Work {
             source: self.source + other.source,
             layer: self.layer + other.layer,
         }
-    }
-}
-
-impl Sum for Work {
-    fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
-        terms.fold(Self::default(), Self::add)
     }
 }
 

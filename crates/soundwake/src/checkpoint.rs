@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use soundwake_plugin::{Clock, Folder};
+use soundwake_plugin::{Clock, Folder, Ranks};
 use soundwake_scene::CheckpointKeys;
 use soundwake_stepper::{RunInputs, Saved, Stepper};
 
@@ -108,16 +108,20 @@ impl Timer {
 
     /// The last checkpoint comes one step before the end. Outputs treat the last step specially, so
     /// a run that is extended has to take it again.
-    pub fn is_due(&self, clock: &Clock, is_interrupted: bool) -> bool {
+    pub fn is_due(&self, clock: &Clock) -> bool {
         let periods = |step: u64, every: f64| (step as f64 * clock.time_step / every).floor();
         let is_time = match self.keys.every {
             Some(every) => periods(clock.step, every.0) > periods(clock.step.saturating_sub(1), every.0),
             None => self.since.elapsed() > self.wait,
         };
-        self.keys.enabled && !clock.is_done() && (is_time || is_interrupted || clock.step + 1 == clock.steps)
+        is_time || clock.step + 1 == clock.steps
     }
 
-    /// Writes a checkpoint in place of the last.
+    pub fn can_write(&self, clock: &Clock) -> bool {
+        self.keys.enabled && !clock.is_done()
+    }
+
+    /// Writes a checkpoint in place of the last. Every rank must call it.
     pub fn write<const D: usize>(
         &mut self,
         stepper: &mut Stepper<D>,
@@ -125,9 +129,11 @@ impl Timer {
         seconds: f64,
     ) -> io::Result<()> {
         let start = Instant::now();
-        let header = serde_json::to_vec(&Header { scene: scene.clone(), seconds, state: stepper.save()? })?;
+        let (header, folder) =
+            (Header { scene: scene.clone(), seconds, state: stepper.save()? }, stepper.folder().clone());
         // Waiting for the disk guards against a power cut, which is not worth it for a short run.
-        stepper.folder().write_with(FILE, seconds > 60.0, |file| {
+        let written = folder.write_with(FILE, seconds > 60.0, |file| {
+            let (with_defect, header) = (&header.state.defects, serde_json::to_vec(&header)?);
             let (mut checksum, mut bytes) = (crc32fast::Hasher::new(), Vec::new());
             let mut flush = |bytes: &mut Vec<u8>| {
                 checksum.update(bytes);
@@ -136,13 +142,14 @@ impl Timer {
             bytes.extend(
                 [&MAGIC[..], &VERSION.to_le_bytes(), &(header.len() as u64).to_le_bytes(), &header].concat(),
             );
-            stepper.write_fields(|row| {
+            stepper.write_values(with_defect, &mut |row| {
                 bytes.extend(row.iter().flat_map(|value| value.to_le_bytes()));
                 if bytes.len() > 1 << 17 { flush(&mut bytes) } else { Ok(()) }
             })?;
             flush(&mut bytes)?;
             file.write_all(&checksum.finalize().to_le_bytes())
-        })?;
+        });
+        folder.ranks().finish(written)?;
         (self.wait, self.since) = ((2 * self.wait).min(WAITS[1]).max(50 * start.elapsed()), Instant::now());
         Ok(())
     }
@@ -162,7 +169,7 @@ impl Checkpoint {
     /// Opens the one in a folder of results.
     pub fn open(folder: Folder) -> Result<Self, Error> {
         let path = folder.path().join(FILE);
-        let (header, fields) = open(&path).map_err(|error| match error.kind() {
+        let explain = |error: io::Error| match error.kind() {
             io::ErrorKind::NotFound => {
                 Error::refused(format!("{} has no checkpoint", folder.path().display()), START_AGAIN)
             }
@@ -171,8 +178,11 @@ impl Checkpoint {
                 "upgrade soundwake, unless the file is damaged",
             ),
             _ => Error::refused(format!("{} is damaged: {error}", path.display()), START_AGAIN),
-        })?;
-        Ok(Self { header, fields, folder })
+        };
+        let ranks = folder.ranks();
+        let (mut fields, header_length, part) = Error::on_all(open(&path, ranks).map_err(explain), ranks)?;
+        let header = read_header(&mut fields, header_length, &ranks.all_gather(part));
+        Ok(Self { header: Error::on_all(header.map_err(explain), ranks)?, fields, folder })
     }
 
     /// The defaults that its run began with, where `filled` now has others, each as a path and a value. The step and a chosen
@@ -229,13 +239,16 @@ impl Checkpoint {
                 "raise `time.end`",
             ));
         }
-        let read = |row: &mut [f64]| {
+        let mut next = 0;
+        let mut read = |place: usize, row: &mut [f64]| {
+            fields
+                .seek_relative(8 * (place as i64 - std::mem::replace(&mut next, place + row.len()) as i64))?;
             let mut bytes = [0; 8];
             row.iter_mut().try_for_each(|value| {
                 fields.read_exact(&mut bytes).map(|()| *value = f64::from_le_bytes(bytes))
             })
         };
-        let stepper = Stepper::resume(inputs, state, folder, read).map_err(cannot_resume)?;
+        let stepper = Stepper::resume(inputs, state, folder, &mut read).map_err(cannot_resume)?;
         Ok((stepper, header.seconds))
     }
 }
@@ -244,8 +257,8 @@ pub fn cannot_resume(error: io::Error) -> Error {
     Error::refused(format!("cannot resume: {error}"), START_AGAIN)
 }
 
-/// Checks the whole file, and returns its header and a reader of its fields.
-fn open(path: &Path) -> io::Result<(Header, BufReader<File>)> {
+/// The file, the length of its header, and the checksum and the length of this rank's part of it.
+fn open(path: &Path, ranks: &Ranks) -> io::Result<(BufReader<File>, u64, Vec<f64>)> {
     let mut file = BufReader::with_capacity(1 << 17, File::open(path)?);
     let (length, mut preamble) = (file.get_ref().metadata()?.len(), [0; PREAMBLE]);
     if length < PREAMBLE as u64 + 4 || file.read_exact(&mut preamble).is_err() || !preamble.starts_with(MAGIC)
@@ -261,18 +274,29 @@ fn open(path: &Path) -> io::Result<(Header, BufReader<File>)> {
             format!("it has format version {version}, and this release reads version {VERSION}"),
         ));
     }
-    file.rewind()?;
-    let (mut checksum, mut chunk, mut left) = (crc32fast::Hasher::new(), vec![0; 1 << 17], length - 4);
+    let [start, end] = [0, 1].map(|more| (length - 4) * (ranks.rank() as u64 + more) / ranks.count() as u64);
+    file.seek(SeekFrom::Start(start))?;
+    let (mut checksum, mut chunk, mut left) = (crc32fast::Hasher::new(), vec![0; 1 << 17], end - start);
     while left > 0 {
         let part = &mut chunk[..left.min(1 << 17) as usize];
         file.read_exact(part)?;
         checksum.update(part);
         left -= part.len() as u64;
     }
-    file.read_exact(&mut chunk[..4])?;
-    if number(&chunk[..4]) != u64::from(checksum.finalize()) {
+    Ok((file, header_length, vec![checksum.finalize().into(), (end - start) as f64]))
+}
+
+/// Checks the whole file from those parts, and leaves it at the first row of its fields.
+fn read_header(file: &mut BufReader<File>, length: u64, parts: &[Vec<f64>]) -> io::Result<Header> {
+    let (mut checksum, mut stored) = (crc32fast::Hasher::new(), [0; 4]);
+    for part in parts {
+        checksum.combine(&crc32fast::Hasher::new_with_initial_len(part[0] as u32, part[1] as u64));
+    }
+    file.seek(SeekFrom::End(-4))?;
+    file.read_exact(&mut stored)?;
+    if u32::from_le_bytes(stored) != checksum.finalize() {
         return Err(io::Error::other("its checksum does not match, so it was cut short or altered"));
     }
     file.seek(SeekFrom::Start(PREAMBLE as u64))?;
-    Ok((serde_json::from_reader(file.by_ref().take(header_length))?, file))
+    Ok(serde_json::from_reader(file.take(length))?)
 }

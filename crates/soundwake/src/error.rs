@@ -1,5 +1,6 @@
 use std::path::Path;
 
+use soundwake_plugin::Ranks;
 use soundwake_plugin::engine::FolderError;
 
 use soundwake_scene::Diagnostic;
@@ -47,6 +48,19 @@ impl Error {
 
     pub(crate) fn refused(cause: impl std::fmt::Display, cure: &str) -> Self {
         Self::Refused(format!("{cause}\n  help: {cure}"))
+    }
+
+    /// Fails on every rank if it did on any, with the error of the lowest of those.
+    pub(crate) fn on_all<T>(outcome: Result<T, Self>, ranks: &Ranks) -> Result<T, Self> {
+        let Some(message) = ranks.first_message(outcome.as_ref().err().map(Self::to_string)) else {
+            return outcome;
+        };
+        let has_started = ranks.any(matches!(outcome, Err(Self::Failed(_))));
+        Err(match outcome {
+            Err(own) if own.to_string() == message => own,
+            _ if has_started => Self::Failed(message),
+            _ => Self::Refused(message),
+        })
     }
 
     pub(crate) fn of_folder(error: FolderError, folder: &Path) -> Self {

@@ -16,6 +16,7 @@
 
 mod checkpoint;
 mod cli;
+mod cluster;
 mod error;
 mod scene;
 mod simulation;
@@ -36,6 +37,7 @@ use soundwake_sources as _;
 /// The version of bevy_ecs that [`Simulation::add_systems`] takes systems of.
 pub use bevy_ecs;
 pub use cli::{command, main};
+pub use cluster::Cluster;
 pub use error::Error;
 pub use scene::Scene;
 pub use simulation::Simulation;

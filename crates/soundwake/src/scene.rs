@@ -1,6 +1,7 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use soundwake_plugin::Ranks;
 use soundwake_scene::{AnyScene, Diagnostic, Document, in_dimension};
 
 /// A scene that has passed every check.
@@ -9,6 +10,10 @@ pub struct Scene {
     pub(crate) document: Document,
     /// Checking makes tables and finds the step, so it counts towards a run's time.
     pub(crate) preparation: Duration,
+    /// The processes that are to run it.
+    pub(crate) ranks: Ranks,
+    /// The threads of this one, unless it is to use all cores.
+    pub(crate) threads: Option<usize>,
 }
 
 impl Scene {
@@ -49,7 +54,13 @@ impl Scene {
         assignments: impl IntoIterator<Item: AsRef<str>>,
     ) -> Result<Self, Diagnostic> {
         assignments.into_iter().try_for_each(|assignment| document.set(assignment.as_ref()))?;
-        Ok(Self { checked: AnyScene::check(&document)?, document, preparation: start.elapsed() })
+        Ok(Self {
+            checked: AnyScene::check(&document)?,
+            document,
+            preparation: start.elapsed(),
+            ranks: Ranks::default(),
+            threads: None,
+        })
     }
 
     /// What is allowed but likely to spoil the results.

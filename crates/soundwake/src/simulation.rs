@@ -10,7 +10,8 @@ use bevy_ecs::system::ScheduleSystem;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use soundwake_grid::Precision;
-use soundwake_plugin::{Clock, Folder, Invalid, short};
+use soundwake_plugin::engine::FolderError;
+use soundwake_plugin::{Clock, Folder, Invalid, Ranks, short};
 use soundwake_scene::{AnyScene, Document, in_dimension};
 use soundwake_stepper::Stage;
 use soundwake_stepper::{Fault, RunInputs, Stepper, StopWhenQuiet};
@@ -58,12 +59,12 @@ struct Settings<'a> {
 }
 
 impl<'a> Simulation<'a> {
-    /// A run on all cores that refuses to replace earlier results.
+    /// A run on all cores that refuses to replace earlier results. A scene from [`crate::Cluster::load`] runs on all ranks.
     pub fn new(scene: Scene) -> Self {
         let watcher = Box::new(|_: &Clock| ControlFlow::Continue(()));
         Self {
+            threads: scene.threads,
             scene,
-            threads: None,
             settings: Settings { overwrite: false, resume: false, watcher, extensions: Vec::new() },
         }
     }
@@ -84,7 +85,7 @@ impl<'a> Simulation<'a> {
         Self { settings: Settings { resume, ..self.settings }, ..self }
     }
 
-    /// Calls `watcher` after every step. If it breaks, the run saves a checkpoint and ends with [`Error::Interrupted`].
+    /// Calls `watcher` after every step. If it breaks on any rank, the run saves a checkpoint and ends with [`Error::Interrupted`].
     pub fn on_step(self, watcher: impl FnMut(&Clock) -> ControlFlow<()> + Send + 'a) -> Self {
         Self { settings: Settings { watcher: Box::new(watcher), ..self.settings }, ..self }
     }
@@ -119,19 +120,17 @@ impl<'a> Simulation<'a> {
         let (folder, start) = (folder.as_ref(), Instant::now());
         // Stepping from inside the pool spares each parallel pass a hand-over between threads.
         match self.threads {
-            Some(threads) => thread_pool(threads)?.install(|| self.run_in_pool(folder, start)),
-            None => rayon::scope(|_| self.run_in_pool(folder, start)),
+            Some(threads) => Error::on_all(thread_pool(threads), &self.scene.ranks)?
+                .install(|| self.run_in_pool(folder, start)),
+            None => Error::on_all(Ok(()), &self.scene.ranks)
+                .and_then(|()| rayon::scope(|_| self.run_in_pool(folder, start))),
         }
     }
 
     fn run_in_pool(self, path: &Path, start: Instant) -> Result<Summary, Error> {
-        let Scene { mut checked, mut document, preparation } = self.scene;
-        let refused = |error| Error::of_folder(error, path);
-        let checkpoint = self
-            .settings
-            .resume
-            .then(|| Checkpoint::open(Folder::reopen(path).map_err(refused)?))
-            .transpose()?;
+        let Scene { mut checked, mut document, preparation, ranks, .. } = self.scene;
+        let reopen = || Checkpoint::open(open_folder(path, &ranks, || Folder::reopen(path))?);
+        let checkpoint = self.settings.resume.then(reopen).transpose()?;
         // One default can follow from another, as the step does from the walls, so they are compared twice.
         for checkpoint in [&checkpoint; 2].into_iter().flatten() {
             let mut earlier = checkpoint.earlier_defaults(in_dimension!(&checked, |checked| &checked.filled));
@@ -141,6 +140,7 @@ impl<'a> Simulation<'a> {
                 checked = AnyScene::check(&document).unwrap_or(checked);
             }
         }
+        in_dimension!(&mut checked, |checked| checked.setup.ranks = ranks);
         in_dimension!(checked, |checked| self.settings.run(
             *checked,
             &document,
@@ -160,9 +160,10 @@ impl Settings<'_> {
         path: &Path,
         (start, preparation): (Instant, Duration),
     ) -> Result<Summary, Error> {
-        let refused = |error| Error::of_folder(error, path);
+        let ranks = checked.setup.ranks.clone();
         if D > 2 && checkpoint.is_none() && !self.overwrite {
-            check_room(checked.disk(checked.setup.geometry.domain(0).count() as f64), path)?;
+            let bytes = checked.disk(checked.setup.geometry.domain(0).count() as f64);
+            Error::on_all(if ranks.is_first() { check_room(bytes, path) } else { Ok(()) }, &ranks)?;
         }
         // Media and axisymmetric scenes may have no cell in single precision, and so no size.
         let is_single = checked.setup.method.precision == Precision::Single && checked.resolution.is_some();
@@ -190,13 +191,15 @@ impl Settings<'_> {
             ));
         }
         if !self.resume {
-            stepper.write_to(Folder::open(path, &checked.files, self.overwrite).map_err(refused)?);
+            stepper
+                .write_to(open_folder(path, &ranks, || Folder::open(path, &checked.files, self.overwrite))?);
         }
         // To resume, a user may have edited that very file.
-        match stepper.folder().write("scene.yaml", checked.yaml.as_bytes()) {
-            Err(error) if self.resume && error.kind() == io::ErrorKind::AlreadyExists => {}
-            written => written.map_err(failed)?,
-        }
+        let copied = match stepper.folder().write("scene.yaml", checked.yaml.as_bytes()) {
+            Err(error) if self.resume && error.kind() == io::ErrorKind::AlreadyExists => Ok(()),
+            written => written,
+        };
+        ranks.finish(copied).map_err(failed)?;
         let seconds = || earlier_seconds + (preparation + start.elapsed()).as_secs_f64();
         let setup_seconds = seconds() - earlier_seconds;
 
@@ -204,7 +207,10 @@ impl Settings<'_> {
         let mut run = || loop {
             let clock = stepper.pass().map_err(failed)?;
             let is_interrupted = (self.watcher)(&clock).is_break();
-            if timer.is_due(&clock, is_interrupted) {
+            let is_due = ranks.is_first() && timer.is_due(&clock);
+            let reasons = ranks.or(u64::from(is_interrupted) | u64::from(is_due) << 1);
+            let is_interrupted = reasons & 1 != 0;
+            if reasons != 0 && timer.can_write(&clock) {
                 timer.write(&mut stepper, &identity, seconds()).map_err(failed)?;
             }
             if clock.is_done() {
@@ -240,6 +246,21 @@ impl Settings<'_> {
     }
 }
 
+/// The folder that the first rank opens, once all are known to see it.
+fn open_folder(
+    path: &Path,
+    ranks: &Ranks,
+    open: impl FnOnce() -> Result<Folder, FolderError>,
+) -> Result<Folder, Error> {
+    let opened = ranks.is_first().then(open).transpose().map_err(|error| Error::of_folder(error, path));
+    let folder = Folder::on_ranks(Error::on_all(opened, ranks)?, path, ranks);
+    if let Some(Err(error)) = (!ranks.is_alone()).then(|| folder.check_shared()) {
+        let cause = format!("the ranks cannot share {}: {error}", path.display());
+        return Err(Error::refused(cause, "choose a folder that all machines can write to, with --out"));
+    }
+    Ok(folder)
+}
+
 /// Refuses results that the disk has no room for.
 fn check_room(bytes: f64, folder: &Path) -> Result<(), Error> {
     let folder = std::path::absolute(folder).unwrap_or_default();
@@ -266,5 +287,5 @@ fn failed(fault: impl Into<Fault>) -> Error {
 }
 
 fn write<const D: usize>(stepper: &Stepper<D>, name: &str, text: &str) -> Result<(), Error> {
-    stepper.folder().write(name, text.as_bytes()).map_err(failed)
+    stepper.folder().ranks().finish(stepper.folder().write(name, text.as_bytes())).map_err(failed)
 }

@@ -18,8 +18,12 @@ pub struct Summary {
     pub peak_cells: u64,
     /// Iterations of the linear solver, summed over the steps.
     pub solver_iterations: u64,
-    /// The threads used.
+    /// The threads used, by each rank.
     pub threads: usize,
+    /// The processes that shared the run.
+    pub ranks: usize,
+    /// How often a patch moved to another of those, to even out their work.
+    pub moved_patches: u64,
     /// What may have spoilt the results: the scene's warnings, and then those that only the run could find.
     pub warnings: Vec<String>,
     seconds: IndexMap<&'static str, f64>,
@@ -42,6 +46,8 @@ impl Summary {
             peak_cells: totals.peak_cells,
             solver_iterations: totals.solver_iterations,
             threads: rayon::current_num_threads(),
+            ranks: stepper.folder().ranks().count(),
+            moved_patches: totals.moved_patches,
             seconds: [("total", total), ("setup", setup)].into_iter().chain(totals.seconds()).collect(),
         }
     }

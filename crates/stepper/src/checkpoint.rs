@@ -9,11 +9,11 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use soundwake_grid::{Block, IndexBox, Layout};
-use soundwake_model::{Model, Peaks, Tagger};
+use soundwake_model::{Peaks, ReadAt, Tagger};
 use soundwake_plugin::generic::{Folder, Kinematics, Ledger, PerAxis};
 
 use crate::components::body::{Body, Steering};
-use crate::components::patch::{self, Patch};
+use crate::components::output::Output;
 use crate::components::source::{Gain, Source};
 use crate::components::{Number, in_order};
 use crate::quiet::StopWhenQuiet;
@@ -46,7 +46,7 @@ pub struct Saved<const D: usize> {
     signal_integrals: Vec<f64>,
     /// The numbers of the blocks that hold a regrid's defect.
     #[serde(default)]
-    defects: Vec<usize>,
+    pub defects: Vec<usize>,
     #[serde(default)]
     gains: Vec<f64>,
     /// For each steered body, its last step and what it is to do next.
@@ -58,6 +58,9 @@ pub struct Saved<const D: usize> {
     /// The users' resources, by name.
     #[serde(default)]
     resources: Map<String, Value>,
+    /// The length of each array that the outputs keep after the fields.
+    #[serde(default)]
+    array_lengths: Option<Vec<usize>>,
 }
 
 /// The ledger's entries that are summed over the run.
@@ -90,6 +93,7 @@ impl<const D: usize> Stepper<D> {
     /// Makes the outputs write what they hold back, and returns the state.
     pub fn save(&mut self) -> io::Result<Saved<D>> {
         let outputs = self.for_each_output(|output, folder| output.save(folder))?;
+        let array_lengths = Some(self.array_lengths()?);
         let (world, sources) = (&self.world, self.listed::<(&Source<D>, &Gain)>());
         let (peaks, blocks) =
             (&world.resource::<Sensors<D>>().0.peaks, world.resource::<CurrentMesh<D>>().0.layout.blocks());
@@ -110,7 +114,8 @@ impl<const D: usize> Stepper<D> {
                 .collect(),
             outputs,
             signal_integrals: sources.iter().map(|(source, _)| source.0.integral).collect(),
-            defects: self.defects().iter().map(|(patch, _)| patch.number).collect(),
+            defects: self.with_defect(),
+            array_lengths,
             gains: sources.iter().map(|(_, gain)| gain.0).collect(),
             steering: self.listed::<(&Body<D>, &Steering<D>)>().into_iter().filter_map(steering).collect(),
             pml_strength: Some([
@@ -121,35 +126,20 @@ impl<const D: usize> Stepper<D> {
         })
     }
 
-    /// Passes the fields to `write` row by row, in the order that [`Self::resume`] asks for them.
-    pub fn write_fields(&self, mut write: impl FnMut(&[f64]) -> io::Result<()>) -> io::Result<()> {
-        for patch in self.patches() {
-            patch.save(&mut write)?;
-        }
-        self.defects()
-            .iter()
-            .try_for_each(|(patch, defect)| patch.frame().rows().try_for_each(|row| write(&defect[row])))
-    }
-
     /// Some components of all bodies or emitters that have them, in the scene's order.
-    fn listed<Q: ReadOnlyQueryData + ReleaseStateQueryData>(&self) -> Vec<Q::Item<'_, 'static>> {
+    pub(crate) fn listed<Q: ReadOnlyQueryData + ReleaseStateQueryData>(&self) -> Vec<Q::Item<'_, 'static>> {
         let Some(mut query) = self.world.try_query::<(&Number, Q)>() else { return Vec::new() };
         in_order(query.iter(&self.world).map(|(number, item)| (number, Q::release_state(item))))
     }
 
-    fn patches(&self) -> Vec<&soundwake_scheme::Patch<D>> {
-        self.world
-            .try_query::<&Patch<D>>()
-            .map_or(Vec::new(), |mut query| patch::in_order(query.iter(&self.world)))
-    }
-
-    /// The patches that hold a regrid's defect, each with it.
-    fn defects(&self) -> Vec<(&soundwake_scheme::Patch<D>, &[f64])> {
-        let source_terms = self.listed::<&Source<D>>().into_iter().map(|source| &source.0).collect();
-        let number =
-            Model { setup: &self.world.resource::<Settings<D>>().0, bodies: Vec::new(), source_terms }
-                .defect_number();
-        self.patches().into_iter().filter_map(|patch| Some((patch, patch.forcing.profile(number)?))).collect()
+    fn restore_outputs(&mut self, states: Vec<Value>) -> io::Result<()> {
+        let (folder, mut query) = (self.folder().clone(), self.world.query::<(&Number, &mut Output<D>)>());
+        in_order(query.iter_mut(&mut self.world)).into_iter().zip(states).try_for_each(
+            |(mut output, state)| {
+                let runs_here = output.runs_on(folder.ranks());
+                folder.ranks().finish(if runs_here { output.0.restore(state, &folder) } else { Ok(()) })
+            },
+        )
     }
 
     /// A stepper in a saved state, whose outputs go on in `folder`.
@@ -157,7 +147,7 @@ impl<const D: usize> Stepper<D> {
         mut inputs: RunInputs<D>,
         saved: Saved<D>,
         folder: Folder,
-        read: impl FnMut(&mut [f64]) -> io::Result<()>,
+        read: ReadAt,
     ) -> io::Result<Self> {
         // The patches' coefficients are made from these.
         inputs
@@ -180,10 +170,7 @@ impl<const D: usize> Stepper<D> {
         };
         let layout =
             Layout::from_blocks(inputs.setup.geometry.clone(), saved.blocks.into_iter().map(block).collect());
-        let (mesh, patches) = inputs.model().restore(layout, (saved.step, &saved.defects), read)?;
-        for (output, state) in inputs.outputs.iter_mut().zip(saved.outputs) {
-            output.restore(state, &folder)?;
-        }
+        let (mesh, patches, end) = inputs.model().restore(layout, (saved.step, &saved.defects), read)?;
         let mut tagger = Tagger::new(std::mem::take(&mut inputs.refinement));
         tagger.peaks = Peaks {
             pressure: saved.peak_pressure,
@@ -195,6 +182,10 @@ impl<const D: usize> Stepper<D> {
 
         let mut stepper = Self::assemble(inputs, tagger, mesh, patches);
         stepper.write_to(folder);
+        stepper.restore_outputs(saved.outputs)?;
+        if let Some(lengths) = saved.array_lengths {
+            stepper.read_arrays(&lengths, end, read)?;
+        }
         stepper.restored = saved.resources;
         let world = &mut stepper.world;
         world.insert_resource(saved.totals);

@@ -6,6 +6,7 @@ mod fault;
 mod params;
 mod quiet;
 mod resources;
+mod saved_values;
 mod schedule;
 mod stage;
 mod stepper;

@@ -43,6 +43,10 @@ pub struct State<'w, 's, const D: usize> {
 impl<const D: usize> State<'_, '_, D> {
     /// The clock, the fields, the walls and the forces on them, as outputs see them.
     pub fn snapshot(&self) -> impl Snapshot<D> + '_ {
+        self.view()
+    }
+
+    pub(crate) fn view(&self) -> View<'_, D> {
         let model = self.model.get();
         View {
             has_last_pressure: self.time.has_earlier_level || !model.setup.steps_potential(),
@@ -51,6 +55,7 @@ impl<const D: usize> State<'_, '_, D> {
             patches: patch::in_order(self.patches),
             clock: self.time.clock,
             ledger: self.ledger.is_wanted.then_some(self.ledger.entries),
+            remote: None,
         }
     }
 }

@@ -7,7 +7,7 @@ use bevy_ecs::system::ScheduleSystem;
 use crate::fault::{FirstFault, is_running, keep_fault};
 use crate::resources::{HasUserSystems, is_starting};
 use crate::stage::{Stage, Totals};
-use crate::systems::{diagnostics, embedding, output, pml, regrid, solve};
+use crate::systems::{diagnostics, embedding, output, pml, ranks, regrid, solve};
 
 /// Soundwake's own systems of a stage. A user's systems run after them.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,6 +32,7 @@ pub(crate) fn step<const D: usize>() -> Schedule {
         regrid::tag_cells::<D>.pipe(keep_fault).run_if(is_running),
         regrid::replace_patches::<D>.pipe(keep_fault),
     );
+    let rebalance = ranks::rebalance::<D>.run_if(ranks::balance_is_due::<D>).run_if(is_running);
     let solve = (
         solve::add_plane_waves::<D>,
         solve::add_user_forcing::<D>.run_if(resource_exists::<HasUserSystems>),
@@ -46,7 +47,7 @@ pub(crate) fn step<const D: usize>() -> Schedule {
     schedule.add_systems((
         embedding.chain().in_set(BuiltIn(Stage::Embedding)),
         pml.chain().run_if(pml::damping_is_stale::<D>).in_set(BuiltIn(Stage::PmlCoefficients)),
-        regrid.chain().run_if(regrid::is_due::<D>).in_set(BuiltIn(Stage::Regrid)),
+        (regrid.chain().run_if(regrid::is_due::<D>), rebalance).chain().in_set(BuiltIn(Stage::Regrid)),
         solve.chain().in_set(BuiltIn(Stage::Solve)),
         diagnostics::average_down::<D>
             .run_if(diagnostics::ledger_is_wanted)
@@ -57,7 +58,9 @@ pub(crate) fn step<const D: usize>() -> Schedule {
     for (number, (stage, _)) in Stage::ALL.into_iter().enumerate() {
         schedule.configure_sets((BuiltIn(stage).in_set(stage), stage.run_if(is_running)));
         // The stopwatch between two stages also puts them in order.
-        let lap = (move |mut totals: ResMut<Totals>, _: Res<FirstFault>| totals.lap(number)).after(stage);
+        let lap = move |mut totals: ResMut<Totals>, _: Res<FirstFault>| totals.lap(number);
+        let follow = ranks::follow_user_systems::<D>.pipe(keep_fault).run_if(ranks::has_user_systems::<D>);
+        let lap = (follow, lap).chain().after(stage);
         match Stage::ALL.get(number + 1) {
             Some(&(next, _)) => schedule.add_systems(lap.before(next)),
             None => schedule.add_systems(lap),

@@ -12,7 +12,7 @@ pub enum Stage {
     Embedding,
     /// Patches in the perfectly matched layer get their damping, at the start and whenever its strength is changed.
     PmlCoefficients,
-    /// Sensors tag cells, and the mesh is laid out anew.
+    /// Sensors tag cells, the mesh is laid out anew, and ranks even out their work.
     Regrid,
     /// The pressure advances.
     Solve,
@@ -49,6 +49,9 @@ pub struct Totals {
     /// The largest sum of the magnitudes in open fluid and the PML, at any step.
     #[serde(default)]
     pub peak_size: f64,
+    /// How often a patch has moved to another rank.
+    #[serde(default)]
+    pub moved_patches: u64,
     seconds: [f64; Stage::ALL.len()],
     #[serde(skip, default = "Instant::now")]
     lap_start: Instant,
@@ -61,6 +64,7 @@ impl Totals {
             peak_cells: 0,
             solver_iterations: 0,
             peak_size: 0.0,
+            moved_patches: 0,
             seconds: Default::default(),
             lap_start: Instant::now(),
         }

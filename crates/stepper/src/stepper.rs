@@ -155,14 +155,19 @@ impl<const D: usize> Stepper<D> {
         &self.world.resource::<Results>().0
     }
 
-    /// Calls every output, even after one has failed, and returns what they give or the first error.
-    pub fn for_each_output<T>(
+    /// Calls every output, even after one has failed, and returns what they give or the first error of any rank. Those
+    /// that do not run on this rank give the default.
+    pub fn for_each_output<T: Default>(
         &mut self,
         call: impl Fn(&mut dyn soundwake_plugin::Output<D>, &Folder) -> io::Result<T>,
     ) -> io::Result<Vec<T>> {
         let (folder, mut query) = (self.folder().clone(), self.world.query::<(&Number, &mut Output<D>)>());
         let outputs = in_order(query.iter_mut(&mut self.world)).into_iter();
-        let outcomes: Vec<_> = outputs.map(|mut output| call(&mut *output.0, &folder)).collect();
+        let call = |mut output: Mut<Output<D>>| match output.runs_on(folder.ranks()) {
+            true => call(&mut *output.0, &folder),
+            false => Ok(T::default()),
+        };
+        let outcomes: Vec<_> = outputs.map(call).map(|outcome| folder.ranks().finish(outcome)).collect();
         outcomes.into_iter().collect()
     }
 }

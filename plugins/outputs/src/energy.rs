@@ -2,7 +2,7 @@ use std::io;
 
 use serde_json::Value;
 use soundwake_plugin::generic::prelude::*;
-use soundwake_plugin::generic::{Cadence, Clock, Folder, Ledger, RowFile, Snapshot};
+use soundwake_plugin::generic::{Cadence, Clock, Folder, Ledger, OnRanks, RowFile, Snapshot};
 
 /// The energy ledger, in `energy.csv`.
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -51,6 +51,10 @@ struct Writer {
 }
 
 impl<const D: usize> Output<D> for Writer {
+    fn on_ranks(&self) -> OnRanks {
+        OnRanks::First
+    }
+
     fn files(&self) -> Vec<String> {
         vec![self.file.name().into()]
     }

@@ -2,7 +2,7 @@ use std::io;
 
 use serde_json::Value;
 use soundwake_plugin::generic::prelude::*;
-use soundwake_plugin::generic::{Cadence, Clock, Folder, RowFile, Snapshot};
+use soundwake_plugin::generic::{Cadence, Clock, Folder, OnRanks, RowFile, Snapshot};
 
 use crate::traces::Traces;
 
@@ -28,19 +28,23 @@ impl<const D: usize> Output<D> for Writer {
         true
     }
 
+    fn on_ranks(&self) -> OnRanks {
+        OnRanks::All
+    }
+
     fn files(&self) -> Vec<String> {
         vec![self.traces.file.name().into()]
     }
 
     fn record(&mut self, snapshot: &dyn Snapshot<D>, folder: &Folder) -> io::Result<()> {
         let sample = || {
-            snapshot
-                .forces()
+            Ok(snapshot
+                .shared_forces()?
                 .iter()
                 .flat_map(|on| {
                     on.force.into_iter().chain(on.torques().into_iter().skip(if D == 2 { 2 } else { 0 }))
                 })
-                .collect()
+                .collect())
         };
         self.traces.record(&snapshot.clock(), sample, folder)
     }

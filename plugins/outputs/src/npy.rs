@@ -1,11 +1,10 @@
-use crate::window::{Window, write_array};
+use crate::window::{Window, write_list};
 use std::io;
 use std::time::Instant;
 
-use ndarray::Array1;
 use serde_json::Value;
 use soundwake_plugin::generic::prelude::*;
-use soundwake_plugin::generic::{Cadence, Clock, Folder, Quantity, Slice, Snapshot};
+use soundwake_plugin::generic::{Cadence, Clock, Folder, OnRanks, Quantity, Slice, Snapshot};
 
 /// Arrays for NumPy, in the folder `arrays`: `x.npy`, `y.npy` and `time.npy`, and for each time and
 /// field a file such as `pressure_00000.npy`, indexed [y, x], or for a vector [y, x, component]. In 3D z comes first.
@@ -35,11 +34,15 @@ struct Writer<const D: usize> {
 impl<const D: usize> Writer<D> {
     fn write_times(&mut self, folder: &Folder) -> io::Result<()> {
         self.listed = Instant::now();
-        write_array("arrays/time", Array1::from(self.times.clone()), folder)
+        write_list("arrays/time", &self.times, folder)
     }
 }
 
 impl<const D: usize> Output<D> for Writer<D> {
+    fn on_ranks(&self) -> OnRanks {
+        OnRanks::First
+    }
+
     fn files(&self) -> Vec<String> {
         vec!["arrays".into()]
     }
@@ -60,7 +63,7 @@ impl<const D: usize> Output<D> for Writer<D> {
         while let Some(time) = self.cadence.take(clock.time(), &clock) {
             for &quantity in &self.quantities {
                 let name = format!("arrays/{}_{:05}", quantity.name(), self.times.len());
-                self.window.write(&name, self.window.values(snapshot, quantity, time), folder)?;
+                self.window.write_quantity(&name, (snapshot, quantity, time), folder)?;
             }
             self.times.push(time);
             if crate::listing::is_due(self.times.len(), self.listed) {
@@ -76,7 +79,7 @@ impl<const D: usize> Output<D> for Writer<D> {
 
     fn memory_estimate(&self, _: f64) -> f64 {
         let per_cell = if self.needs_velocity() { 32.0 } else { 8.0 };
-        per_cell * self.window.cells.count() as f64
+        2.0 * per_cell * self.window.cells_at_once() as f64
     }
 
     fn disk_estimate(&self, _: f64) -> f64 {

@@ -7,7 +7,7 @@ use serde::de::{Deserializer, Error, MapAccess, SeqAccess, Unexpected, Visitor};
 use serde_json::Value;
 use soundwake_plugin::generic::prelude::*;
 use soundwake_plugin::generic::{
-    Cadence, Clock, Folder, Formulation, Placement, Row, RowFile, Snapshot, Track,
+    Cadence, Clock, Folder, Formulation, OnRanks, Placement, Row, RowFile, Snapshot, Track,
 };
 
 use crate::free_field::FreeField;
@@ -149,6 +149,10 @@ impl<const D: usize> Output<D> for Writer<D> {
         (self.steps_potential && self.direct.moves()).then(|| Invalid::new(cause, cure)).into_iter().collect()
     }
 
+    fn on_ranks(&self) -> OnRanks {
+        OnRanks::First
+    }
+
     fn files(&self) -> Vec<String> {
         [self.traces.file.name().into()]
             .into_iter()
@@ -168,7 +172,7 @@ impl<const D: usize> Output<D> for Writer<D> {
         self.steps_potential = snapshot.clock().formulation == Formulation::Potential;
         let (clock, is_total, needs_velocity) =
             (snapshot.clock(), self.pressure == Pressure::Total, self.needs_velocity());
-        let sample = || {
+        let sample = |snapshot: &dyn Snapshot<D>| {
             let mut values = Vec::new();
             for point in self.tracks.iter().map(|track| track.position(clock.time())) {
                 let pressure = if is_total {
@@ -191,7 +195,7 @@ impl<const D: usize> Output<D> for Writer<D> {
             }
             values
         };
-        self.traces.record(&clock, sample, folder)
+        self.traces.record(&clock, || Ok(snapshot.read_once(sample)), folder)
     }
 
     fn close(&mut self, folder: &Folder) -> io::Result<()> {

@@ -22,7 +22,7 @@ impl Traces {
     pub fn record(
         &mut self,
         clock: &Clock,
-        sample: impl FnOnce() -> Vec<f64>,
+        sample: impl FnOnce() -> io::Result<Vec<f64>>,
         folder: &Folder,
     ) -> io::Result<()> {
         let (now, step) = (clock.time(), clock.time_step);
@@ -32,7 +32,7 @@ impl Traces {
         if self.window.len() == 4 {
             self.window.pop_front();
         }
-        self.window.push_back((now, sample()));
+        self.window.push_back((now, sample()?));
         // A row waits until it has two steps on each side.
         let ready = if self.window.len() == 4 { now - step } else { 0.0 };
         while let Some(time) = self.cadence.take(ready, clock) {

@@ -4,7 +4,7 @@
 use std::io;
 
 use serde::{Deserialize, Serialize};
-use soundwake_plugin::{AXES, Bounds, IndexBox, Point, Quantity, Slice, Snapshot, generic, short};
+use soundwake_plugin::{AXES, Bounds, Point, Quantity, Slice, Snapshot, generic, short};
 
 use crate::canvas::{BLACK, BODY, Canvas, GREEN, shade};
 use crate::plot::{Plot, plot_size};
@@ -70,22 +70,23 @@ impl Frame {
             .unwrap_or(geometry.finest());
         let shown_quantity = if style.scattered { Quantity::Scattered } else { Quantity::Pressure };
         let [pressure, psi] = [shown_quantity, Quantity::Psi].map(|quantity| {
-            let (cells, [low, high]) = (
-                region(level),
-                [region(level).low, region(level).high].map(|end| axes.map(|axis| end[axis])),
-            );
-            let mut values = match style.slice {
-                Some(slice) => slice.values(snapshot, quantity, level, cells, time),
-                None => snapshot.values(quantity, level, cells, time),
-            };
-            if axes[0] > axes[1] {
-                let transposed = IndexBox::new([low[1], low[0]], [high[1], high[0]]);
-                values = IndexBox::new(low, high)
-                    .indices()
-                    .map(|[i, j]| values[transposed.offset([j, i])])
-                    .collect();
-            }
-            resample(&values, IndexBox::new(low, high), size)
+            let counts = axes.map(|axis| region(level).size()[axis]);
+            let [across, up] = [0, 1].map(|axis| stencils(counts[axis], size[axis]));
+            // Of a large grid only the rows that the pixels lie between are read.
+            let group = if counts[1] > 2 * size[1] { 1 } else { up.len() };
+            let mut bands: Vec<_> = up.chunks(group).map(|up| (up, Vec::new())).collect();
+            snapshot.read_each(&mut bands, |snapshot, (up, pixels)| {
+                let (first, rows) =
+                    (region(level).low[axes[1]] + up[0].0 as i64, up[up.len() - 1].0 + 2 - up[0].0);
+                let cells = region(level).with_range(axes[1], first..first + rows as i64);
+                let values = match style.slice {
+                    Some(slice) => slice.values(snapshot, quantity, level, cells, time),
+                    None => snapshot.values(quantity, level, cells, time),
+                };
+                let strides = if axes[0] > axes[1] { [rows, 1] } else { [1, counts[0]] };
+                *pixels = resample(&values, strides, [&across, up]);
+            });
+            bands.into_iter().flat_map(|(_, pixels)| pixels).collect::<Vec<f64>>()
         });
         let mut sizes: Vec<f64> = pressure
             .iter()
@@ -165,24 +166,24 @@ impl Frame {
     }
 }
 
-/// Bilinear interpolation from cell centres to pixel centres.
-fn resample(values: &[f64], cells: IndexBox, size: [usize; 2]) -> Vec<f64> {
-    let counts = cells.size();
-    let [across, up] = [0, 1].map(|axis| {
-        let place =
-            |pixel: usize| ((pixel as f64 + 0.5) * counts[axis] as f64 / size[axis] as f64 - 0.5).max(0.0);
-        let stencil = |place: f64| ((place as usize).min(counts[axis] - 2), place);
-        (0..size[axis])
-            .map(place)
-            .map(stencil)
-            .map(|(first, place)| (first, (place - first as f64).min(1.0)))
-            .collect::<Vec<_>>()
-    });
-    let mut pixels = Vec::with_capacity(size[0] * size[1]);
-    for (row, y) in up {
+/// For each pixel along an axis, the first of the two cells that it lies between, and how far it is from that.
+fn stencils(cells: usize, pixels: usize) -> Vec<(usize, f64)> {
+    let stencil = |pixel: usize| {
+        let place = ((pixel as f64 + 0.5) * cells as f64 / pixels as f64 - 0.5).max(0.0);
+        let first = (place as usize).min(cells - 2);
+        (first, (place - first as f64).min(1.0))
+    };
+    (0..pixels).map(stencil).collect()
+}
+
+/// Bilinear interpolation from cell centres to pixel centres. The values start at the first row that a pixel needs.
+fn resample(values: &[f64], strides: [usize; 2], [across, up]: [&[(usize, f64)]; 2]) -> Vec<f64> {
+    let mut pixels = Vec::with_capacity(across.len() * up.len());
+    for &(row, y) in up {
         pixels.extend(across.iter().map(|&(column, x)| {
-            let along = |at: usize| values[at] + x * (values[at + 1] - values[at]);
-            (1.0 - y) * along(row * counts[0] + column) + y * along((row + 1) * counts[0] + column)
+            let along = |at: usize| values[at] + x * (values[at + strides[0]] - values[at]);
+            let at = (row - up[0].0) * strides[1] + column * strides[0];
+            (1.0 - y) * along(at) + y * along(at + strides[1])
         }));
     }
     pixels

@@ -2,7 +2,7 @@ use std::io;
 
 use serde_json::Value;
 use soundwake_plugin::generic::prelude::*;
-use soundwake_plugin::generic::{Clock, Folder, Snapshot};
+use soundwake_plugin::generic::{Clock, Folder, OnRanks, Snapshot};
 
 use crate::keys::picture_keys;
 use crate::series::FrameSeries;
@@ -26,6 +26,10 @@ fn name(number: usize) -> String {
 }
 
 impl<const D: usize> Output<D> for Writer {
+    fn on_ranks(&self) -> OnRanks {
+        OnRanks::First
+    }
+
     fn files(&self) -> Vec<String> {
         vec![FOLDER.into(), self.series.spool.clone()]
     }

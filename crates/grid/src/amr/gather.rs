@@ -4,6 +4,7 @@ use crate::precision::FieldView;
 use std::array::from_fn;
 
 use crate::amr::layout::{Layout, MAX_WIDTH};
+use crate::amr::remote::Remote;
 use crate::field::{Centring, Frame};
 use crate::index_box::IndexBox;
 use crate::{Index, Point};
@@ -59,8 +60,10 @@ pub struct Gather<'a, const D: usize> {
     pub layout: &'a Layout<D>,
     /// Where the values sit.
     pub centring: Centring,
-    /// A block's field, by block number; `None` stands for zeros.
+    /// The field of each of this rank's blocks, by its [`Layout::own_place`]; `None` stands for zeros.
     pub field: &'a (dyn Fn(usize) -> Option<FieldView<'a>> + Sync),
+    /// What has come from other ranks, and the number that the field has among them.
+    pub remote: (&'a Remote<D>, usize),
 }
 
 impl<const D: usize> Gather<'_, D> {
@@ -87,23 +90,32 @@ impl<const D: usize> Gather<'_, D> {
             // The last face of the domain belongs to the cell below it.
             let search = if self.centring == Centring::Cell { inside } else { inside.grow(1) };
             for number in self.layout.overlapping(other, geometry.convert(&search, level, other)) {
-                let Some(field) = (self.field)(number) else { continue };
                 let frame = Frame { cells: self.layout.blocks()[number].cells };
-                if other <= level {
-                    let part =
-                        self.owned(level, geometry.convert(&frame.cells, other, level)).intersect(&inside);
-                    match part.is_empty() {
-                        true => {}
-                        false if other == level => copy(part, frame.padded(), field, shape, out),
-                        false => self.prolong(level, part, shape, out),
-                    }
+                let part = if other <= level {
+                    self.owned(level, geometry.convert(&frame.cells, other, level)).intersect(&inside)
                 } else {
-                    let part =
-                        self.owned(other, frame.cells).intersect(&geometry.convert(&inside, level, other));
-                    if part.is_empty() {
-                        continue;
+                    self.owned(other, frame.cells).intersect(&geometry.convert(&inside, level, other))
+                };
+                if part.is_empty() {
+                    continue;
+                }
+                let fetched;
+                let held = match self.layout.own_place(number) {
+                    Some(place) => (self.field)(place).map(|field| (frame.padded(), field)),
+                    None => {
+                        // Of a coarser block, it only matters here whether it has the field.
+                        let asked = if other < level { IndexBox::new([0; D], [0; D]) } else { part };
+                        fetched = self.remote.0.get((number, self.remote.1, asked));
+                        fetched.as_deref().map(|values| (asked, FieldView::Double(values)))
                     }
-                    self.restrict(geometry.factor(other - level), part, &frame, field, shape, out);
+                };
+                match held {
+                    None => {}
+                    Some(_) if other < level => self.prolong(level, part, shape, out),
+                    Some((held, field)) if other == level => copy(part, held, field, shape, out),
+                    Some((held, field)) => {
+                        self.restrict(geometry.factor(other - level), part, held, field, shape, out)
+                    }
                 }
             }
         }
@@ -150,7 +162,7 @@ impl<const D: usize> Gather<'_, D> {
         &self,
         factor: i64,
         part: IndexBox<D>,
-        frame: &Frame<D>,
+        held: IndexBox<D>,
         field: FieldView,
         shape: IndexBox<D>,
         out: &mut [f64],
@@ -164,7 +176,7 @@ impl<const D: usize> Gather<'_, D> {
         for start in part.row_starts().filter(is_shared) {
             let row =
                 &mut out[shape.offset(from_fn(|a| if a == 0 { shape.low[0] } else { start[a] >> shift }))..];
-            field.read(frame.offset(start), values);
+            field.read(held.offset(start), values);
             if self.centring == Centring::Cell && (part.low[0] | part.high[0]) & (factor - 1) == 0 {
                 let row = &mut row[((part.low[0] >> shift) - shape.low[0]) as usize..];
                 match factor {

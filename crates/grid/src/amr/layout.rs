@@ -1,9 +1,12 @@
+use std::array::from_fn;
+
 use rayon::prelude::*;
 
 use crate::amr::hierarchy::Hierarchy;
-use crate::amr::region::Region;
+use crate::amr::region::{Region, TILE};
 use crate::geometry::Geometry;
 use crate::index_box::{IndexBox, stepped};
+use crate::parallel::ranks::Ranks;
 use crate::vector::resized;
 use crate::{Index, Point};
 
@@ -42,14 +45,18 @@ impl<const D: usize> Block<D> {
     }
 }
 
-/// Blocks that cover the domain exactly once.
-#[derive(Clone, Debug, PartialEq)]
+/// Blocks that cover the domain exactly once, and the rank that holds each.
+#[derive(Clone, Debug)]
 pub struct Layout<const D: usize> {
     geometry: Geometry<D>,
     blocks: Vec<Block<D>>,
     /// Each block's bin, by which they are sorted.
     bins: Vec<Bin>,
     cell_count: usize,
+    ranks: Ranks,
+    owners: Vec<usize>,
+    /// The numbers of this rank's blocks.
+    own: Vec<usize>,
 }
 
 impl<const D: usize> Layout<D> {
@@ -79,7 +86,71 @@ impl<const D: usize> Layout<D> {
     pub fn from_blocks(geometry: Geometry<D>, blocks: Vec<Block<D>>) -> Self {
         let (bins, cell_count) =
             (blocks.iter().map(Block::bin).collect(), blocks.iter().map(|block| block.cells.count()).sum());
-        Self { geometry, blocks, bins, cell_count }
+        let (owners, own) = (vec![0; blocks.len()], (0..blocks.len()).collect());
+        Self { geometry, blocks, bins, cell_count, ranks: Ranks::default(), owners, own }
+    }
+
+    /// The same with its blocks cut in halves, as long as `is_too_large` says so and whole tiles allow.
+    pub fn split(self, is_too_large: impl Fn(&Block<D>) -> bool) -> Self {
+        let (mut waiting, mut blocks) = (self.blocks, Vec::new());
+        while let Some(block) = waiting.pop() {
+            let tiles = block.cells.coarsen(TILE);
+            // Rows stay four times as long as the other sides, if they can.
+            let length = |axis: &usize| tiles.size()[*axis] * if *axis == 0 { 1 } else { 4 };
+            let axis = (0..D).filter(|&axis| tiles.size()[axis] > 1).max_by_key(length);
+            let Some(axis) = axis.filter(|_| is_too_large(&block)) else {
+                blocks.push(block);
+                continue;
+            };
+            let (cells, middle) = (block.cells, TILE * (tiles.low[axis] + tiles.size()[axis] as i64 / 2));
+            let halves = [cells.low[axis]..middle, middle..cells.high[axis]];
+            waiting.extend(halves.map(|range| Block { cells: cells.with_range(axis, range), ..block }));
+        }
+        blocks.sort_by_cached_key(|block| (block.bin(), block.cells));
+        Self::from_blocks(self.geometry, blocks)
+    }
+
+    /// The same with each block on the rank that `owners` gives.
+    pub fn shared(self, ranks: &Ranks, owners: Vec<usize>) -> Self {
+        let own = (0..owners.len()).filter(|&number| owners[number] == ranks.rank()).collect();
+        Self { ranks: ranks.clone(), owners, own, ..self }
+    }
+
+    /// The ranks that share it.
+    pub fn ranks(&self) -> &Ranks {
+        &self.ranks
+    }
+
+    /// The rank of each block.
+    pub fn owners(&self) -> &[usize] {
+        &self.owners
+    }
+
+    /// This rank's blocks, each with its number, in order.
+    pub fn own(&self) -> impl Iterator<Item = (usize, &Block<D>)> {
+        self.own.iter().map(|&number| (number, &self.blocks[number]))
+    }
+
+    /// Where a block comes among those, if it is one of them.
+    #[inline]
+    pub fn own_place(&self, number: usize) -> Option<usize> {
+        if self.own.len() == self.blocks.len() { Some(number) } else { self.own.binary_search(&number).ok() }
+    }
+
+    /// The rank of the leaf that holds a cell of the finest level, or the domain's nearest.
+    pub fn owner_of(&self, cell: Index<D>) -> usize {
+        if self.ranks.is_alone() {
+            return 0;
+        }
+        let (finest, domain) = (self.geometry.finest(), self.geometry.domain(self.geometry.finest()));
+        let cell = IndexBox::cell(from_fn(|a| cell[a].clamp(domain.low[a], domain.high[a] - 1)));
+        let leaf = |level| self.overlapping(level, self.geometry.convert(&cell, finest, level)).next();
+        (0..=finest).find_map(leaf).map_or(0, |number| self.owners[number])
+    }
+
+    /// As [`Self::owner_of`], for a point.
+    pub fn owner_at(&self, point: Point<D>) -> usize {
+        self.owner_of(self.geometry.locate(self.geometry.finest(), point).map(|x| x.floor() as i64))
     }
 
     /// Where the cells lie.

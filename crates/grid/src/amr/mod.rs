@@ -3,4 +3,6 @@
 pub mod gather;
 pub mod hierarchy;
 pub mod layout;
+pub mod partition;
 pub mod region;
+pub mod remote;

@@ -1,7 +1,8 @@
 //! The values that a block publishes for its neighbours.
 
+use crate::Index;
 use crate::field::Frame;
-use crate::index_box::IndexBox;
+use crate::index_box::{IndexBox, other_axes};
 use crate::precision::Real;
 
 /// The values on the sides of one block.
@@ -12,9 +13,20 @@ pub struct Edges {
 }
 
 /// Where a side starts in [`Edges::values`].
-pub(crate) fn side_start<const D: usize>(cells: &IndexBox<D>, axis: usize, upper: bool) -> usize {
+fn side_start<const D: usize>(cells: &IndexBox<D>, axis: usize, upper: bool) -> usize {
     let area = |axis: usize| cells.layer(axis, 0).count();
     2 * (0..axis).map(area).sum::<usize>() + usize::from(upper) * area(axis)
+}
+
+/// Where a cell on a side of a block lies in [`Edges::values`], and the length of a line there.
+pub(crate) fn place_in_edges<const D: usize>(
+    cells: &IndexBox<D>,
+    axis: usize,
+    upper: bool,
+    cell: Index<D>,
+) -> [usize; 2] {
+    let first = side_start(cells, axis, upper) + cells.layer(axis, cell[axis]).offset(cell);
+    [first, other_axes::<D>(axis).next().map_or(0, |along| cells.size()[along])]
 }
 
 impl Edges {
@@ -24,6 +36,25 @@ impl Edges {
             values: vec![0.0; side_start(cells, D - 1, true) + cells.layer(D - 1, 0).count()],
             silent: true,
         }
+    }
+
+    /// Those of a block that this rank never reads.
+    pub(crate) fn none() -> Self {
+        Self { values: Vec::new(), silent: true }
+    }
+
+    /// Items that stand for blocks, in their order, each with its edges.
+    pub fn paired<'a, T>(
+        items: &'a mut [T],
+        number: impl Fn(&T) -> usize,
+        all: &'a mut [Self],
+    ) -> Vec<(&'a mut T, &'a mut Self)> {
+        let (mut rest, mut passed) = (all.iter_mut(), 0);
+        let pair = |item: &'a mut T| {
+            let skipped = number(item) - std::mem::replace(&mut passed, number(item) + 1);
+            Some((item, rest.nth(skipped)?))
+        };
+        items.iter_mut().filter_map(pair).collect()
     }
 
     /// Returns to zeros.

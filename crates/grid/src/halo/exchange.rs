@@ -3,49 +3,18 @@
 
 use crate::precision::{AnyField, Real};
 use std::ops::Range;
+use std::sync::Mutex;
 
 use rayon::prelude::*;
 
 use crate::Index;
-use crate::amr::layout::Layout;
+use crate::amr::layout::{Block, Layout};
 use crate::field::{Frame, Sheet};
-use crate::halo::edges::{Edges, side_start};
-use crate::index_box::{IndexBox, other_axes, sides, stepped};
-
-/// What lies beyond a stretch of a block's side.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Beyond {
-    Same,
-    Coarser,
-    Finer,
-    /// The outer boundary, with the sign of the mirror image there.
-    Outside(f64),
-}
-
-/// One stretch of one side of a block.
-#[derive(Clone, Debug)]
-struct Link<const D: usize> {
-    beyond: Beyond,
-    axis: usize,
-    upper: bool,
-    /// The own cells beside it.
-    cells: IndexBox<D>,
-    /// Their places.
-    own: Sheet,
-    neighbour: usize,
-    /// The row of cells that the ghosts stand for, on the block's own level.
-    row: i64,
-    /// Where the neighbour's matching values start in its [`Edges`], and the length of a line there.
-    source: [usize; 2],
-}
-
-impl<const D: usize> Link<D> {
-    /// The neighbour's values from the start of a line on.
-    #[inline(always)]
-    fn theirs<'a>(&self, edges: &'a [Edges], line: usize) -> &'a [f64] {
-        &edges[self.neighbour].values[self.source[0] + line * self.source[1]..]
-    }
-}
+use crate::halo::edges::{Edges, place_in_edges};
+use crate::halo::link::{Beyond, Link, fill_coarse_fine};
+use crate::halo::routes::{Route, Stretch, length, routes};
+use crate::index_box::{IndexBox, sides, stepped};
+use crate::parallel::ranks::{Message, Ranks};
 
 /// A part of a block's side that meets another level.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -73,25 +42,100 @@ pub struct Contact<const D: usize> {
     pub factor: f64,
 }
 
-/// The links of every block of a layout.
-#[derive(Clone, Debug)]
+/// The links of this rank's blocks, and its routes to other ranks.
+#[derive(Debug)]
 pub struct Exchange<const D: usize> {
     ratio: usize,
+    /// By block number.
     links: Vec<Vec<Link<D>>>,
+    /// The cells of the blocks whose edges this rank writes or reads.
+    in_reach: Vec<Option<IndexBox<D>>>,
+    goes_first: Vec<bool>,
+    takes_part: fn(&Block<D>) -> bool,
+    ranks: Ranks,
+    pub(crate) routes: Vec<Route>,
+    /// Space for what goes out and what comes in on each of those.
+    pub(crate) messages: Mutex<[Vec<Message>; 2]>,
 }
 
 impl<const D: usize> Exchange<D> {
-    /// Finds what lies beyond every side of every block.
+    /// Finds what lies beyond every side of this rank's blocks.
     pub fn new(layout: &Layout<D>) -> Self {
+        Self::among(layout, |_| true)
+    }
+
+    /// The same for some of the blocks, while all others stay silent.
+    pub fn among(layout: &Layout<D>, takes_part: fn(&Block<D>) -> bool) -> Self {
+        let (count, ranks) = (layout.blocks().len(), layout.ranks().clone());
         let of_block = |number: usize| {
-            let mut links = Vec::with_capacity(8);
-            sides::<D>().for_each(|(axis, upper)| Self::link_side(&mut links, layout, number, axis, upper));
+            let mut links = Vec::new();
+            if layout.own_place(number).is_some() && takes_part(&layout.blocks()[number]) {
+                links.reserve(8);
+                sides::<D>()
+                    .for_each(|(axis, upper)| Self::link_side(&mut links, layout, number, axis, upper));
+            }
             links
         };
-        Self {
+        let mut exchange = Self {
             ratio: layout.geometry().ratio() as usize,
-            links: (0..layout.blocks().len()).into_par_iter().map(of_block).collect(),
+            links: (0..count).into_par_iter().map(of_block).collect(),
+            in_reach: vec![None; count],
+            goes_first: vec![ranks.is_alone(); count],
+            takes_part,
+            ranks,
+            routes: Vec::new(),
+            messages: Mutex::default(),
+        };
+        let meetings = layout.own().flat_map(|(number, _)| exchange.meetings(number, layout));
+        let routes = routes(meetings, layout.owners());
+        for link in exchange.links.iter().flatten() {
+            exchange.in_reach[link.neighbour] = Some(layout.blocks()[link.neighbour].cells);
         }
+        layout.own().for_each(|(number, block)| exchange.in_reach[number] = Some(block.cells));
+        routes.iter().flat_map(|route| &route.sent).for_each(|sent| exchange.goes_first[sent.block] = true);
+        let space = |size: fn(&Route) -> usize| {
+            routes.iter().map(|route| (route.rank, vec![0.0; size(route)])).collect()
+        };
+        Self {
+            messages: Mutex::new([space(|_| 0), space(|route| length(&route.received))]),
+            routes,
+            ..exchange
+        }
+    }
+
+    /// The ranks that share the blocks.
+    pub fn ranks(&self) -> &Ranks {
+        &self.ranks
+    }
+
+    /// Edges for every block, all zeros.
+    pub fn silence(&self) -> Vec<Edges> {
+        self.in_reach.par_iter().map(|cells| cells.as_ref().map_or(Edges::none(), Edges::new)).collect()
+    }
+
+    /// Whether a block must publish before messages leave. With one rank there is nothing to wait for, so all do.
+    pub fn goes_first(&self, block: usize) -> bool {
+        self.goes_first[block]
+    }
+
+    /// Each stretch of a block's sides that meets a block that takes part, with that one's stretch.
+    pub(crate) fn meetings(&self, block: usize, layout: &Layout<D>) -> impl Iterator<Item = [Stretch; 2]> {
+        let (cells, ratios) =
+            (layout.blocks()[block].cells, [self.ratio, if D == 2 { 1 } else { self.ratio }]);
+        let links =
+            self.links(block).iter().filter(|link| (self.takes_part)(&layout.blocks()[link.neighbour]));
+        links.map(move |link| {
+            let counts = [0, 1].map(|along| match link.beyond {
+                Beyond::Coarser => link.own.counts[along] / ratios[along],
+                Beyond::Finer => link.own.counts[along] * ratios[along],
+                _ => link.own.counts[along],
+            });
+            let source = place_in_edges(&cells, link.axis, link.upper, link.cells.low);
+            [
+                Stretch { block, source, counts: link.own.counts },
+                Stretch { block: link.neighbour, source: link.source, counts },
+            ]
+        })
     }
 
     fn link_side(links: &mut Vec<Link<D>>, layout: &Layout<D>, number: usize, axis: usize, upper: bool) {
@@ -126,9 +170,7 @@ impl<const D: usize> Exchange<D> {
                 let theirs = layout.blocks()[neighbour].cells;
                 let shared = theirs.intersect(&wanted);
                 let cells = geometry.convert(&shared, level, block.level).with_range(axis, side.range(axis));
-                let first = side_start(&theirs, axis, !upper)
-                    + theirs.layer(axis, shared.low[axis]).offset(shared.low);
-                let source = [first, other_axes::<D>(axis).next().map_or(0, |along| theirs.size()[along])];
+                let source = place_in_edges(&theirs, axis, !upper, shared.low);
                 links.push(Link {
                     beyond,
                     cells,
@@ -276,37 +318,5 @@ impl<const D: usize> Exchange<D> {
             faces: link.cells.shift(stepped([0; D], link.axis, i64::from(link.upper))),
             meets_coarser: link.beyond == Beyond::Coarser,
         })
-    }
-}
-
-/// Fills the ghosts where a block meets another level.
-fn fill_coarse_fine<T: Real, const RATIO: usize, const D: usize>(
-    link: &Link<D>,
-    ghosts: Sheet,
-    edges: &[Edges],
-    field: &mut [T],
-) {
-    let (own, lines, fine_reach) = (link.own, if D == 2 { 1 } else { RATIO }, 2.0 / (RATIO + 1) as f64);
-    let children = || (0..RATIO * lines).map(|child| (child % RATIO, child / RATIO));
-    let is_fine = link.beyond == Beyond::Coarser;
-    let parents = if is_fine { [own.counts[0] / RATIO, own.counts[1] / lines] } else { own.counts };
-    for line in 0..parents[1] {
-        let theirs = link.theirs(edges, if is_fine { line } else { line * lines });
-        for i in 0..parents[0] {
-            if is_fine {
-                let place = |sheet: &Sheet, (a, b)| sheet.place(i * RATIO + a, line * lines + b);
-                let sum: f64 = children().map(|child| field[place(&own, child)].into()).sum();
-                let gradient = fine_reach * (theirs[i] - sum / (RATIO * lines) as f64);
-                children().for_each(|child| {
-                    field[place(&ghosts, child)] = T::nearest(field[place(&own, child)].into() + gradient)
-                });
-            } else {
-                let sum: f64 = children().map(|(a, b)| theirs[i * RATIO + a + b * link.source[1]]).sum();
-                let (coarse, mean): (f64, f64) =
-                    (field[own.place(i, line)].into(), sum / (RATIO * lines) as f64);
-                field[ghosts.place(i, line)] =
-                    T::nearest(coarse + RATIO as f64 * fine_reach * (mean - coarse));
-            }
-        }
     }
 }

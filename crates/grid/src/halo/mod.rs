@@ -2,3 +2,6 @@
 
 pub mod edges;
 pub mod exchange;
+pub mod link;
+pub mod routes;
+pub mod sharing;

@@ -5,7 +5,9 @@
 //! that is sound. The defect is the forcing that makes the new mesh's first step agree with the old mesh's.
 //! It fades out until the next regrid, so the balance shifts slowly. Patches hold it as one more emitter.
 
-use soundwake_grid::{AnyField, Centring, Field, Frame, Gather, IndexBox, Layout, threads, total};
+use soundwake_grid::{
+    AnyField, Centring, Field, FieldView, Frame, Gather, IndexBox, Layout, Reader, threads,
+};
 use soundwake_plugin::Clock;
 use soundwake_scheme::{Failure, Ghosts, LedgerTerms, Patch, Solver, Step, Stepped, forcing_for};
 
@@ -81,15 +83,27 @@ impl<const D: usize> Model<'_, D> {
     ) -> Result<(), Failure> {
         let mut changes = self.preview(mesh, patches, clock)?;
         second_differences(&mut changes, patches);
-        let old = Gather {
-            layout: old_layout,
-            centring: Centring::Cell,
-            field: &|number| Some((&old_second[number]).into()),
+        let lend = |number: usize, _, read: &mut dyn FnMut(FieldView)| {
+            old_layout.own_place(number).into_iter().for_each(|place| read((&old_second[place]).into()))
         };
-        threads::for_each(&mut changes.iter_mut().zip(&*patches).collect::<Vec<_>>(), |(next, patch)| {
-            let (frame, mut wanted) = (patch.frame(), Field::zeros(&patch.frame()));
-            fill_conservatively(&old, patch.block.level, &frame, &mut wanted);
-            next.iter_mut().zip(&*wanted).for_each(|(next, wanted)| *next = wanted - *next);
+        let (reader, mut wanted): (_, Vec<_>) = (
+            Reader { layout: old_layout, lend: &lend },
+            patches.iter().map(|patch| (patch.block, Field::default())).collect(),
+        );
+        reader.for_each(&mut wanted, |remote, (block, wanted)| {
+            let old = Gather {
+                layout: old_layout,
+                centring: Centring::Cell,
+                field: &|place| Some((&old_second[place]).into()),
+                remote: (remote, 0),
+            };
+            let frame = Frame { cells: block.cells };
+            *wanted = Field::zeros(&frame);
+            fill_conservatively(&old, block.level, &frame, wanted);
+        });
+        reader.leave();
+        threads::for_each(&mut changes.iter_mut().zip(wanted).collect::<Vec<_>>(), |(next, (_, wanted))| {
+            next.iter_mut().zip(&*std::mem::take(wanted)).for_each(|(next, wanted)| *next = wanted - *next);
         });
         forcing_for(&mut changes, patches, &mesh.ghosts, &mesh.solver);
         for (patch, profile) in patches.iter_mut().zip(changes) {
@@ -112,7 +126,8 @@ impl<const D: usize> Model<'_, D> {
         }
         let half_work = |patches: &mut [&mut Patch<D>], level: fn(&Patch<D>) -> &AnyField| {
             let parts = threads::map(patches, |patch| patch.work_of(self.defect_number(), level(patch)));
-            self.defect_strength(step.number) * total(parts) / 2.0
+            let work = self.setup.ranks.total(patches.iter().map(|patch| patch.number).zip(parts));
+            self.defect_strength(step.number) * work / 2.0
         };
         let before = half_work(patches, |patch| &patch.before);
         let mut stepped = step.take(patches, ghosts, solver)?;

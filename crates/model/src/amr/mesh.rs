@@ -3,10 +3,9 @@
 use std::mem::take;
 
 use rayon::prelude::*;
-use soundwake_grid::{Block, Layout, Precision, threads, total};
+use soundwake_grid::{Block, Layout, Precision, threads};
 use soundwake_scheme::{Energy, Ghosts, Patch, PatchKind, PmlPatch, Solver, VariablePml, energy};
 
-use crate::amr::tagging::RESTING;
 use crate::coefficients::embedding::Poses;
 use crate::setup::{Model, Setup};
 
@@ -34,10 +33,6 @@ impl<const D: usize> Mesh<D> {
 }
 
 impl<const D: usize> Setup<D> {
-    fn is_in_pml(&self, block: &Block<D>) -> bool {
-        self.geometry.reaches_layer(block.level, &block.cells)
-    }
-
     /// Makes a patch part of the perfectly matched layer, if that is where it lies.
     pub(crate) fn set_pml(&self, patch: &mut Patch<D>) {
         if self.is_in_pml(&patch.block) {
@@ -58,14 +53,17 @@ impl<const D: usize> Setup<D> {
             }
         }
     }
-
-    /// Whether a moving wall may reach a patch before the next layout.
-    pub fn has_moving_wall(&self, patch: &Patch<D>) -> bool {
-        patch.block.mark.is_some_and(|mark| mark != RESTING) && !self.is_in_pml(&patch.block)
-    }
 }
 
 impl<const D: usize> Model<'_, D> {
+    /// A patch of zeros, with its coefficients.
+    pub(crate) fn silent_patch(&self, number: usize, block: &Block<D>, poses: &Poses<D>) -> Patch<D> {
+        let mut patch = Patch::new(number, *block, &self.setup.geometry, &self.setup.method);
+        self.setup.set_pml(&mut patch);
+        self.set_band(&mut patch, poses);
+        patch
+    }
+
     /// Gives a patch near a body or in a medium its coefficients.
     #[inline(never)]
     pub fn set_band(&self, patch: &mut Patch<D>, poses: &Poses<D>) {
@@ -145,6 +143,11 @@ impl<const D: usize> Model<'_, D> {
             self.set_band(patch, &poses);
             energy(patch) - old
         };
-        total(threads::map(patches, update))
+        let changes = threads::map(patches, update);
+        if ledger {
+            self.setup.ranks.total(patches.iter().map(|patch| patch.number).zip(changes))
+        } else {
+            0.0
+        }
     }
 }

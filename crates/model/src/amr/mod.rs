@@ -1,7 +1,10 @@
-//! Adaptive mesh refinement: tagging, regridding and averaging down.
+//! Adaptive mesh refinement: tagging, regridding, averaging down, and sharing patches out among ranks.
 
+pub mod balance;
 pub mod defect;
 pub mod mesh;
+pub mod migration;
 pub mod readings;
 pub mod regrid;
+pub mod restore;
 pub mod tagging;

@@ -1,7 +1,7 @@
 //! Makes patches for a layout, and carries the solution from one layout to another.
 
 use rayon::prelude::*;
-use soundwake_grid::{AnyField, Block, Centring, Field, Gather, Hierarchy, Layout, threads};
+use soundwake_grid::{Block, Centring, Field, FieldView, Gather, Hierarchy, Layout, Reader, threads};
 use soundwake_plugin::generic::{Clock, Initial};
 use soundwake_scheme::{Failure, Patch};
 
@@ -9,7 +9,6 @@ use crate::amr::defect::second_differences;
 use crate::amr::mesh::Mesh;
 use crate::amr::tagging::{Pressures, Tagger, lay_out};
 use crate::body::sweep::Sweep;
-use crate::coefficients::embedding::Poses;
 use crate::coefficients::forcing::set_initial;
 use crate::limits::memory::TooLarge;
 use crate::setup::{Model, Setup};
@@ -29,12 +28,14 @@ impl<const D: usize> Model<'_, D> {
         let mut layout = tagger.plan(self, 0.0, features(), None)?;
         let mut passes = if initial.is_empty() { 0 } else { geometry.finest() };
         loop {
+            layout = self.setup.share_out(layout);
             let sample = |(number, block): (usize, &Block<D>)| {
                 let mut patch = Patch::new(number, *block, geometry, method);
                 set_initial(&mut patch, initial, geometry);
                 patch
             };
-            let mut patches: Vec<Patch<D>> = layout.blocks().par_iter().enumerate().map(sample).collect();
+            let mut patches: Vec<Patch<D>> =
+                layout.own().collect::<Vec<_>>().into_par_iter().map(sample).collect();
             let mut borrowed: Vec<&mut Patch<D>> = patches.iter_mut().collect();
             let mesh = Mesh::join(layout, &mut borrowed);
             if passes == 0 {
@@ -43,44 +44,8 @@ impl<const D: usize> Model<'_, D> {
             }
             let pressures = Pressures { patches: &mut borrowed, ghosts: &mesh.ghosts, next: &[] };
             layout = tagger.plan(self, 0.0, features(), Some(pressures))?;
-            passes = if layout == mesh.layout { 0 } else { passes - 1 };
+            passes = if layout.blocks() == mesh.layout.blocks() { 0 } else { passes - 1 };
         }
-    }
-
-    /// The mesh as it was after `step` steps. `read` fills each of the patches' stored rows in turn, and
-    /// then the rows of the defect on the patches whose numbers are in `with_defect`.
-    pub fn restore<E>(
-        &self,
-        layout: Layout<D>,
-        (step, with_defect): (u64, &[usize]),
-        mut read: impl FnMut(&mut [f64]) -> Result<(), E>,
-    ) -> Result<(Mesh<D>, Vec<Patch<D>>), E> {
-        // The coefficients belong to the time that the last step was centred on.
-        let time = self.setup.centre_of_step(step.saturating_sub(1) as f64 * self.setup.method.step);
-        let (poses, sources) = (self.poses(time), self.place(&layout, time, &|_| true));
-        let mut patches: Vec<Patch<D>> = layout
-            .blocks()
-            .par_iter()
-            .enumerate()
-            .map(|(number, block)| self.silent_patch(number, block, &poses))
-            .collect();
-        for patch in &mut patches {
-            sources.load(patch, self.setup);
-            patch.restore(&mut read)?;
-        }
-        for patch in patches.iter_mut().filter(|patch| with_defect.binary_search(&patch.number).is_ok()) {
-            let mut profile = Field::zeros(&patch.frame());
-            patch.frame().rows().try_for_each(|row| read(&mut profile[row]))?;
-            patch.forcing.set(self.defect_number(), Some(profile));
-        }
-        Ok((self.join(layout, &mut patches.iter_mut().collect::<Vec<_>>(), time), patches))
-    }
-
-    fn silent_patch(&self, number: usize, block: &Block<D>, poses: &Poses<D>) -> Patch<D> {
-        let mut patch = Patch::new(number, *block, &self.setup.geometry, &self.setup.method);
-        self.setup.set_pml(&mut patch);
-        self.set_band(&mut patch, poses);
-        patch
     }
 
     /// Moves the solution to a new layout. Patches whose blocks stay are kept as they are, and the
@@ -101,7 +66,8 @@ impl<const D: usize> Model<'_, D> {
         let energy = |mesh: &Mesh<D>, patches: &mut [&mut Patch<D>]| {
             if counts { mesh.energy(patches, self.setup).weighted } else { 0.0 }
         };
-        let before = energy(mesh, &mut old);
+        let (before, layout) =
+            (energy(mesh, &mut old), self.setup.share_out_after(layout, &mesh.layout, &old));
         let read: Vec<&Patch<D>> = old.iter().map(|patch| &**patch).collect();
         let mut fresh =
             self.carry_over((&mesh.layout, &read), &layout, time, |block| mesh.layout.find(block).is_none());
@@ -118,7 +84,7 @@ impl<const D: usize> Model<'_, D> {
         if mesh.layout.geometry().finest() > 0 {
             mesh.ghosts.match_memory(&mut patches);
         }
-        if patches.iter().any(|patch| patch.integral().is_some()) {
+        if self.setup.ranks.any(patches.iter().any(|patch| patch.integral().is_some())) {
             mesh.ghosts.match_integrals(&mut patches);
         }
         let change = energy(mesh, &mut patches) - before;
@@ -128,7 +94,7 @@ impl<const D: usize> Model<'_, D> {
         Ok((fresh, change))
     }
 
-    /// Patches for those blocks of `layout` that `wanted` picks, with the solution of `old` and the
+    /// Patches for those of this rank's blocks of `layout` that `wanted` picks, with the solution of `old` and the
     /// coefficients of `time`.
     fn carry_over(
         &self,
@@ -138,34 +104,37 @@ impl<const D: usize> Model<'_, D> {
         wanted: impl Fn(&Block<D>) -> bool,
     ) -> Vec<Patch<D>> {
         let (poses, (old_layout, old)) = (self.poses(time), old);
-        let make = |&mut (number, block): &mut (usize, &Block<D>)| {
-            let mut patch = self.silent_patch(number, block, &poses);
-            let (level, cells, shape) = (block.level, block.cells, patch.frame().padded());
-            let fill =
-                |field: &mut AnyField, centring, read: &(dyn Fn(&Patch<D>) -> Option<&AnyField> + Sync)| {
-                    let places = if let Centring::Face(axis) = centring { cells.faces(axis) } else { cells };
-                    let gather = Gather {
-                        layout: old_layout,
-                        centring,
-                        field: &|number| read(old[number]).map(Into::into),
-                    };
-                    field.edit(|values| gather.fill(level, places, shape, values));
-                };
-            fill(&mut patch.now, Centring::Cell, &|old| Some(&old.now));
-            fill(&mut patch.before, Centring::Cell, &|old| Some(&old.before));
-            if let Some(layer) = patch.kind.pml_mut() {
-                for (axis, memory) in layer.memory.iter_mut().enumerate() {
-                    fill(memory, Centring::Face(axis), &|old| old.memory(axis));
-                }
-                if !layer.integral.is_empty() {
-                    fill(&mut layer.integral, Centring::Cell, &|old| old.integral());
-                }
-            }
-            patch
+        let mut blocks: Vec<_> = layout.own().filter(|(_, block)| wanted(block)).collect();
+        let mut patches =
+            threads::map(&mut blocks, |(number, block)| (self.silent_patch(*number, block, &poses), false));
+        let lend = |number: usize, field: usize, read: &mut dyn FnMut(FieldView)| {
+            let held = old_layout.own_place(number).and_then(|place| old[place].fields().nth(field));
+            held.filter(|held| !held.is_empty()).into_iter().for_each(|held| read(held.into()))
         };
-        let mut blocks: Vec<_> =
-            layout.blocks().iter().enumerate().filter(|(_, block)| wanted(block)).collect();
-        threads::map(&mut blocks, make)
+        let reader = Reader { layout: old_layout, lend: &lend };
+        reader.for_each(&mut patches, |remote, (patch, is_filled)| {
+            let (Block { level, cells, .. }, shape) = (patch.block, patch.frame().padded());
+            for (number, field) in patch.fields_mut().enumerate().filter(|(_, field)| !field.is_empty()) {
+                let (centring, places) = match number.checked_sub(2).filter(|&axis| axis < D) {
+                    Some(axis) => (Centring::Face(axis), cells.faces(axis)),
+                    None => (Centring::Cell, cells),
+                };
+                let of_patch = |place: usize| {
+                    old[place].fields().nth(number).filter(|held| !held.is_empty()).map(Into::into)
+                };
+                let gather =
+                    Gather { layout: old_layout, centring, field: &of_patch, remote: (remote, number) };
+                field.edit(|values| {
+                    if *is_filled {
+                        values.fill(0.0);
+                    }
+                    gather.fill(level, places, shape, values)
+                });
+            }
+            *is_filled = true;
+        });
+        reader.leave();
+        patches.into_iter().map(|(patch, _)| patch).collect()
     }
 
     /// The solution averaged down onto level 0 alone, with the coefficients of `time`.
@@ -175,6 +144,13 @@ impl<const D: usize> Model<'_, D> {
         let sweeps: Vec<Sweep<D>> =
             self.bodies.iter().map(|body| Sweep::new(body, [time].into_iter())).collect();
         let layout = lay_out(&Hierarchy::covering(&geometry, &[]), self, &sweeps);
+        // Where nothing is refined, that keeps the cells on their ranks.
+        let owners = layout
+            .blocks()
+            .iter()
+            .map(|block| old.0.owner_at(geometry.bounds(0, &block.cells).centre()))
+            .collect();
+        let layout = layout.shared(&self.setup.ranks, owners);
         let mut patches = self.carry_over(old, &layout, time, |_| true);
         (self.join(layout, &mut patches.iter_mut().collect::<Vec<_>>(), time), patches)
     }

@@ -4,7 +4,9 @@ use std::array::from_fn;
 use std::iter::repeat;
 
 use rayon::prelude::*;
-use soundwake_grid::{Block, Field, Geometry, Hierarchy, IndexBox, Layout, Region, Side, TILE, threads};
+use soundwake_grid::{
+    Block, Field, Geometry, Hierarchy, IndexBox, Layout, Ranks, Region, Side, TILE, threads,
+};
 use soundwake_plugin::generic::{Area, Feature, RegridContext, Sensor, Zone};
 use soundwake_scheme::{Ghosts, Patch};
 
@@ -13,11 +15,7 @@ use crate::body::phase::REACH;
 use crate::body::sweep::Sweep;
 use crate::cut::table::CUT_REACH;
 use crate::limits::memory::{Memory, TooLarge};
-use crate::setup::Model;
-
-/// The mark of blocks near resting walls, deep inside bodies or in media, which keep their coefficients.
-/// A moving wall may reach any other marked block before the next layout. Checkpoints hold the marks.
-pub(crate) const RESTING: usize = 1;
+use crate::setup::{Model, Setup};
 
 /// How the mesh follows the solution.
 #[derive(Default)]
@@ -63,7 +61,7 @@ impl<const D: usize> Refinement<D> {
 
 /// Where sensors read the pressure.
 pub struct Pressures<'a, 'b, const D: usize> {
-    /// The patches, in order.
+    /// This rank's patches, in order.
     pub patches: &'a mut [&'b mut Patch<D>],
     /// Their exchange.
     pub ghosts: &'a Ghosts<D>,
@@ -89,6 +87,17 @@ impl<const D: usize> Tags<'_, D> {
         let grown = IndexBox::new(from_fn(|a| cells.low[a] - more[a]), from_fn(|a| cells.high[a] + more[a]));
         self.boxes[parent].extend(self.geometry.wrapped(parent, grown));
     }
+
+    /// Gives every rank the tags of all.
+    fn share(&mut self, ranks: &Ranks) {
+        for boxes in self.boxes.iter_mut().filter(|_| !ranks.is_alone()) {
+            let region = Region::covering(boxes.drain(..));
+            let corners = region.strips().flat_map(|strip| [strip.low, strip.high]).flatten();
+            let all = ranks.all_gather(corners.map(|index| index as f64).collect()).concat();
+            let corner = |values: &[f64]| from_fn(|axis| values[axis] as i64);
+            boxes.extend(all.chunks(2 * D).map(|ends| IndexBox::new(corner(ends), corner(&ends[D..]))));
+        }
+    }
 }
 
 impl<const D: usize> Tagger<D> {
@@ -108,8 +117,9 @@ impl<const D: usize> Tagger<D> {
         field: Option<Pressures<D>>,
     ) -> Result<Layout<D>, TooLarge> {
         let geometry = &model.setup.geometry;
-        let memory =
-            Memory::of(model.setup.method.scheme, model.setup.method.precision, geometry.finest() > 0, D);
+        let Setup { method, capacity, ranks, .. } = model.setup;
+        let memory = Memory::of(method.scheme, method.precision, geometry.finest() > 0, D);
+        let check = |cells: f64| memory.check(cells, *capacity);
         let mut tags = Tags { geometry, boxes: vec![Vec::new(); geometry.finest()] };
         if geometry.finest() > 0 {
             features.extend(model.scatterers(time));
@@ -125,20 +135,24 @@ impl<const D: usize> Tagger<D> {
             if let Some(field) = field {
                 self.tag_field(&mut tags, model, &features, field);
             }
-            self.tag_zones(
-                &mut tags,
-                model,
-                time,
-                &RegridContext::new(geometry, self.peaks.pressure, &features),
-            );
+            // Zones are the same on every rank.
+            if ranks.is_first() {
+                self.tag_zones(
+                    &mut tags,
+                    model,
+                    time,
+                    &RegridContext::new(geometry, self.peaks.pressure, &features),
+                );
+            }
         }
         // A box is cheap to hold, but a region of that size may not be.
         let children = geometry.ratio().pow(D as u32) as f64;
         let cells_in =
             |cells: &IndexBox<D>| children * cells.size().iter().map(|&n| n as f64).product::<f64>();
-        memory.check(tags.boxes.iter().flatten().map(cells_in).fold(0.0, f64::max))?;
+        check(ranks.max(tags.boxes.iter().flatten().map(cells_in).fold(0.0, f64::max)))?;
+        tags.share(ranks);
         let hierarchy = Hierarchy::covering(geometry, &tags.boxes);
-        memory.check(hierarchy.leaf_cell_bound())?;
+        check(hierarchy.leaf_cell_bound())?;
         let parts = model.bodies.iter().flat_map(|body| Sweep::in_parts(body, model.times_served(time)));
         Ok(lay_out(&hierarchy, model, &parts.collect::<Vec<_>>()))
     }
@@ -192,11 +206,11 @@ impl<const D: usize> Tagger<D> {
     ) {
         let (geometry, method, refinement) = (tags.geometry, &model.setup.method, &self.refinement);
         let sensors = (&refinement.sensors[..], refinement.smoothing);
-        let read = |patch: &mut &mut Patch<D>| {
+        let read = |(place, patch): &mut (usize, &mut Patch<D>)| {
             ghosts.refresh(patch);
             let courant = geometry.spacing(patch.block.level).map(|h| method.speed * method.step / h);
             let (now, before) = (patch.now.widened(), patch.before.widened());
-            let readings = match next.get(patch.number) {
+            let readings = match next.get(*place) {
                 None => Readings::take(patch, [&now, &before], courant, sensors),
                 Some(next) => {
                     let levels = [(next, &now), (&now, &before)];
@@ -210,14 +224,17 @@ impl<const D: usize> Tagger<D> {
             };
             (patch.block, readings)
         };
-        let active = patches.iter_mut().map(|patch| &mut **patch).filter(|patch| !patch.is_inactive());
+        let active = patches
+            .iter_mut()
+            .map(|patch| &mut **patch)
+            .enumerate()
+            .filter(|(_, patch)| !patch.is_inactive());
         let mut readings = threads::map(&mut active.collect::<Vec<_>>(), read);
-        self.peaks.pressure =
-            readings.iter().map(|(_, readings)| readings.peak).fold(self.peaks.pressure, f64::max);
-        self.peaks.weighted_pressure = readings
-            .iter()
-            .map(|(_, readings)| readings.weighted_peak)
-            .fold(self.peaks.weighted_pressure, f64::max);
+        let peak = |of: fn(&Readings) -> f64, so_far: f64| {
+            model.setup.ranks.max(readings.iter().map(|(_, readings)| of(readings)).fold(so_far, f64::max))
+        };
+        self.peaks.pressure = peak(|readings| readings.peak, self.peaks.pressure);
+        self.peaks.weighted_pressure = peak(|readings| readings.weighted_peak, self.peaks.weighted_pressure);
         let regrid = RegridContext::new(geometry, self.peaks.pressure, features);
         for (block, readings) in &mut readings {
             if !model.setup.media.is_empty() {
@@ -292,5 +309,6 @@ pub(crate) fn lay_out<const D: usize>(
         let resting = Region::covering(bodies.chain(others));
         vec![moving.subtract(&wake), resting.subtract(&wake), wake]
     };
-    Layout::new(hierarchy, &(0..=geometry.finest()).into_par_iter().map(marks).collect::<Vec<_>>())
+    let marks: Vec<_> = (0..=geometry.finest()).into_par_iter().map(marks).collect();
+    model.setup.limit_blocks(Layout::new(hierarchy, &marks))
 }

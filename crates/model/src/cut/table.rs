@@ -71,6 +71,13 @@ pub struct CutCells<const D: usize> {
 }
 
 impl<const D: usize> CutCells<D> {
+    /// About how many bytes it takes. Every rank has all of it.
+    pub fn memory(&self) -> f64 {
+        let loaded: usize = self.loads.iter().flat_map(BTreeMap::values).map(BTreeMap::len).sum();
+        let cells: usize = self.cells.0.values().map(Vec::len).sum();
+        (cells * size_of::<CutCell<D>>() + 2 * loaded * size_of::<(Index<D>, BodyForce<D>)>()) as f64
+    }
+
     /// Cuts the cells by those bodies that have such a wall, and by each side that has an impedance.
     #[inline(never)]
     pub fn new(bodies: &[Body<D>], impedances: [[Option<f64>; 2]; D], geometry: &Geometry<D>) -> Self {

@@ -259,6 +259,6 @@ const BYTES_PER_CELL: f64 = 150.0;
 /// Refuses a body whose interface alone would not fit in memory, before anything of that size is made.
 fn check_size<const D: usize>(body: &Body<D>, context: &Context<D>) -> Result<(), Invalid> {
     Memory::new(BYTES_PER_CELL)
-        .check(body.band_cells(&context.geometry))
+        .check(body.band_cells(&context.geometry), context.capacity)
         .map_err(|too_large| too_large.into_invalid())
 }

@@ -3,22 +3,22 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
-use soundwake_grid::{Precision, Region};
+use soundwake_grid::{Capacity, Precision, Region};
 use soundwake_plugin::generic::{Invalid, short};
 use soundwake_scheme::Scheme;
 use sysinfo::System;
 
 use crate::setup::Setup;
 
-/// Bytes that were free when first asked, within the limits of the process and of its control groups.
-static AVAILABLE: LazyLock<f64> = LazyLock::new(|| {
+/// Bytes that were free on this machine when first asked, within the limits of the process's control groups.
+static ON_MACHINE: LazyLock<f64> = LazyLock::new(|| {
     let ask = |mut system: System| {
         system.refresh_memory();
         system.available_memory().min(system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory))
     };
     // If the system does not say, only absurd sizes are refused.
     let free = System::new().map(ask).ok().filter(|&bytes| bytes > 0).map_or(1e12, |bytes| bytes as f64);
-    free.min(process_limit()).min(group_limit())
+    free.min(group_limit())
 });
 
 /// What the program takes before it has any cells.
@@ -65,6 +65,9 @@ pub struct Memory {
 pub struct TooLarge {
     cells: f64,
     bytes: f64,
+    ranks: usize,
+    /// On all of those.
+    free: f64,
 }
 
 impl Memory {
@@ -87,8 +90,13 @@ impl Memory {
     }
 
     /// Whether so many cells fit.
-    pub fn check(&self, cells: f64) -> Result<(), TooLarge> {
-        Self::check_total(cells, self.bytes(cells))
+    pub fn check(&self, cells: f64, capacity: Capacity) -> Result<(), TooLarge> {
+        Self::check_total(cells, self.bytes(cells), capacity)
+    }
+
+    /// The bytes that this process may take, as one of so many on its machine.
+    pub fn available(processes: usize) -> f64 {
+        (*ON_MACHINE / processes as f64).min(process_limit())
     }
 
     /// About how many bytes a run of so many leaf cells takes, without its outputs.
@@ -107,10 +115,18 @@ impl Memory {
             + more * cells
     }
 
+    /// The part of [`Self::of_run`] that every rank needs.
+    pub const PER_RANK: f64 = PROGRAM;
+
     /// Whether a run of so many cells fits, if it takes so many bytes.
-    pub fn check_total(cells: f64, bytes: f64) -> Result<(), TooLarge> {
+    pub fn check_total(cells: f64, bytes: f64, capacity: Capacity) -> Result<(), TooLarge> {
         // Small meshes need not wait for the system's answer.
-        if bytes < 5e7 || bytes <= *AVAILABLE { Ok(()) } else { Err(TooLarge { cells, bytes }) }
+        if bytes < 5e7 {
+            return Ok(());
+        }
+        let Capacity { ranks, bytes_per_rank } = capacity;
+        let free = ranks as f64 * bytes_per_rank.unwrap_or_else(|| Self::available(1));
+        if bytes <= free { Ok(()) } else { Err(TooLarge { cells, bytes, ranks, free }) }
     }
 }
 
@@ -119,12 +135,13 @@ impl TooLarge {
     pub fn into_invalid(self) -> Invalid {
         Invalid::new(
             format!(
-                "the mesh would have {} cells or more and need {} GB of memory, but {} GB is free",
+                "the mesh would have {} cells or more and need {} GB of memory, but {} GB is free{}",
                 short(self.cells),
                 short(self.bytes / 1e9),
-                short(*AVAILABLE / 1e9)
+                short(self.free / 1e9),
+                if self.ranks > 1 { format!(" on these {} ranks", self.ranks) } else { String::new() }
             ),
-            "raise `grid.spacing`, use fewer `grid.refinement.levels`, shrink the domain, or ask less of the outputs",
+            "raise `grid.spacing`, use fewer `grid.refinement.levels`, shrink the domain, ask less of the outputs, or run on more machines",
         )
     }
 }

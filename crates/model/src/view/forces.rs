@@ -4,59 +4,74 @@
 use soundwake_grid::vector::{cross, towards};
 use std::array::from_fn;
 
-use soundwake_grid::{IndexBox, Point, Region, TILE, threads, total};
+use soundwake_grid::{IndexBox, Point, Region, TILE};
 use soundwake_plugin::generic::BodyForce;
 
 use crate::body::sweep::Sweep;
-use crate::view::snapshot::View;
+use crate::view::fields::View;
+
+/// Some cells of the finest level, along the wall of the body of a number.
+pub(crate) struct WallPart<const D: usize> {
+    body: usize,
+    pub cells: IndexBox<D>,
+}
 
 impl<const D: usize> View<'_, D> {
-    /// The newest force on the body of this number.
-    pub(crate) fn force_on(&self, number: usize) -> BodyForce<D> {
-        let mut sum = self.force_on_grid(number);
-        if self.model.setup.geometry.is_axisymmetric() {
+    /// All the walls that bear a load.
+    pub(crate) fn wall_parts(&self) -> Vec<WallPart<D>> {
+        let (geometry, mut parts) = (self.geometry(), Vec::new());
+        let level = geometry.finest();
+        for (number, body) in self.model.bodies.iter().enumerate() {
+            let mut add = |cells: IndexBox<D>| {
+                parts.extend((!cells.is_empty()).then_some(WallPart { body: number, cells }))
+            };
+            if body.cuts_cells() {
+                let tiles = self.model.setup.cut.loads[number].keys();
+                tiles.for_each(|&tile| {
+                    add(IndexBox::cell(tile).refine(TILE).intersect(&geometry.domain(level).grow(1)))
+                });
+            } else if !body.boundary.is_pressure_release() {
+                let near = Sweep::new(body, [self.clock.time()].into_iter()).interface(geometry, level);
+                Region::covering(near)
+                    .strips()
+                    .for_each(|strip| add(strip.intersect(&geometry.physical(level))));
+            }
+        }
+        parts
+    }
+
+    /// The newest force on a part, and then its torques.
+    pub(crate) fn force_on(&self, &WallPart { body, cells }: &WallPart<D>) -> Vec<f64> {
+        let level = self.geometry().finest();
+        let sum = match self.model.bodies[body].cuts_cells() {
+            true => self.force_on_cut_wall(body, level, cells),
+            false => self.force_within(body, level, cells),
+        };
+        sum.force.into_iter().chain(sum.torques()).collect()
+    }
+
+    /// Each body's force, from those on all parts.
+    pub(crate) fn sum_forces(&self, parts: &[WallPart<D>], forces: Vec<Vec<f64>>) -> Vec<BodyForce<D>> {
+        let mut sums = vec![BodyForce::default(); self.model.bodies.len()];
+        for (part, force) in parts.iter().zip(forces) {
+            sums[part.body].add(from_fn(|axis| force[axis]), from_fn(|axis| force[D + axis]));
+        }
+        for sum in sums.iter_mut().filter(|_| self.geometry().is_axisymmetric()) {
             // Round the axis these cancel.
             (sum.force[1], sum.torque) = (0.0, 0.0);
         }
-        sum
+        sums
     }
 
-    fn force_on_grid(&self, number: usize) -> BodyForce<D> {
-        let (body, geometry) = (self.model.bodies[number], &self.model.setup.geometry);
-        let mut sum = BodyForce::default();
-        if body.cuts_cells() {
-            return self.force_on_cut_wall(number);
-        } else if !body.boundary.is_pressure_release() {
-            let level = geometry.finest();
-            let near = Region::covering(
-                Sweep::new(body, [self.clock.time()].into_iter()).interface(geometry, level),
-            );
-            let strips = near.strips().map(|strip| strip.intersect(&geometry.physical(level)));
-            let mut strips: Vec<IndexBox<D>> = strips.filter(|strip| !strip.is_empty()).collect();
-            let parts = threads::map(&mut strips, |cells| self.force_within(number, level, *cells));
-            sum.add(
-                from_fn(|axis| total(parts.iter().map(|part| part.force[axis]))),
-                from_fn(|axis| total(parts.iter().map(|part| part.torques()[axis]))),
-            );
-        }
-        sum
-    }
-
-    fn force_on_cut_wall(&self, number: usize) -> BodyForce<D> {
-        let (level, mut sum) = (self.model.setup.geometry.finest(), BodyForce::default());
-        for (tile, loads) in &self.model.setup.cut.loads[number] {
-            let cells = IndexBox::cell(*tile)
-                .refine(TILE)
-                .intersect(&self.model.setup.geometry.domain(level).grow(1));
-            let diffuse = self.model.bodies.iter().copied().filter(|body| !body.cuts_cells());
-            let (pressures, exposed) = (
-                self.wall_pressure(level, cells.grow(1)),
-                self.psi(diffuse, level, cells, self.clock.time()),
-            );
-            for (&cell, load) in loads.iter().filter(|(cell, _)| cells.contains(**cell)) {
-                let pressure = pressures[cells.grow(1).offset(cell)] * exposed[cells.offset(cell)];
-                sum.add(load.force.map(|part| pressure * part), load.torques().map(|part| pressure * part));
-            }
+    fn force_on_cut_wall(&self, number: usize, level: usize, cells: IndexBox<D>) -> BodyForce<D> {
+        let diffuse = self.model.bodies.iter().copied().filter(|body| !body.cuts_cells());
+        let (pressures, exposed) =
+            (self.wall_pressure(level, cells.grow(1)), self.psi(diffuse, level, cells, self.clock.time()));
+        let (loads, mut sum) =
+            (&self.model.setup.cut.loads[number][&cells.coarsen(TILE).low], BodyForce::default());
+        for (&cell, load) in loads.iter().filter(|(cell, _)| cells.contains(**cell)) {
+            let pressure = pressures[cells.grow(1).offset(cell)] * exposed[cells.offset(cell)];
+            sum.add(load.force.map(|part| pressure * part), load.torques().map(|part| pressure * part));
         }
         sum
     }

@@ -1,167 +1,78 @@
-//! The state of a run, as outputs see it.
+//! The state of a run, as outputs see it from any rank.
 
-use crate::body::lattice;
-use std::array::from_fn;
-use std::collections::HashMap;
+use std::io;
 
 use rayon::prelude::*;
-use soundwake_grid::{AnyField, Block, Centring, CubicStencil, Field, Gather, Geometry, IndexBox, Point};
-use soundwake_plugin::generic::{BodyForce, BodyOutline, Clock, Ledger, Quantity, Snapshot};
-use soundwake_scheme::{Band, Patch};
+use soundwake_grid::{Block, Geometry, IndexBox, Point, Ranks, Reader};
+use soundwake_plugin::generic::{BodyForce, BodyOutline, Clock, Ledger, Quantity, Reading, Snapshot};
 
-use crate::amr::mesh::Mesh;
-use crate::body::obstacle::Body;
-use crate::body::phase;
-use crate::coefficients::one_sided::Fit;
-use crate::formulation::LevelWeights;
-use crate::setup::Model;
-
-/// A [`Snapshot`] of the patches.
-pub struct View<'a, const D: usize> {
-    /// The bodies and settings.
-    pub model: Model<'a, D>,
-    /// The mesh.
-    pub mesh: &'a Mesh<D>,
-    /// Its patches, in order.
-    pub patches: Vec<&'a Patch<D>>,
-    /// The step and the time.
-    pub clock: Clock,
-    /// The ledger, if it is up to date.
-    pub ledger: Option<Ledger>,
-    /// Whether the patches can give the pressure before the newest.
-    pub has_last_pressure: bool,
-}
+use crate::view::fields::View;
 
 impl<const D: usize> View<'_, D> {
-    /// A sum of the patches' time levels.
-    pub(crate) fn blend(&self, weights: LevelWeights, level: usize, cells: IndexBox<D>) -> Vec<f64> {
-        let gather = |field: fn(&Patch<D>) -> &AnyField| {
-            let (layout, centring) = (&self.mesh.layout, Centring::Cell);
-            Gather { layout, centring, field: &|number| Some(field(self.patches[number]).into()) }
-                .values(level, cells)
-        };
-        let mut values = gather(|patch| &patch.now);
-        if weights == [1.0, 0.0, 0.0] {
-            return values;
-        }
-        let pairs = values.iter_mut().zip(gather(|patch| &patch.before));
-        pairs.for_each(|(now, before)| *now = weights[0] * *now + weights[1] * before);
-        if weights[2] != 0.0 {
-            let pairs = values.iter_mut().zip(gather(|patch| &patch.earlier));
-            pairs.for_each(|(sum, earlier)| *sum += weights[2] * earlier);
-        }
-        values
-    }
-
-    /// The pressure at a time within the last step, with the incident waves if it is to be `total`.
-    pub(crate) fn pressure(&self, total: bool, level: usize, cells: IndexBox<D>, time: f64) -> Vec<f64> {
-        let setup = self.model.setup;
-        let mut values = self.blend(setup.pressure_weights(self.steps_behind(time)), level, cells);
-        if total {
-            setup.add_incident(level, cells, time, &mut values);
-        }
-        values
-    }
-
-    fn pressure_rate(&self, level: usize, cells: IndexBox<D>) -> Vec<f64> {
-        let (setup, step, sign) = (self.model.setup, self.clock.time_step, f64::from(self.has_last_pressure));
-        let mut now = self.blend(setup.of_pressures([sign, -sign]), level, cells);
-        let mut before = vec![0.0; cells.count()];
-        setup.add_incident(level, cells, self.clock.time(), &mut now);
-        setup.add_incident(level, cells, self.clock.time() - step, &mut before);
-        now.iter().zip(before).map(|(now, before)| (now - before) / step).collect()
-    }
-
-    /// How many steps a time lies before the clock's, as far as the patches can tell.
-    pub(crate) fn steps_behind(&self, time: f64) -> f64 {
-        if self.has_last_pressure { (self.clock.time() - time) / self.clock.time_step } else { 0.0 }
-    }
-
-    /// The fit for a probe in the fluid, within `range` cells of a sharp wall. That is 5 at most.
-    pub(crate) fn fit_near_wall(&self, point: Point<D>, range: f64) -> Option<Fit<D>> {
-        let model = &self.model;
-        let (time, area) = (self.clock.time(), model.surroundings(point, range));
-        let is_near = |body: &&Body<D>| {
-            body.boundary.is_sharp() && !body.cuts_cells() && body.touches(&body.track.pose(time), &area)
-        };
-        let may_be_near = model.setup.cut.is_near(point, self.geometry()) || model.bodies.iter().any(is_near);
-        let fit = may_be_near.then(|| model.fit(point, [range, 0.8], &model.poses(time)))??;
-        fit.side.mass.iter().any(|&mass| mass > 0.0).then_some(fit)
-    }
-
-    /// The product of some bodies' phase fields.
-    pub(crate) fn psi<'b>(
-        &self,
-        bodies: impl IntoIterator<Item = &'b Body<D>>,
-        level: usize,
-        cells: IndexBox<D>,
-        time: f64,
-    ) -> Vec<f64> {
-        let (geometry, mut psi) = (self.geometry(), vec![1.0; cells.count()]);
-        for body in bodies {
-            let pose = body.track.pose(time);
-            let around =
-                soundwake_grid::Bounds::around(pose.origin(), [1.01 * body.radius + body.reach(); D]);
-            let near = geometry.covering(level, &around).intersect(&cells);
-            if near.is_empty() {
-                continue;
-            }
-            let lines = geometry.centres(level, &near);
-            let [mut distance, mut own] = std::array::from_fn(|_| vec![0.0; near.count()]);
-            lattice::fill(&*body.shape, &pose, from_fn(|a| &lines[a][..]), &mut distance);
-            phase::fill(&distance, body.width, &mut own);
-            for (first, row) in near.row_starts().zip(own.chunks(lines[0].len())) {
-                psi[cells.offset(first)..].iter_mut().zip(row).for_each(|(psi, own)| *psi *= own);
-            }
-        }
-        psi
-    }
-
-    /// The numbers of the blocks of any level that overlap `cells`, coarsest first.
-    fn blocks_under(&self, level: usize, cells: IndexBox<D>) -> impl Iterator<Item = usize> + '_ {
-        let geometry = self.geometry();
-        (0..=geometry.finest()).flat_map(move |other| {
-            self.mesh.layout.overlapping(other, geometry.convert(&cells, level, other))
+    fn with_reader<T>(&self, work: impl FnOnce(Reader<D>) -> T) -> T {
+        work(Reader {
+            layout: &self.mesh.layout,
+            lend: &|number, field, read| self.lend(number, field, read),
         })
     }
 
-    fn paint(&self, level: usize, cells: IndexBox<D>, value: impl Fn(usize) -> usize) -> Vec<f64> {
-        let mut values = vec![0.0; cells.count()];
-        for number in self.blocks_under(level, cells) {
-            let block = self.blocks()[number];
-            let part = self.geometry().convert(&block.cells, block.level, level).intersect(&cells);
-            for first in part.row_starts() {
-                values[cells.offset(first)..][..part.size()[0]].fill(value(number) as f64);
-            }
-        }
-        values
+    /// Answers other ranks' reads until all have ended their work, and fails on all if that did on any.
+    pub fn finish(&self, outcome: io::Result<()>) -> io::Result<()> {
+        self.with_reader(|reader| reader.finish(outcome))
     }
 
-    /// The rate at which the next move of the bodies changes the energy density.
-    fn motion_power(&self, level: usize, cells: IndexBox<D>) -> Vec<f64> {
-        let (method, ghosts) = (&self.model.setup.method, &self.mesh.ghosts);
-        let poses = [self.clock.time(), (self.clock.time() - method.step).max(0.0)]
-            .map(|time| self.model.poses(self.model.setup.centre_of_step(time)));
-        let power = |patch: &Patch<D>| {
-            let mut band = Band::new(&patch.frame());
-            let [mut new, old] = poses.each_ref().map(|poses| {
-                self.model.embed(&mut band, &patch.block, poses, patch.background.as_deref());
-                patch.energy_density(&band, ghosts, method)
-            });
-            new.iter_mut().zip(&*old).for_each(|(new, old)| *new = (*new - old) / method.step);
-            new
-        };
-        let moving = self
-            .blocks_under(level, cells)
-            .filter(|&number| self.model.setup.has_moving_wall(self.patches[number]));
-        let fields: HashMap<usize, Field> =
-            moving.map(|number| (number, power(self.patches[number]))).collect();
-        Gather {
-            layout: &self.mesh.layout,
-            centring: Centring::Cell,
-            field: &|number| Some(fields.get(&number)?.into()),
+    /// Whether reads need not see to what other ranks hold: there are none, or a batch does that.
+    fn reads_directly(&self) -> bool {
+        self.remote.is_some() || self.ranks().is_alone()
+    }
+
+    /// The result of `read` for each item, with all fetched that it needs.
+    fn batch<T: Sync, R: Send>(&self, items: &[T], read: impl Fn(&View<D>, &T) -> R + Sync) -> Vec<R> {
+        if self.reads_directly() {
+            return match items {
+                [item] => vec![read(self, item)],
+                _ => items.par_iter().map(|item| read(self, item)).collect(),
+            };
         }
-        .values(level, cells)
+        let mut results: Vec<_> = items.iter().map(|item| (item, None)).collect();
+        self.with_reader(|reader| {
+            reader.for_each(&mut results, |remote, (item, result)| {
+                *result = Some(read(&View { remote: Some(remote), ..self.clone() }, item))
+            })
+        });
+        results.into_iter().filter_map(|(_, result)| result).collect()
+    }
+
+    fn single<R: Send>(&self, read: impl Fn(&View<D>) -> R + Sync) -> R {
+        if self.reads_directly() { read(self) } else { self.batch(&[()], |view, ()| read(view)).remove(0) }
+    }
+
+    fn shared(
+        &self,
+        places: &[Point<D>],
+        read: &(dyn Fn(&View<D>, usize) -> Vec<f64> + Sync),
+    ) -> io::Result<Vec<Vec<f64>>> {
+        let (ranks, layout) = (self.ranks(), &self.mesh.layout);
+        let own: Vec<usize> =
+            (0..places.len()).filter(|&number| layout.owner_at(places[number]) == ranks.rank()).collect();
+        let results = self.batch(&own, |view, &number| read(view, number));
+        if ranks.is_alone() {
+            return Ok(results);
+        }
+        let labelled = |(&number, values): (&usize, Vec<f64>)| {
+            [number as f64, values.len() as f64].into_iter().chain(values)
+        };
+        self.synchronise()?;
+        let lists = ranks.collect(own.iter().zip(results).flat_map(labelled).collect())?;
+        let mut all = vec![Vec::new(); if ranks.is_first() { places.len() } else { 0 }];
+        for mut rest in lists.iter().map(Vec::as_slice) {
+            while let [number, length, after @ ..] = rest {
+                let values;
+                (values, rest) = after.split_at(*length as usize);
+                all[*number as usize] = values.to_vec();
+            }
+        }
+        Ok(all)
     }
 }
 
@@ -187,34 +98,9 @@ impl<const D: usize> Snapshot<D> for View<'_, D> {
         let strips: Vec<IndexBox<D>> = cells.strips().collect();
         // What lies beyond the domain is mirrored from the rest of the box, so such a box stays whole.
         if strips.len() > 1 && self.geometry().domain(level).intersect(&cells) == cells {
-            let of_strip = |strip| self.values(quantity, level, strip, time);
-            return strips.into_par_iter().map(of_strip).collect::<Vec<_>>().concat();
+            return self.batch(&strips, |view, &strip| view.quantity(quantity, level, strip, time)).concat();
         }
-        let setup = self.model.setup;
-        let materials =
-            || cells.indices().map(|cell| setup.media.material(setup.geometry.centre(level, cell)));
-        match quantity {
-            Quantity::Psi => self.psi(self.model.bodies.iter().copied(), level, cells, time),
-            Quantity::Level => self.paint(level, cells, |number| self.blocks()[number].level),
-            Quantity::Patch => self.paint(level, cells, |number| number),
-            Quantity::PressureRate => self.pressure_rate(level, cells),
-            Quantity::Speed => materials().map(|material| material.speed).collect(),
-            Quantity::Density => materials().map(|material| material.density).collect(),
-            Quantity::Scattered => self.pressure(false, level, cells, time),
-            Quantity::MotionPower => self.motion_power(level, cells),
-            Quantity::Velocity => {
-                let parts = self.velocity(true, level, cells, time);
-                (0..cells.count()).flat_map(|at| parts.each_ref().map(|part| part[at])).collect()
-            }
-            Quantity::Intensity => {
-                let mut values = self.values(Quantity::Velocity, level, cells, time);
-                for (vector, pressure) in values.chunks_mut(D).zip(self.pressure(true, level, cells, time)) {
-                    vector.iter_mut().for_each(|component| *component *= pressure);
-                }
-                values
-            }
-            _ => self.pressure(true, level, cells, time),
-        }
+        self.single(|view| view.quantity(quantity, level, cells, time))
     }
 
     fn incident_at(&self, point: Point<D>) -> f64 {
@@ -223,31 +109,32 @@ impl<const D: usize> Snapshot<D> for View<'_, D> {
 
     #[inline(never)]
     fn scattered_at(&self, point: Point<D>) -> f64 {
-        if let Some(fit) = self.fit_near_wall(point, 3.0) {
-            return fit.apply(&self.pressure(
-                false,
-                self.geometry().finest(),
-                fit.side.cells,
-                self.clock.time(),
-            ))[0];
-        }
-        let stencil = CubicStencil::new(&self.mesh.layout, point);
-        stencil.apply(&self.pressure(false, stencil.level, stencil.cells, self.clock.time()))
+        self.single(|view| view.scattered_near(point))
     }
 
     #[inline(never)]
     fn velocity_at(&self, point: Point<D>) -> Point<D> {
-        self.velocity_near(true, point)
+        self.single(|view| view.velocity_near(true, point))
     }
 
     #[inline(never)]
     fn scattered_velocity_at(&self, point: Point<D>) -> Point<D> {
-        self.velocity_near(false, point)
+        self.single(|view| view.velocity_near(false, point))
     }
 
     #[inline(never)]
     fn forces(&self) -> Vec<BodyForce<D>> {
-        (0..self.model.bodies.len()).map(|number| self.force_on(number)).collect()
+        let parts = self.wall_parts();
+        self.sum_forces(&parts, self.batch(&parts, |view, part| view.force_on(part)))
+    }
+
+    #[inline(never)]
+    fn shared_forces(&self) -> io::Result<Vec<BodyForce<D>>> {
+        let (parts, geometry) = (self.wall_parts(), self.geometry());
+        let places: Vec<_> =
+            parts.iter().map(|part| geometry.bounds(geometry.finest(), &part.cells).centre()).collect();
+        let forces = self.shared(&places, &|view, number| view.force_on(&parts[number]))?;
+        Ok(if self.ranks().is_first() { self.sum_forces(&parts, forces) } else { Vec::new() })
     }
 
     fn outlines(&self, time: f64) -> Vec<BodyOutline<D>> {
@@ -256,5 +143,25 @@ impl<const D: usize> Snapshot<D> for View<'_, D> {
 
     fn ledger(&self) -> Option<Ledger> {
         self.ledger
+    }
+
+    fn ranks(&self) -> &Ranks {
+        &self.model.setup.ranks
+    }
+
+    fn owners(&self) -> &[usize] {
+        self.mesh.layout.owners()
+    }
+
+    fn read_all(&self, count: usize, read: &(dyn Fn(&dyn Snapshot<D>, usize) + Sync)) {
+        self.batch(&(0..count).collect::<Vec<_>>(), |view, &number| read(view, number));
+    }
+
+    fn read_shared(&self, places: &[Point<D>], read: Reading<D>) -> io::Result<Vec<Vec<f64>>> {
+        self.shared(places, &|view, number| read(view, number))
+    }
+
+    fn synchronise(&self) -> io::Result<()> {
+        self.with_reader(|reader| reader.join())
     }
 }

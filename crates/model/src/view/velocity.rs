@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use soundwake_grid::{CubicStencil, Index, IndexBox, Point};
 
-use crate::view::snapshot::View;
+use crate::view::fields::View;
 use soundwake_grid::stepped;
 
 impl<const D: usize> View<'_, D> {

@@ -8,6 +8,22 @@ use crate::kinds::track::Track;
 use crate::results::clock::Clock;
 use crate::results::folder::Folder;
 
+/// How an output works in a run on several ranks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OnRanks {
+    /// It does not, and such a run is refused.
+    Refused,
+    /// It is called on the first rank alone, which fetches the cells that it reads. That suits any output that does not
+    /// read the whole field at once.
+    First,
+    /// It is called on every rank. What it writes counts only on the first, but for [`Folder::write_together`].
+    All,
+}
+
+/// One rank's stretch of an array. The stretches follow each other in the order of the ranks.
+pub type SharedArray<'a> = &'a mut [f64];
+
 /// Writes results.
 pub trait Output<const D: usize = 2>: Send + Sync {
     /// The files and folders that it makes at the top of the results folder. A run is refused if
@@ -40,6 +56,18 @@ pub trait Output<const D: usize = 2>: Send + Sync {
     fn restore(&mut self, saved: Value, folder: &Folder) -> io::Result<()> {
         let _ = (saved, folder);
         Err(io::Error::other(format!("the output that writes {} cannot be resumed", self.files().join(", "))))
+    }
+
+    /// State that is too large for [`Self::save`]. Checkpoints keep these arrays, and fill them after [`Self::restore`],
+    /// whatever the stretches then are.
+    fn arrays(&mut self, folder: &Folder) -> Vec<SharedArray<'_>> {
+        let _ = folder;
+        Vec::new()
+    }
+
+    /// How it works in a run on several ranks.
+    fn on_ranks(&self) -> OnRanks {
+        OnRanks::Refused
     }
 
     /// The name and the track of each point that it listens at. If there are any, its first file must

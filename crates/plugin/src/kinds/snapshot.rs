@@ -1,9 +1,12 @@
 //! What outputs and systems can read of a run.
 
+use std::io;
+use std::sync::{Mutex, PoisonError};
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use soundwake_grid::vector::sum;
-use soundwake_grid::{Block, Geometry, IndexBox, Point};
+use soundwake_grid::{Block, Geometry, IndexBox, Point, Ranks};
 
 use crate::results::clock::Clock;
 
@@ -144,6 +147,8 @@ impl<const D: usize> BodyForce<D> {
 }
 
 /// The state of a run, as outputs see it. Only soundwake implements this, and it may gain methods.
+///
+/// On several ranks, each can read any place, and what others hold is fetched from them.
 pub trait Snapshot<const D: usize = 2>: Sync {
     /// The step and the time.
     fn clock(&self) -> Clock;
@@ -192,4 +197,44 @@ pub trait Snapshot<const D: usize = 2>: Sync {
 
     /// The ledger, if an output wanted it at this step.
     fn ledger(&self) -> Option<Ledger>;
+
+    /// The ranks of the run.
+    fn ranks(&self) -> &Ranks;
+
+    /// The rank that holds each of [`Self::blocks`].
+    fn owners(&self) -> &[usize];
+
+    /// Calls `read` with each number below `count`, on all threads. What the calls need of other ranks is fetched in one
+    /// go, which is far quicker than read by read. A number may come twice, and only its last call sees true values.
+    fn read_all(&self, count: usize, read: &(dyn Fn(&dyn Snapshot<D>, usize) + Sync));
+
+    /// As [`Self::read_all`], with each number read by the rank that holds its place. The first rank gets the results,
+    /// and the others none. Every rank must call it.
+    fn read_shared(&self, places: &[Point<D>], read: Reading<D>) -> io::Result<Vec<Vec<f64>>>;
+
+    /// [`Self::forces`], with the work shared in the same way.
+    fn shared_forces(&self) -> io::Result<Vec<BodyForce<D>>>;
+
+    /// Waits until no rank is still reading. It must come between reads and anything else that ranks do together.
+    fn synchronise(&self) -> io::Result<()>;
+}
+
+/// Reads the values of one of several places, by its number.
+pub type Reading<'a, const D: usize> = &'a (dyn Fn(&dyn Snapshot<D>, usize) -> Vec<f64> + Sync);
+
+impl<const D: usize> dyn Snapshot<D> + '_ {
+    /// As [`Snapshot::read_all`], for each of some items.
+    pub fn read_each<T: Send>(&self, items: &mut [T], read: impl Fn(&dyn Snapshot<D>, &mut T) + Sync) {
+        let items: Vec<Mutex<&mut T>> = items.iter_mut().map(Mutex::new).collect();
+        self.read_all(items.len(), &|snapshot, number| {
+            read(snapshot, &mut items[number].lock().unwrap_or_else(PoisonError::into_inner))
+        });
+    }
+
+    /// As [`Snapshot::read_all`], for one piece of work with many reads.
+    pub fn read_once<T: Default + Send>(&self, read: impl Fn(&dyn Snapshot<D>) -> T + Sync) -> T {
+        let mut result = [T::default()];
+        self.read_each(&mut result, |snapshot, result| *result = read(snapshot));
+        std::mem::take(&mut result[0])
+    }
 }

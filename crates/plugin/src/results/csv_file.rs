@@ -53,7 +53,11 @@ impl RowFile {
     /// Writes the rows that are waiting, and returns the file's length, for [`Self::restore`].
     pub fn save(&mut self, folder: &Folder) -> io::Result<u64> {
         self.flush(folder)?;
-        Ok(std::fs::metadata(folder.path().join(&self.name))?.len())
+        if folder.ranks().is_first() {
+            Ok(std::fs::metadata(folder.path().join(&self.name))?.len())
+        } else {
+            Ok(0)
+        }
     }
 
     /// Drops the rows that came after a save.

@@ -1,112 +1,24 @@
-//! The results folder. A list of what soundwake wrote there keeps it from touching anything else.
+//! The results folder.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File, OpenOptions, TryLockError};
-use std::io::{self, BufWriter, ErrorKind, Read, Write};
-use std::path::{Component, Path, PathBuf};
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::results::fingerprint::{Fingerprints, is_behind_link, line_of_content, line_of_growth};
+use soundwake_grid::Ranks;
 
-/// The list of files written, one per line. A run holds a lock on it.
-const MANIFEST: &str = ".soundwake";
+use crate::results::fingerprint::{is_behind_link, line_of_content, line_of_growth};
+use crate::results::manifest::{FolderError, MANIFEST, Manifest, UNFINISHED, foreign, is_inside, lock};
 
-/// What those files held, so that a user's file under a listed name is known.
-const FINGERPRINTS: &str = ".soundwake.sums";
-
-/// The start of the name of a file that is still being written.
-const UNFINISHED: &str = ".soundwake.unfinished-";
-
-/// Why a folder cannot take results.
-#[derive(Debug)]
-pub enum FolderError {
-    /// It holds earlier results.
-    HasResults,
-    /// It holds no results to go on with.
-    NoResults,
-    /// Something that soundwake did not write has the name of a result.
-    Taken(PathBuf),
-    /// Another run is writing to it.
-    Busy,
-    /// The system refused.
-    Io(io::Error),
-}
-
-impl From<io::Error> for FolderError {
-    fn from(error: io::Error) -> Self {
-        Self::Io(error)
-    }
-}
-
-/// The folder that a run's results go to. A clone writes to the same folder, from any thread.
+/// The folder that a run's results go to. A clone writes to the same folder, from any thread. On several ranks,
+/// only the first one's writes take effect, but for [`Self::write_together`].
 #[derive(Clone, Debug)]
 pub struct Folder {
     path: PathBuf,
-    manifest: Arc<Mutex<Manifest>>,
-}
-
-fn is_inside(name: &str) -> bool {
-    !name.is_empty()
-        && !name.contains(['\n', '\r'])
-        && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
-}
-
-/// The path of `name`, if something that is not among `ours` is in the way there.
-fn foreign(root: &Path, name: &str, ours: &BTreeSet<String>) -> Option<PathBuf> {
-    let path = root.join(name);
-    // A folder of frames may be shared: each file in it is checked when it is made.
-    let is_shared = fs::symlink_metadata(&path).ok()?.is_dir() && path.extension().is_none();
-    (!ours.contains(name) && !is_shared).then_some(path)
-}
-
-/// The two records of a folder, and the names that are ours.
-#[derive(Debug)]
-struct Manifest {
-    list: File,
-    fingerprints: File,
-    ours: BTreeSet<String>,
-    /// The files that this run has added to.
-    grown: BTreeSet<String>,
-    /// How many files this run has begun.
-    begun: u64,
-}
-
-fn open_record(path: PathBuf) -> Result<File, FolderError> {
-    if path.is_symlink() {
-        return Err(FolderError::Taken(path));
-    }
-    Ok(OpenOptions::new().read(true).append(true).create(true).open(path)?)
-}
-
-fn whole_lines(record: &mut File) -> io::Result<String> {
-    let mut text = String::new();
-    record.read_to_string(&mut text)?;
-    // A full disk may have cut the last line short, and what is left of it could name a user's file.
-    text.truncate(text.rfind('\n').map_or(0, |end| end + 1));
-    record.set_len(text.len() as u64).map(|()| text)
-}
-
-/// Opens and locks the list of our files, and reads it.
-fn lock(root: &Path) -> Result<Manifest, FolderError> {
-    let mut list = open_record(root.join(MANIFEST))?;
-    // Some network file systems have no locks, and that is no reason to refuse a run.
-    if let Err(TryLockError::WouldBlock) = list.try_lock() {
-        return Err(FolderError::Busy);
-    }
-    let mut fingerprints = open_record(root.join(FINGERPRINTS))?;
-    let (listed, record) = (whole_lines(&mut list)?, whole_lines(&mut fingerprints)?);
-    let known = Fingerprints::parse(&record);
-    let ours = listed
-        .lines()
-        .filter(|name| is_inside(name) && !known.is_replaced(root, name))
-        .map(String::from)
-        .collect();
-    for entry in fs::read_dir(root)?.flatten() {
-        if entry.file_name().to_string_lossy().starts_with(UNFINISHED) {
-            let _ = fs::remove_file(entry.path());
-        }
-    }
-    Ok(Manifest { list, fingerprints, ours, grown: BTreeSet::new(), begun: 0 })
+    /// The first rank keeps it.
+    manifest: Option<Arc<Mutex<Manifest>>>,
+    ranks: Ranks,
 }
 
 impl Folder {
@@ -134,7 +46,7 @@ impl Folder {
         }
         manifest.list.set_len(0)?;
         manifest.fingerprints.set_len(0)?;
-        Ok(Self { path: path.into(), manifest: Arc::new(Mutex::new(manifest)) })
+        Ok(Self::new(path, Some(manifest), Ranks::default()))
     }
 
     /// Opens a folder of earlier results, to go on with them.
@@ -143,12 +55,28 @@ impl Folder {
         if !path.join(MANIFEST).exists() {
             return Err(FolderError::NoResults);
         }
-        Ok(Self { path: path.into(), manifest: Arc::new(Mutex::new(lock(path)?)) })
+        Ok(Self::new(path, Some(lock(path)?), Ranks::default()))
+    }
+
+    fn new(path: &Path, manifest: Option<Manifest>, ranks: Ranks) -> Self {
+        Self { path: path.into(), manifest: manifest.map(|manifest| Arc::new(Mutex::new(manifest))), ranks }
+    }
+
+    /// The folder that the first rank has `opened`, on any rank.
+    #[doc(hidden)]
+    pub fn on_ranks(opened: Option<Self>, path: &Path, ranks: &Ranks) -> Self {
+        Self { ranks: ranks.clone(), ..opened.unwrap_or_else(|| Self::new(path, None, Ranks::default())) }
+    }
+
+    /// The ranks of the run.
+    pub fn ranks(&self) -> &Ranks {
+        &self.ranks
     }
 
     /// The files that soundwake has written here, in alphabetical order.
     pub fn written(&self) -> Vec<String> {
-        self.manifest().ours.iter().filter(|name| self.path.join(name).is_file()).cloned().collect()
+        let Some(manifest) = self.manifest() else { return Vec::new() };
+        manifest.ours.iter().filter(|name| self.path.join(name).is_file()).cloned().collect()
     }
 
     /// Reads a file back.
@@ -160,7 +88,7 @@ impl Folder {
 
     /// Cuts one of our files back to a length that it once had.
     pub(crate) fn truncate(&self, name: &str, length: u64) -> io::Result<()> {
-        let path = self.claim(name)?;
+        let Some(path) = self.claim(name)? else { return Ok(()) };
         if !fs::metadata(&path).is_ok_and(|file| file.len() >= length) {
             return Err(io::Error::other(format!("{} is missing, or has lost rows", path.display())));
         }
@@ -188,23 +116,15 @@ impl Folder {
         durable: bool,
         fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> io::Result<()> {
-        let path = self.claim(name)?;
-        let partial = {
-            let mut manifest = self.manifest();
+        let Some(path) = self.claim(name)? else { return fill(&mut io::sink()) };
+        let begun = self.manifest().map_or(0, |mut manifest| {
             manifest.begun += 1;
-            self.path.join(format!("{UNFINISHED}{}", manifest.begun))
-        };
-        let written = File::create_new(&partial).map(BufWriter::new).and_then(|mut file| {
-            fill(&mut file)?;
-            file.flush()?;
-            if durable {
-                file.get_ref().sync_all()?;
-            }
-            drop(file);
-            let line = line_of_content(name, &partial)?;
-            self.manifest().fingerprints.write_all(line.as_bytes())?;
-            fs::rename(&partial, &path)
+            manifest.begun
         });
+        let partial = self.path.join(format!("{UNFINISHED}{begun}"));
+        let written = make_file(&partial, durable, fill)
+            .and_then(|()| self.record(&line_of_content(name, &partial)?))
+            .and_then(|()| fs::rename(&partial, &path));
         written.map_err(|error| {
             let _ = fs::remove_file(&partial);
             naming(&path, &error)
@@ -213,10 +133,10 @@ impl Folder {
 
     /// Adds to the end of a file that [`Self::write`] made. If that fails, the file is left as it was.
     pub fn append(&self, name: &str, content: &[u8]) -> io::Result<()> {
-        let path = self.claim(name)?;
+        let Some(path) = self.claim(name)? else { return Ok(()) };
         let append = || {
-            if self.manifest().grown.insert(name.into()) {
-                self.manifest().fingerprints.write_all(line_of_growth(name).as_bytes())?;
+            if self.manifest().is_some_and(|mut manifest| manifest.grown.insert(name.into())) {
+                self.record(&line_of_growth(name))?;
             }
             let mut file = OpenOptions::new().append(true).open(&path)?;
             let length = file.metadata()?.len();
@@ -225,16 +145,22 @@ impl Folder {
         append().map_err(|error| naming(&path, &error))
     }
 
-    fn manifest(&self) -> MutexGuard<'_, Manifest> {
-        self.manifest.lock().unwrap_or_else(PoisonError::into_inner)
+    fn manifest(&self) -> Option<MutexGuard<'_, Manifest>> {
+        Some(self.manifest.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
-    /// Lists a file as ours before it is made.
-    fn claim(&self, name: &str) -> io::Result<PathBuf> {
+    /// Adds a line to the fingerprints.
+    pub(super) fn record(&self, line: &str) -> io::Result<()> {
+        self.manifest().map_or(Ok(()), |mut manifest| manifest.fingerprints.write_all(line.as_bytes()))
+    }
+
+    /// Lists a file as ours before it is made. Only the first rank gets its path.
+    pub(super) fn claim(&self, name: &str) -> io::Result<Option<PathBuf>> {
+        let Some(mut manifest) = self.manifest() else { return Ok(None) };
         let path = self.path.join(name);
-        let Manifest { list: manifest, ours, .. } = &mut *self.manifest();
+        let Manifest { list: manifest, ours, .. } = &mut *manifest;
         if ours.contains(name) {
-            return Ok(path);
+            return Ok(Some(path));
         }
         let mut list = || {
             if !is_inside(name) {
@@ -251,11 +177,22 @@ impl Folder {
         };
         list().map_err(|error| naming(&path, &error))?;
         ours.insert(name.into());
-        Ok(path)
+        Ok(Some(path))
     }
 }
 
-fn naming(path: &Path, error: &io::Error) -> io::Error {
+pub(super) fn make_file(
+    path: &Path,
+    durable: bool,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut file = BufWriter::new(File::create_new(path)?);
+    fill(&mut file)?;
+    file.flush()?;
+    if durable { file.get_ref().sync_all() } else { Ok(()) }
+}
+
+pub(super) fn naming(path: &Path, error: &io::Error) -> io::Error {
     io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display()))
 }
 

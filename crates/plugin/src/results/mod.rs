@@ -5,3 +5,5 @@ pub mod clock;
 pub mod csv_file;
 mod fingerprint;
 pub mod folder;
+pub mod manifest;
+mod pieces;

@@ -6,13 +6,12 @@ mod spectrum;
 mod survey;
 mod wall;
 
-use std::path::Path;
-
 use soundwake_plugin::generic::{Context, Invalid, Positive, short, show_point};
 
 use self::estimate::Order;
 use self::survey::{Survey, closed_axes};
 use crate::checked::{Accuracy, Scene};
+use crate::document::Document;
 use crate::grid;
 use crate::keys::{SceneKeys, SchemeName, Spacing};
 
@@ -42,7 +41,7 @@ pub struct Choice {
 pub fn choose<const D: usize>(
     keys: &mut SceneKeys<D>,
     copy: impl FnOnce() -> Result<SceneKeys<D>, Invalid>,
-    folder: &Path,
+    document: &Document,
 ) -> Result<Option<Choice>, Invalid> {
     let Some(Positive(request)) = keys.grid.accuracy else { return Ok(None) };
     let at_accuracy = |cause: &str, cure: &str| Invalid::new(cause, cure).under("grid.accuracy");
@@ -52,7 +51,7 @@ pub fn choose<const D: usize>(
             "give 1e-5 to 0.3, such as 0.01 for 1%",
         ));
     }
-    let survey = survey(copy()?, folder)?;
+    let survey = survey(copy()?, document)?;
     let thickness = keys.domain.pml.thickness.0 * f64::from(closed_axes(&survey.context.geometry) < D);
     let orders: &[Order] = match (keys.time.scheme, keys.grid.order) {
         (SchemeName::Implicit, _) => &[Order::Implicit],
@@ -90,13 +89,13 @@ pub fn choose<const D: usize>(
     Ok(Some(Choice { accuracy: Accuracy { request, estimate, is_chosen }, doubts }))
 }
 
-fn survey<const D: usize>(mut keys: SceneKeys<D>, folder: &Path) -> Result<Survey<D>, Invalid> {
+fn survey<const D: usize>(mut keys: SceneKeys<D>, document: &Document) -> Result<Survey<D>, Invalid> {
     let size = grid::physical(&keys)?.size();
     let cells: f64 = if D == 2 { 400.0 } else { 64.0 };
     let even = (size.iter().product::<f64>()).powf(1.0 / D as f64) / cells;
     let provisional = size.into_iter().fold(even, |spacing, side| spacing.min(side / 2.0));
     keys.grid.spacing = Some(Spacing::Square(Positive(provisional)));
-    let (context, _) = grid::context(&mut keys, folder)?;
+    let (context, _) = grid::context(&mut keys, document)?;
     Survey::new(keys, context)
 }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use soundwake_grid::vectorised;
-use soundwake_grid::{AnyField, Field, Geometry, threads, total};
+use soundwake_grid::{AnyField, Field, Geometry, threads};
 
 use crate::method::{Method, Scheme};
 use crate::metric::Metric;
@@ -23,7 +23,7 @@ pub struct Energy {
     pub physical: f64,
 }
 
-/// The energy of all patches.
+/// The energy of all ranks' patches.
 ///
 /// If the last step's kernels summed it by parts ([`crate::LedgerTerms::Energy`]), every patch gives its share in that
 /// form. The terms on the rims then cancel between neighbours, but for those around the physical region.
@@ -34,7 +34,8 @@ pub fn energy<const D: usize>(
     geometry: &Geometry<D>,
     scheme: Scheme,
 ) -> Energy {
-    let in_bulk = patches.iter().any(|patch| patch.outcome.bulk.is_some());
+    let ranks = ghosts.exchange.ranks();
+    let in_bulk = ranks.any(patches.iter().any(|patch| patch.outcome.bulk.is_some()));
     let of_patch = |patch: &mut &mut Patch<D>| {
         let (region, cells) = (geometry.physical(patch.block.level), patch.block.cells);
         let (share, excess) = match patch.outcome.bulk.take() {
@@ -52,10 +53,9 @@ pub fn energy<const D: usize>(
         Energy { weighted: share - excess, physical: fluid - excess + patch.rim_energy(ghosts, is_outermost) }
     };
     let parts = threads::map(patches, of_patch);
-    Energy {
-        weighted: total(parts.iter().map(|part| part.weighted)),
-        physical: total(parts.iter().map(|part| part.physical)),
-    }
+    let parts = patches.iter().zip(parts).map(|(patch, part)| (patch.number, [part.weighted, part.physical]));
+    let [weighted, physical] = ranks.totals(parts);
+    Energy { weighted, physical }
 }
 
 impl<const D: usize> Patch<D> {

@@ -1,9 +1,9 @@
 //! Preconditioned conjugate gradients over a set of patches as one system.
 
-use soundwake_grid::{Edges, Exchange, threads, total};
+use soundwake_grid::{Edges, Exchange, threads};
 
 use crate::linear::multigrid::Multigrid;
-use crate::linear::solver_patch::{SolverPatch, publishing};
+use crate::linear::solver_patch::{SolverPatch, publishing, residual_norm};
 
 /// What an iteration needs besides the patches. Any patch that takes no part must have published zeros.
 pub(crate) struct ConjugateGradient<'a, const D: usize> {
@@ -16,7 +16,11 @@ pub(crate) struct ConjugateGradient<'a, const D: usize> {
 impl<const D: usize> ConjugateGradient<'_, D> {
     /// Completes the preconditioning of parts that have begun and published, and returns their residual norm.
     pub fn start(&mut self, parts: &mut [&mut SolverPatch<D>]) -> f64 {
-        if self.multigrid.is_some() { self.precondition(parts, |_| {}) } else { residual_norm(parts) }
+        if self.multigrid.is_some() {
+            self.precondition(parts, |_| {})
+        } else {
+            residual_norm(parts, self.exchange)
+        }
     }
 
     /// Iterates from the residual norm `squared` until it is down to `target`, or for `limit` iterations. Returns
@@ -35,7 +39,8 @@ impl<const D: usize> ConjugateGradient<'_, D> {
                     part.stiffness = part.system.turn(keep);
                 }
             });
-            let length = squared / total(parts.iter().map(|part| part.stiffness));
+            let stiffness = parts.iter().map(|part| (part.patch.number, part.stiffness));
+            let length = squared / self.exchange.ranks().total(stiffness);
             let next = self.precondition(parts, |part| part.residual_norm = part.system.descend(length));
             (keep, squared, iterations) = (next / squared, next, iterations + 1);
         }
@@ -49,24 +54,20 @@ impl<const D: usize> ConjugateGradient<'_, D> {
         prepare: impl Fn(&mut SolverPatch<D>) + Sync,
     ) -> f64 {
         let Some(multigrid) = &mut self.multigrid else {
-            publishing(parts, self.edges, |part, edges| {
+            publishing(parts, (self.exchange, self.edges), |part, edges| {
                 if !part.patch.inactive {
                     prepare(part);
                     edges.publish(&part.patch.metric.frame, &part.system.scratch);
                 }
             });
-            return residual_norm(parts);
+            return residual_norm(parts, self.exchange);
         };
         multigrid.restrict(parts, prepare);
         let coarse_product = multigrid.cycle();
-        publishing(parts, self.edges, |part, edges| {
+        publishing(parts, (self.exchange, self.edges), |part, edges| {
             multigrid.correct(part);
             edges.publish(&part.patch.metric.frame, &part.system.scratch);
         });
-        residual_norm(parts) + coarse_product
+        residual_norm(parts, self.exchange) + coarse_product
     }
-}
-
-pub(crate) fn residual_norm<const D: usize>(parts: &[&mut SolverPatch<D>]) -> f64 {
-    total(parts.iter().map(|part| part.residual_norm))
 }

@@ -4,10 +4,10 @@
 //! iterations in proportion to σ. Here cells are merged two by two, across patches and levels, until
 //! a merged cell is about that wide, and one V-cycle runs on the merged grids.
 
-use std::collections::HashMap;
+use soundwake_grid::{Exchange, Index, IndexBox, Layout, Ranks, stepped, threads};
 
-use soundwake_grid::{Exchange, Index, IndexBox, Layout, threads};
-
+use crate::linear::graph::{EdgeShare, Graph, Transfer, merge};
+use crate::linear::import::{Import, name};
 use crate::linear::solver_patch::SolverPatch;
 use crate::method::{Method, Scheme};
 use crate::stencil::dot;
@@ -20,101 +20,46 @@ const WELL_CONDITIONED: f64 = 1.5;
 
 const JACOBI_WEIGHT: f64 = 0.8;
 
-/// Merged cells as a graph: each has a mass, and conducts to its neighbours.
-#[derive(Debug, Default)]
-struct Graph<const D: usize> {
-    /// The low corner and the side of each node, in cells of the finest level.
-    places: Vec<(Index<D>, i64)>,
-    mass: Vec<f64>,
-    /// Conductance to cells that are held at zero.
-    grounding: Vec<f64>,
-    edges: Vec<(u32, u32, f64)>,
-}
-
-impl<const D: usize> Graph<D> {
-    /// Sums the edges that join the same two nodes.
-    fn merge_edges(&mut self) {
-        self.edges.sort_by_key(|&(from, to, _)| (from, to));
-        self.edges.dedup_by(|next, kept| {
-            let same = (next.0, next.1) == (kept.0, kept.1);
-            if same {
-                kept.2 += next.2;
-            }
-            same
-        });
-    }
-
-    /// The graph with nodes no smaller than `side`, and the node that each of this one's falls in.
-    fn coarsen(&self, side: i64) -> (Graph<D>, Vec<u32>) {
-        let (mut coarse, mut numbers) = (Graph::default(), HashMap::new());
-        let mut parents = Vec::with_capacity(self.places.len());
-        for (node, &(corner, own_side)) in self.places.iter().enumerate() {
-            let corner = corner.map(|i| i.div_euclid(side) * side);
-            let parent = *numbers.entry(corner).or_insert_with(|| {
-                coarse.places.push((corner, side.max(own_side)));
-                coarse.mass.push(0.0);
-                coarse.grounding.push(0.0);
-                coarse.places.len() - 1
-            });
-            coarse.mass[parent] += self.mass[node];
-            coarse.grounding[parent] +=
-                self.grounding[node] * own_side as f64 / coarse.places[parent].1 as f64;
-            parents.push(parent as u32);
-        }
-        for &(from, to, conductance) in &self.edges {
-            let (a, b) = (parents[from as usize], parents[to as usize]);
-            if a != b {
-                // Conductance falls as the distance between the centres grows.
-                let span = |graph: &Graph<D>, a: u32, b: u32| {
-                    (graph.places[a as usize].1 + graph.places[b as usize].1) as f64
-                };
-                coarse.edges.push((
-                    a.min(b),
-                    a.max(b),
-                    conductance * span(self, from, to) / span(&coarse, a, b),
-                ));
-            }
-        }
-        coarse.merge_edges();
-        (coarse, parents)
-    }
-}
-
-/// One grid of the V-cycle.
+/// This rank's part of one grid of the V-cycle. The values of imported nodes follow those of its own.
 #[derive(Debug)]
 struct Level {
     edges: Vec<(u32, u32, f64)>,
+    neighbours: Import,
     /// The Jacobi weight over the diagonal.
     smoother: Vec<f64>,
-    /// Each node's node on the next grid; empty on the last.
-    parents: Vec<u32>,
+    /// To the next grid; empty on the last.
+    transfer: Transfer,
     right_side: Vec<f64>,
     solution: Vec<f64>,
     residual: Vec<f64>,
 }
 
 impl Level {
-    fn new<const D: usize>(graph: Graph<D>, parents: Vec<u32>) -> Self {
+    fn new<const D: usize>(graph: Graph<D>, transfer: Transfer) -> Self {
         let mut diagonal: Vec<f64> =
             graph.mass.iter().zip(&graph.grounding).map(|(mass, ground)| mass + ground).collect();
         for &(from, to, conductance) in &graph.edges {
-            diagonal[from as usize] += conductance;
-            diagonal[to as usize] += conductance;
+            for end in [from, to] {
+                diagonal.get_mut(end as usize).into_iter().for_each(|own| *own += conductance);
+            }
         }
-        let zeros = vec![0.0; diagonal.len()];
+        let [right_side, solution, residual] = std::array::from_fn(|_| vec![0.0; diagonal.len()]);
         let smoother = diagonal.iter().map(|diagonal| JACOBI_WEIGHT / diagonal).collect();
         Self {
             edges: graph.edges,
+            neighbours: graph.neighbours,
             smoother,
-            parents,
-            right_side: zeros.clone(),
-            solution: zeros.clone(),
-            residual: zeros,
+            transfer,
+            right_side,
+            solution,
+            residual,
         }
     }
 
     fn update_residual(&mut self) {
-        for node in 0..self.solution.len() {
+        self.neighbours.extend(&mut self.solution);
+        self.residual.resize(self.solution.len(), 0.0);
+        for node in 0..self.smoother.len() {
             self.residual[node] =
                 self.right_side[node] - JACOBI_WEIGHT * self.solution[node] / self.smoother[node];
         }
@@ -127,26 +72,25 @@ impl Level {
 
 fn v_cycle(levels: &mut [Level]) {
     let Some((level, coarser)) = levels.split_first_mut() else { return };
-    for node in 0..level.solution.len() {
+    for node in 0..level.smoother.len() {
         level.solution[node] = level.smoother[node] * level.right_side[node];
     }
     if !coarser.is_empty() {
         level.update_residual();
+        let Transfer { parents, children, sums } = &level.transfer;
+        children.0.extend(&mut level.residual);
         coarser[0].right_side.fill(0.0);
-        level
-            .parents
-            .iter()
-            .zip(&level.residual)
-            .for_each(|(&parent, value)| coarser[0].right_side[parent as usize] += value);
+        for (&parent, &child) in sums.iter().zip(&children.1) {
+            coarser[0].right_side[parent as usize] += level.residual[child as usize];
+        }
         v_cycle(coarser);
-        level
-            .parents
-            .iter()
-            .zip(&mut level.solution)
-            .for_each(|(&parent, value)| *value += coarser[0].solution[parent as usize]);
+        parents.0.extend(&mut coarser[0].solution);
+        for (&parent, value) in parents.1.iter().zip(&mut level.solution) {
+            *value += coarser[0].solution[parent as usize];
+        }
     }
     level.update_residual();
-    for node in 0..level.solution.len() {
+    for node in 0..level.smoother.len() {
         level.solution[node] += level.smoother[node] * level.residual[node];
     }
 }
@@ -154,13 +98,20 @@ fn v_cycle(levels: &mut [Level]) {
 /// The merged cells of one patch.
 #[derive(Clone, Copy, Debug)]
 struct Nodes<const D: usize> {
+    /// The place of the first among its rank's.
     first: usize,
+    /// Its number among those of all ranks.
+    number: usize,
     cells: IndexBox<D>,
 }
 
 impl<const D: usize> Nodes<D> {
     fn of(&self, cell: Index<D>) -> usize {
-        self.first + self.cells.offset(cell.map(|i| i >> 1))
+        self.first + self.within(cell)
+    }
+
+    fn within(&self, cell: Index<D>) -> usize {
+        self.cells.offset(cell.map(|i| i >> 1))
     }
 }
 
@@ -168,43 +119,63 @@ impl<const D: usize> Nodes<D> {
 pub(crate) struct Multigrid<const D: usize> {
     /// By block number; `None` where the diagonal is enough.
     nodes: Vec<Option<Nodes<D>>>,
+    /// The number and the nodes of each of this rank's blocks that has any.
+    own: Vec<(usize, Nodes<D>)>,
     levels: Vec<Level>,
+    ranks: Ranks,
+}
+
+fn courant<const D: usize>(layout: &Layout<D>, level: usize, method: &Method) -> f64 {
+    layout.geometry().spacing(level).map(|h| method.speed * method.step / h).into_iter().fold(0.0, f64::max)
+}
+
+fn highest_level<const D: usize>(layout: &Layout<D>) -> usize {
+    layout.blocks().last().map_or(0, |block| block.level)
 }
 
 impl<const D: usize> Multigrid<D> {
-    pub fn if_worthwhile(
-        parts: &[&mut SolverPatch<D>],
+    pub fn is_worthwhile(layout: &Layout<D>, method: &Method) -> bool {
+        method.scheme == Scheme::Implicit && courant(layout, highest_level(layout), method) >= WORTHWHILE
+    }
+
+    pub fn new(
+        parts: &mut [&mut SolverPatch<D>],
         layout: &Layout<D>,
         exchange: &Exchange<D>,
         method: &Method,
-    ) -> Option<Self> {
-        let courant =
-            |part: &SolverPatch<D>| part.patch.metric.courant_squared.into_iter().fold(0.0, f64::max).sqrt();
-        let highest = parts.iter().map(|part| courant(part)).fold(0.0, f64::max);
-        if method.scheme == Scheme::Explicit || highest < WORTHWHILE {
-            return None;
+    ) -> Self {
+        let (geometry, ranks) = (layout.geometry(), layout.ranks());
+        let (mut graph, mut nodes, mut own, mut count) = (Graph::default(), Vec::new(), Vec::new(), 0);
+        for (number, block) in layout.blocks().iter().enumerate() {
+            let merged = Nodes { first: graph.places.len(), number: count, cells: block.cells.coarsen(2) };
+            nodes.push((courant(layout, block.level, method) > WELL_CONDITIONED).then_some(merged));
+            count += nodes[number].map_or(0, |nodes| nodes.cells.count());
+            if nodes[number].is_some() && layout.own_place(number).is_some() {
+                let side = 2 * geometry.factor(geometry.finest() - block.level);
+                graph.places.extend(merged.cells.indices().map(|node| (node.map(|i| i * side), side)));
+                graph.names.extend((merged.number..count).map(|node| name(node, ranks.rank(), ranks)));
+                own.push((number, merged));
+            }
         }
-        let finest = layout.blocks().last()?.level;
-        let (mut graph, mut nodes) = (Graph::default(), vec![None; layout.blocks().len()]);
-        for part in parts.iter().filter(|part| courant(part) > WELL_CONDITIONED) {
-            let cells = part.patch.metric.frame.cells.coarsen(2);
-            let side = 2 * layout.geometry().factor(finest - layout.blocks()[part.patch.number].level);
-            nodes[part.patch.number] = Some(Nodes { first: graph.places.len(), cells });
-            graph.places.extend(cells.indices().map(|node| (node.map(|i| i * side), side)));
+        let mut shares = Vec::new();
+        for (mass, grounding, edges) in
+            threads::map(parts, |part| merge_cells(part, &nodes, layout, exchange))
+        {
+            graph.mass.extend(mass);
+            graph.grounding.extend(grounding);
+            shares.push(edges);
         }
-        graph.mass = vec![0.0; graph.places.len()];
-        graph.grounding = graph.mass.clone();
-        parts.iter().for_each(|part| connect(&mut graph, part, &nodes, exchange));
-        graph.merge_edges();
-
-        let (mut levels, mut side) = (Vec::new(), 2);
-        while highest / side as f64 > WELL_CONDITIONED && graph.places.len() > 4 {
-            side *= 2;
-            let (coarse, parents) = graph.coarsen(side);
-            levels.push(Level::new(std::mem::replace(&mut graph, coarse), parents));
+        graph.connect(shares.into_iter().flatten(), ranks);
+        let (highest, mut levels) = (highest_level(layout), Vec::new());
+        let (mut side, mut courant) =
+            (2 * geometry.factor(geometry.finest() - highest), courant(layout, highest, method) / 2.0);
+        while courant > WELL_CONDITIONED && ranks.total([(ranks.rank(), graph.names.len() as f64)]) > 4.0 {
+            (side, courant) = (2 * side, courant / 2.0);
+            let (coarse, transfer) = graph.coarsen(side, layout);
+            levels.push(Level::new(std::mem::replace(&mut graph, coarse), transfer));
         }
-        levels.push(Level::new(graph, Vec::new()));
-        Some(Self { nodes, levels })
+        levels.push(Level::new(graph, Transfer::default()));
+        Self { nodes, own, levels, ranks: ranks.clone() }
     }
 
     /// Runs `prepare` on every part, and sums its residual into the merged cells.
@@ -238,7 +209,10 @@ impl<const D: usize> Multigrid<D> {
     /// Finds the correction, and returns its inner product with the residual.
     pub fn cycle(&mut self) -> f64 {
         v_cycle(&mut self.levels);
-        dot(&self.levels[0].right_side, &self.levels[0].solution)
+        let Level { right_side, solution, .. } = &self.levels[0];
+        self.ranks.total(self.own.iter().map(|&(number, Nodes { first, cells, .. })| {
+            (number, dot(&right_side[first..][..cells.count()], &solution[first..][..cells.count()]))
+        }))
     }
 
     /// Adds the correction to a part's preconditioned residual.
@@ -256,32 +230,42 @@ impl<const D: usize> Multigrid<D> {
     }
 }
 
-/// Adds one patch's masses and faces to the first merged grid, whose centres lie twice as far apart.
-fn connect<const D: usize>(
-    graph: &mut Graph<D>,
+/// The mass and the grounding of one patch's nodes, and its edges, on the first merged grid. Their centres lie twice as
+/// far apart as the cells'.
+fn merge_cells<const D: usize>(
     part: &SolverPatch<D>,
     nodes: &[Option<Nodes<D>>],
+    layout: &Layout<D>,
     exchange: &Exchange<D>,
-) {
-    let Some(own) = nodes[part.patch.number] else { return };
-    let (frame, measure) = (part.patch.metric.frame, part.patch.metric.measure);
-    let matrix = &part.system.matrix;
+) -> (Vec<f64>, Vec<f64>, Vec<EdgeShare>) {
+    let (number, frame, measure) = (part.patch.number, part.patch.metric.frame, part.patch.metric.measure);
+    let Some(own) = nodes[number] else { return Default::default() };
+    let (matrix, mut edges) = (&part.system.matrix, Vec::new());
+    let [mut mass, mut grounding] = std::array::from_fn(|_| vec![0.0; own.cells.count()]);
     let conductance = |axis: usize, face: Index<D>| measure / 2.0 * matrix.coupling(&frame, axis, face);
+    let named = |block: usize, cell: Index<D>| {
+        nodes[block]
+            .map(|nodes| name(nodes.number + nodes.within(cell), layout.owners()[block], layout.ranks()))
+    };
+    let edge = |ends: [(usize, Index<D>); 2], conductance: f64| {
+        let (a, b) = (named(ends[0].0, ends[0].1)?, named(ends[1].0, ends[1].1)?);
+        Some([a.min(b), a.max(b), number as u64, 0, conductance.to_bits()])
+    };
     for cell in frame.cells.indices() {
-        graph.mass[own.of(cell)] += measure * matrix.mass(&frame, cell);
-        for axis in (0..cell.len()).filter(|&axis| cell[axis] > frame.cells.low[axis] && cell[axis] & 1 == 0)
-        {
-            let mut below = cell;
-            below[axis] -= 1;
-            graph.edges.push((own.of(below) as u32, own.of(cell) as u32, conductance(axis, cell)));
+        mass[own.within(cell)] += measure * matrix.mass(&frame, cell);
+        for axis in (0..D).filter(|&axis| cell[axis] > frame.cells.low[axis] && cell[axis] & 1 == 0) {
+            edges.extend(edge([(number, stepped(cell, axis, -1)), (number, cell)], conductance(axis, cell)));
         }
     }
-    for contact in exchange.contacts(part.patch.number) {
-        let (node, conductance) =
-            (own.of(contact.cell), contact.factor * conductance(contact.axis, contact.face));
-        match contact.beyond.and_then(|(block, cell)| Some(nodes[block]?.of(cell))) {
-            Some(other) => graph.edges.push((node.min(other) as u32, node.max(other) as u32, conductance)),
-            None => graph.grounding[node] += conductance,
+    for contact in exchange.contacts(number) {
+        let conductance = contact.factor * conductance(contact.axis, contact.face);
+        match contact.beyond.and_then(|beyond| edge([(number, contact.cell), beyond], conductance)) {
+            Some(edge) => edges.push(edge),
+            None => grounding[own.within(contact.cell)] += conductance,
         }
     }
+    edges.sort_by_key(|edge| (edge[0], edge[1]));
+    merge(&mut edges);
+    edges.shrink_to_fit();
+    (mass, grounding, edges)
 }

@@ -9,11 +9,11 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use soundwake_grid::{Edges, Exchange, Layout, threads, total};
+use soundwake_grid::{Edges, Exchange, Layout, threads};
 
-use crate::linear::conjugate_gradient::{ConjugateGradient, residual_norm};
+use crate::linear::conjugate_gradient::ConjugateGradient;
 use crate::linear::multigrid::Multigrid;
-use crate::linear::solver_patch::{SolverPatch, publishing};
+use crate::linear::solver_patch::{SolverPatch, publishing, residual_norm};
 use crate::linear::system::System;
 use crate::method::{Failure, Method, Scheme};
 use crate::patch::state::{Patch, PatchKind};
@@ -40,6 +40,8 @@ pub struct Solver<const D: usize> {
     /// Of the preconditioned residual.
     preconditioned: Vec<Edges>,
     multigrid: Option<Multigrid<D>>,
+    /// Whether any rank has a marked block. Only those can need a solve in the explicit scheme.
+    pub(crate) has_bands: bool,
 }
 
 /// What a solve leaves to its caller.
@@ -60,6 +62,7 @@ impl<const D: usize> Solver<D> {
             spare: Vec::new(),
             preconditioned: Vec::new(),
             multigrid: None,
+            has_bands: layout.blocks().iter().any(|block| block.mark.is_some()),
         }
     }
 
@@ -77,7 +80,7 @@ impl<const D: usize> Solver<D> {
         patches.iter().filter(|patch| patch.inactive).for_each(|patch| self.systems[patch.number] = None);
     }
 
-    /// Solves on `parts`, which are in their layout's order. Any other patch must be uncoupled from them.
+    /// Solves on all ranks' `parts`, which are in their layout's order. Any other patch must be uncoupled from them.
     /// `assemble` writes a part's right-hand side, unless it is inactive.
     pub(crate) fn solve(
         &mut self,
@@ -88,27 +91,30 @@ impl<const D: usize> Solver<D> {
     ) -> Result<Solved, Failure> {
         let relaxes = self.relaxation_converges(method);
         self.start(parts, exchange, method, relaxes, assemble);
-        let first =
-            if relaxes { residual_norm(parts) } else { self.conjugate_gradient(exchange).start(parts) };
+        let first = if relaxes {
+            residual_norm(parts, exchange)
+        } else {
+            self.conjugate_gradient(exchange).start(parts)
+        };
         let (target, limit) = (method.tolerance.powi(2) * first, method.max_iterations);
         let is_met = |residual_norm: f64| residual_norm <= target && residual_norm.is_finite();
         let mut iterations = if relaxes { self.solve_locally(parts, exchange, target, limit) } else { 0 };
-        if !relaxes || !is_met(residual_norm(parts)) {
-            let squared = if relaxes { self.resume(parts) } else { first };
+        if !relaxes || !is_met(residual_norm(parts, exchange)) {
+            let squared = if relaxes { self.resume(parts, exchange) } else { first };
             let (more, squared) = self.conjugate_gradient(exchange).run(parts, squared, target, limit);
             if !is_met(squared) {
                 return Err(Failure::NotConverged { iterations: limit, residual: (squared / first).sqrt() });
             }
             iterations += more;
             self.silence(parts);
-            self.inspect(parts, None);
+            self.inspect(parts, exchange, false);
         }
         threads::for_each(parts, |part| {
             let is_active = part.receive(exchange, &self.spare, |system| &mut system.scratch);
             part.stiffness = if is_active { part.system.stiffness() } else { 0.0 };
         });
-        let defect: f64 = total(parts.iter().map(|part| part.defect));
-        let stiffness: f64 = total(parts.iter().map(|part| part.stiffness));
+        let shares = parts.iter().map(|part| (part.patch.number, [part.defect, part.stiffness]));
+        let [defect, stiffness] = exchange.ranks().totals(shares);
         Ok(Solved { iterations, pending: if stiffness > 0.0 { defect / stiffness } else { 0.0 } })
     }
 
@@ -132,12 +138,12 @@ impl<const D: usize> Solver<D> {
         let changed = AtomicBool::new(self.guesses.is_empty());
         if self.guesses.is_empty() {
             for edges in [&mut self.guesses, &mut self.spare, &mut self.preconditioned] {
-                *edges = self.layout.blocks().iter().map(|block| Edges::new(&block.cells)).collect();
+                *edges = exchange.silence();
             }
         }
         publishing(
             parts,
-            if relaxes { &mut self.guesses } else { &mut self.preconditioned },
+            (exchange, if relaxes { &mut self.guesses } else { &mut self.preconditioned }),
             |part, edges| {
                 assemble(part);
                 let SolverPatch { patch, system, residual_norm, .. } = part;
@@ -154,8 +160,8 @@ impl<const D: usize> Solver<D> {
                 }
             },
         );
-        if changed.into_inner() {
-            self.multigrid = Multigrid::if_worthwhile(parts, &self.layout, exchange, method);
+        if Multigrid::is_worthwhile(&self.layout, method) && exchange.ranks().any(changed.into_inner()) {
+            self.multigrid = Some(Multigrid::new(parts, &self.layout, exchange, method));
         }
         for part in parts.iter_mut().filter(|_| self.multigrid.is_some()) {
             part.patch.inactive = false;
@@ -172,7 +178,7 @@ impl<const D: usize> Solver<D> {
         limit: usize,
     ) -> usize {
         for _ in 0..RELAXATIONS {
-            publishing(parts, &mut self.spare, |part, edges| {
+            publishing(parts, (exchange, &mut self.spare), |part, edges| {
                 if part.receive(exchange, &self.guesses, |system| &mut system.solution) {
                     part.system.relax(false);
                     edges.publish(&part.patch.metric.frame, &part.system.solution);
@@ -180,35 +186,32 @@ impl<const D: usize> Solver<D> {
             });
             std::mem::swap(&mut self.guesses, &mut self.spare);
         }
-        self.inspect(parts, Some(exchange));
-        if residual_norm(parts) <= target {
+        self.inspect(parts, exchange, true);
+        if residual_norm(parts, exchange) <= target {
             return RELAXATIONS;
         }
-        let mut chosen = self.worst(parts, LEFT_OUT * target);
-        let mut worst: Vec<&mut SolverPatch<D>> = among(parts, &chosen);
-        let squared = self.resume(&mut worst);
+        let chosen = self.worst(parts, LEFT_OUT * target);
+        let mut worst: Vec<&mut SolverPatch<D>> = among(parts, |number| chosen[number]);
+        let squared = self.resume(&mut worst, exchange);
         let (iterations, _) =
             self.conjugate_gradient(exchange).run(&mut worst, squared, TAKEN * target, limit);
         self.silence(&worst);
-        for SolverPatch { patch, system, .. } in worst {
-            self.guesses[patch.number].publish(&patch.metric.frame, &system.solution);
-        }
-        let numbers: Vec<usize> = (0..chosen.len()).filter(|&number| chosen[number]).collect();
-        numbers
-            .into_iter()
-            .flat_map(|number| exchange.neighbours(number))
-            .for_each(|number| chosen[number] = true);
-        self.inspect(&mut among(parts, &chosen), Some(exchange));
+        publishing(&mut worst, (exchange, &mut self.guesses), |SolverPatch { patch, system, .. }, edges| {
+            edges.publish(&patch.metric.frame, &system.solution)
+        });
+        let is_touched =
+            |number: usize| chosen[number] || exchange.neighbours(number).any(|other| chosen[other]);
+        self.inspect(&mut among(parts, is_touched), exchange, true);
         RELAXATIONS + iterations
     }
 
     /// By block number, the fewest parts that leave no more than `allowed` of residual norm on the others.
     fn worst(&self, parts: &[&mut SolverPatch<D>], mut allowed: f64) -> Vec<bool> {
-        let mut ranking: Vec<(f64, usize)> =
-            parts.iter().map(|part| (part.residual_norm, part.patch.number)).collect();
-        ranking.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut ranking =
+            self.layout.ranks().in_order(parts.iter().map(|part| (part.patch.number, [part.residual_norm])));
+        ranking.sort_by(|a, b| a.1[0].total_cmp(&b.1[0]));
         let mut chosen = vec![false; self.layout.blocks().len()];
-        for (residual_norm, number) in ranking {
+        for (number, [residual_norm]) in ranking {
             allowed -= residual_norm;
             chosen[number] = allowed < 0.0;
         }
@@ -216,10 +219,10 @@ impl<const D: usize> Solver<D> {
     }
 
     /// Starts conjugate gradients from the solution so far, and returns the residual norm.
-    fn resume(&mut self, parts: &mut [&mut SolverPatch<D>]) -> f64 {
+    fn resume(&mut self, parts: &mut [&mut SolverPatch<D>], exchange: &Exchange<D>) -> f64 {
         publishing(
             parts,
-            &mut self.preconditioned,
+            (exchange, &mut self.preconditioned),
             |SolverPatch { patch, system, residual_norm, .. }, edges| {
                 if !patch.inactive {
                     *residual_norm = system.begin(false);
@@ -227,7 +230,7 @@ impl<const D: usize> Solver<D> {
                 }
             },
         );
-        residual_norm(parts)
+        residual_norm(parts, exchange)
     }
 
     fn conjugate_gradient<'a>(&'a mut self, exchange: &'a Exchange<D>) -> ConjugateGradient<'a, D> {
@@ -239,10 +242,10 @@ impl<const D: usize> Solver<D> {
         parts.iter().for_each(|part| self.preconditioned[part.patch.number].clear());
     }
 
-    /// Measures the true residual, and publishes the multiplier. With `exchange`, the solution's ghosts are filled first.
-    fn inspect(&mut self, parts: &mut [&mut SolverPatch<D>], exchange: Option<&Exchange<D>>) {
-        publishing(parts, &mut self.spare, |part, edges| {
-            if let Some(exchange) = exchange {
+    /// Measures the true residual, and publishes the multiplier. The solution's ghosts are filled first if they `are_stale`.
+    fn inspect(&mut self, parts: &mut [&mut SolverPatch<D>], exchange: &Exchange<D>, are_stale: bool) {
+        publishing(parts, (exchange, &mut self.spare), |part, edges| {
+            if are_stale {
                 part.receive(exchange, &self.guesses, |system| &mut system.solution);
             }
             let SolverPatch { patch, system, .. } = part;
@@ -258,7 +261,7 @@ impl<const D: usize> Solver<D> {
 
 fn among<'a, 'b, const D: usize>(
     parts: &'a mut [&mut SolverPatch<'b, D>],
-    chosen: &[bool],
+    is_chosen: impl Fn(usize) -> bool,
 ) -> Vec<&'a mut SolverPatch<'b, D>> {
-    parts.iter_mut().filter(|part| chosen[part.patch.number]).map(|part| &mut **part).collect()
+    parts.iter_mut().filter(|part| is_chosen(part.patch.number)).map(|part| &mut **part).collect()
 }

@@ -1,4 +1,4 @@
-use soundwake_grid::{Edges, Exchange, Field, threads};
+use soundwake_grid::{Edges, Exchange, Field};
 
 use crate::linear::system::System;
 use crate::patch::state::Patch;
@@ -39,13 +39,13 @@ impl<'a, const D: usize> SolverPatch<'a, D> {
 /// Runs `work` on each part, with its own edges to publish to.
 pub(crate) fn publishing<const D: usize>(
     parts: &mut [&mut SolverPatch<D>],
-    edges: &mut [Edges],
+    (exchange, edges): (&Exchange<D>, &mut [Edges]),
     work: impl Fn(&mut SolverPatch<D>, &mut Edges) + Sync,
 ) {
-    let mut edges = edges.iter_mut().enumerate();
-    let mut pairs: Vec<_> = parts
-        .iter_mut()
-        .filter_map(|part| Some((edges.find(|(number, _)| *number == part.patch.number)?.1, part)))
-        .collect();
-    threads::for_each(&mut pairs, |(edges, part)| work(part, edges));
+    exchange.publish(parts, |part| part.patch.number, edges, |part, edges| work(part, edges));
+}
+
+/// The residual norm of all ranks' parts.
+pub(crate) fn residual_norm<const D: usize>(parts: &[&mut SolverPatch<D>], exchange: &Exchange<D>) -> f64 {
+    exchange.ranks().total(parts.iter().map(|part| (part.patch.number, part.residual_norm)))
 }

@@ -5,26 +5,35 @@ use crate::patch::state::Patch;
 
 use crate::stencil::is_zero;
 
+type Level<const D: usize> = fn(&Patch<D>) -> &AnyField;
+
 /// The exchange plan with its buffers. A step reads `current` while it writes `next`, so that one
 /// parallel pass over the patches is enough.
 #[derive(Debug)]
 pub struct Ghosts<const D: usize> {
     pub(crate) exchange: Exchange<D>,
+    /// For the explicit scheme's solves, which have only marked blocks and so need fewer messages. `None` on one rank.
+    pub(crate) among_marked: Option<Exchange<D>>,
     pub(crate) current: Vec<Edges>,
     pub(crate) next: Vec<Edges>,
-    /// For the fourth-order term, which needs an exchange of its own.
+    /// For the fourth-order term, which needs an exchange of its own. The first step makes them.
     pub(crate) moments: Vec<Edges>,
 }
 
 impl<const D: usize> Ghosts<D> {
-    /// Joins patches whose values were set from outside. They must be in the layout's order.
+    /// Joins patches whose values were set from outside. They must be this rank's, in the layout's order.
     #[inline(never)]
     pub fn join(layout: &Layout<D>, patches: &mut [&mut Patch<D>]) -> Self {
-        let silence = || layout.blocks().par_iter().map(|block| Edges::new(&block.cells)).collect();
-        let moments =
-            if patches.iter().any(|patch| patch.correction.is_some()) { silence() } else { Vec::new() };
-        let mut ghosts =
-            Self { moments, exchange: Exchange::new(layout), current: silence(), next: silence() };
+        let exchange = Exchange::new(layout);
+        let among_marked =
+            (!layout.ranks().is_alone()).then(|| Exchange::among(layout, |block| block.mark.is_some()));
+        let mut ghosts = Self {
+            current: exchange.silence(),
+            next: exchange.silence(),
+            moments: Vec::new(),
+            exchange,
+            among_marked,
+        };
         ghosts.join_pml(layout, patches);
         ghosts.restart(patches);
         ghosts
@@ -47,17 +56,22 @@ impl<const D: usize> Ghosts<D> {
     /// between [`Self::join`] and the next step.
     pub fn match_memory(&mut self, patches: &mut [&mut Patch<D>]) {
         // These buffers are free: the next step overwrites them, and an inactive patch leaves zeros in them.
-        patches.par_iter().zip(&mut self.next).for_each(|(patch, edges)| match patch.pml() {
-            Some(layer) => match patch.now {
-                AnyField::Double(_) => {
-                    edges.publish_faces(&patch.metric.frame, layer.memory.each_ref().map(f64::of))
-                }
-                AnyField::Single(_) => {
-                    edges.publish_faces(&patch.metric.frame, layer.memory.each_ref().map(f32::of))
-                }
+        self.exchange.publish(
+            patches,
+            |patch| patch.number,
+            &mut self.next,
+            |patch, edges| match patch.pml() {
+                Some(layer) => match patch.now {
+                    AnyField::Double(_) => {
+                        edges.publish_faces(&patch.metric.frame, layer.memory.each_ref().map(f64::of))
+                    }
+                    AnyField::Single(_) => {
+                        edges.publish_faces(&patch.metric.frame, layer.memory.each_ref().map(f32::of))
+                    }
+                },
+                _ => edges.clear(),
             },
-            _ => edges.clear(),
-        });
+        );
         patches.par_iter_mut().for_each(|patch| {
             if let Some(layer) = patch.kind.pml_mut() {
                 self.exchange.match_faces(patch.number, &patch.metric.frame, &self.next, &mut layer.memory);
@@ -70,12 +84,17 @@ impl<const D: usize> Ghosts<D> {
 
     /// Fills the ghosts of the PML's integral afresh, after a regrid. The same holds as for [`Self::match_memory`].
     pub fn match_integrals(&mut self, patches: &mut [&mut Patch<D>]) {
-        patches.par_iter().zip(&mut self.next).for_each(|(patch, edges)| match patch.integral() {
-            Some(integral) => {
-                in_precision!(integral, |integral| edges.publish(&patch.metric.frame, integral))
-            }
-            None => edges.clear(),
-        });
+        self.exchange.publish(
+            patches,
+            |patch| patch.number,
+            &mut self.next,
+            |patch, edges| match patch.integral() {
+                Some(integral) => {
+                    in_precision!(integral, |integral| edges.publish(&patch.metric.frame, integral))
+                }
+                None => edges.clear(),
+            },
+        );
         patches.par_iter_mut().filter(|patch| patch.integral().is_some()).for_each(|patch| {
             if let Some(layer) = patch.kind.pml_mut() {
                 in_precision!(&mut layer.integral, |integral| self.exchange.fill_ghosts(
@@ -92,17 +111,21 @@ impl<const D: usize> Ghosts<D> {
 
     /// Fills the ghosts of both time levels afresh.
     pub(crate) fn restart(&mut self, patches: &mut [&mut Patch<D>]) {
-        let edges = self.current.iter_mut().zip(&mut self.next);
-        threads::for_each(
-            &mut patches.iter_mut().zip(edges).collect::<Vec<_>>(),
-            |(patch, (now, before))| {
-                // An inactive patch's edges are zeros already.
-                if !patch.inactive {
-                    patch.publish(now);
-                    in_precision!(&patch.before, |field| before.publish(&patch.metric.frame, field));
-                }
-            },
-        );
+        let levels: [(_, Level<D>); 2] =
+            [(&mut self.current, |patch| &patch.now), (&mut self.next, |patch| &patch.before)];
+        for (edges, level) in levels {
+            self.exchange.publish(
+                patches,
+                |patch| patch.number,
+                edges,
+                |patch, edges| {
+                    // An inactive patch's edges are zeros already.
+                    if !patch.inactive {
+                        in_precision!(level(patch), |field| edges.publish(&patch.metric.frame, field));
+                    }
+                },
+            );
+        }
         threads::for_each(patches, |patch| {
             let is_silent = |edges: &[Edges]| self.exchange.is_silent_around(patch.number, edges);
             if patch.inactive && is_silent(&self.current) && is_silent(&self.next) {

@@ -4,4 +4,5 @@ pub mod background;
 pub mod band;
 pub mod fourth_order;
 pub mod ghosts;
+pub mod packing;
 pub mod state;

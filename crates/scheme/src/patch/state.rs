@@ -145,9 +145,16 @@ impl<const D: usize> Patch<D> {
     }
 
     /// The fields that make up its state: pⁿ, pⁿ⁻¹, and in the PML the memory across each axis and the integral.
-    fn fields(&self) -> impl Iterator<Item = &AnyField> {
+    pub fn fields(&self) -> impl Iterator<Item = &AnyField> {
         let layer = self.pml().into_iter().flat_map(|layer| layer.memory.iter().chain([&layer.integral]));
         [&self.now, &self.before].into_iter().chain(layer)
+    }
+
+    /// The same, to write to.
+    pub fn fields_mut(&mut self) -> impl Iterator<Item = &mut AnyField> {
+        let layer = self.kind.pml_mut().into_iter();
+        let layer = layer.flat_map(|layer| layer.memory.iter_mut().chain([&mut layer.integral]));
+        [&mut self.now, &mut self.before].into_iter().chain(layer)
     }
 
     /// The places of one of those that a checkpoint holds, row by row: cells, faces, or all of the integral.
@@ -171,14 +178,22 @@ impl<const D: usize> Patch<D> {
         })
     }
 
+    /// How many values [`Self::save`] gives.
+    pub fn saved_length(&self) -> usize {
+        let stored = self.fields().enumerate().filter(|(_, field)| !field.is_empty());
+        stored.flat_map(|(number, _)| Self::stored_rows(self.frame(), number)).map(|row| row.len()).sum()
+    }
+
     /// Has `read` fill the rows that [`Self::save`] gave.
     pub fn restore<E>(&mut self, mut read: impl FnMut(&mut [f64]) -> Result<(), E>) -> Result<(), E> {
-        let (frame, layer) = (self.frame(), self.kind.pml_mut().into_iter());
-        let layer = layer.flat_map(|layer| layer.memory.iter_mut().chain([&mut layer.integral]));
-        let fields = [&mut self.now, &mut self.before].into_iter().chain(layer).enumerate();
-        fields.filter(|(_, field)| !field.is_empty()).try_for_each(|(number, field)| {
-            field.edit(|values| Self::stored_rows(frame, number).try_for_each(|row| read(&mut values[row])))
-        })
+        let frame = self.frame();
+        self.fields_mut().enumerate().filter(|(_, field)| !field.is_empty()).try_for_each(
+            |(number, field)| {
+                field.edit(|values| {
+                    Self::stored_rows(frame, number).try_for_each(|row| read(&mut values[row]))
+                })
+            },
+        )
     }
 
     /// Publishes its newest pressure.

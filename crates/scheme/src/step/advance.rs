@@ -1,6 +1,7 @@
 //! One time step of either scheme over all patches.
 
-use soundwake_grid::{Edges, Exchange, Real, in_precision, threads, total};
+use soundwake_grid::vector::resized;
+use soundwake_grid::{Edges, Exchange, Precision, Ranks, Real, in_precision, threads};
 
 use crate::kernels::{uniform, variable};
 use crate::ledger::{LedgerTerms, PatchOutcome, Work};
@@ -25,7 +26,7 @@ pub struct Stepped {
     pub work: Work,
     /// Iterations of the linear solver.
     pub iterations: usize,
-    /// About the sum of the magnitudes that it left in open fluid and the plain PML.
+    /// In single precision, about the sum of the magnitudes that it left in open fluid and the plain PML.
     pub size: f64,
 }
 
@@ -43,7 +44,7 @@ pub struct Step<'a> {
 }
 
 impl Step<'_> {
-    /// Advances the patches, which must be in their layout's order.
+    /// Advances this rank's patches, which must be in their layout's order. It ends in the same way on every rank.
     #[inline(never)]
     pub fn take<const D: usize>(
         &self,
@@ -51,52 +52,89 @@ impl Step<'_> {
         ghosts: &mut Ghosts<D>,
         solver: &mut Solver<D>,
     ) -> Result<Stepped, Failure> {
-        let Ghosts { exchange, current, next, moments } = ghosts;
+        let Ghosts { exchange, among_marked, current, next, moments } = ghosts;
         if self.method.fourth_order {
-            let pairs = patches.iter_mut().zip(&mut *moments).filter(|(patch, _)| patch.correction.is_some());
-            threads::for_each(&mut pairs.collect::<Vec<_>>(), |(patch, edges)| {
-                patch.inactive = patch.inactive && exchange.is_silent_around(patch.number, current);
-                if !patch.inactive {
-                    refresh(exchange, current, patch);
-                    patch.publish_moments(exchange, edges);
-                }
-            });
+            if moments.is_empty() {
+                *moments = exchange.silence();
+            }
+            let mut corrected: Vec<_> =
+                patches.iter_mut().filter(|patch| patch.correction.is_some()).collect();
+            exchange.publish(
+                &mut corrected,
+                |patch| patch.number,
+                moments,
+                |patch, edges| {
+                    patch.inactive = patch.inactive && exchange.is_silent_around(patch.number, current);
+                    if !patch.inactive {
+                        refresh(exchange, current, patch);
+                        patch.publish_moments(exchange, edges);
+                    }
+                },
+            );
         }
         let prepare = |patch: &mut Patch<D>| self.prepare(patch, exchange, current, moments);
-        let (solved, mut free): (Vec<_>, Vec<_>) = patches
+        let advance = |patch: &mut Patch<D>, edges: &mut Edges| {
+            if prepare(patch) {
+                self.advance(patch);
+                patch.publish(edges);
+            }
+        };
+        patches
+            .iter()
+            .filter(|patch| !self.solves(patch))
+            .for_each(|patch| solver.systems[patch.number] = None);
+        let needs_solve = self.method.scheme == Scheme::Implicit
+            || (solver.has_bands && exchange.ranks().any(patches.iter().any(|patch| self.solves(patch))));
+        let (mut first, mut later): (Vec<_>, Vec<_>) = patches
             .iter_mut()
             .map(|patch| &mut **patch)
-            .zip(&mut *next)
+            .partition(|patch| self.solves(patch) || exchange.goes_first(patch.number));
+        let (solved, mut free): (Vec<_>, Vec<_>) = Edges::paired(&mut first, |patch| patch.number, next)
+            .into_iter()
+            .map(|(patch, edges)| (&mut **patch, edges))
             .partition(|(patch, _)| self.solves(patch));
-        free.iter().for_each(|(patch, _)| solver.systems[patch.number] = None);
-        let mut advance = || {
-            threads::for_each(&mut free, |(patch, edges)| {
-                if prepare(patch) {
-                    self.advance(patch);
-                    patch.publish(edges);
-                }
-            })
-        };
+        let mut advance_free = || threads::for_each(&mut free, |(patch, edges)| advance(patch, edges));
         // A small solve is mostly waiting if all threads share it, so it runs beside the other patches.
-        let iterations = if solved.is_empty() {
-            advance();
-            0
+        let iterations = if needs_solve {
+            let among_solved =
+                among_marked.as_ref().filter(|_| self.method.scheme == Scheme::Explicit).unwrap_or(exchange);
+            rayon::join(|| self.solve(solved, among_solved, solver, prepare), advance_free).0?
         } else {
-            rayon::join(|| self.solve(solved, exchange, solver, prepare), advance).0?
+            advance_free();
+            0
         };
+        exchange.share_during(&mut later, |patch| patch.number, next, |patch, edges| advance(patch, edges));
         std::mem::swap(current, next);
-        match patches
-            .iter()
-            .filter(|patch| !patch.outcome.is_finite)
-            .find_map(|patch| first_non_finite(patch, &patch.now.widened()))
+        self.sum_up(patches, exchange.ranks(), iterations)
+    }
+
+    /// Adds up the patches' outcomes. The sums go to every rank, so only those that are needed are taken.
+    fn sum_up<const D: usize>(
+        &self,
+        patches: &[&mut Patch<D>],
+        ranks: &Ranks,
+        iterations: usize,
+    ) -> Result<Stepped, Failure> {
+        let mut suspect = patches.iter().filter(|patch| !patch.outcome.is_finite);
+        if let Some(failure) =
+            earliest(suspect.find_map(|patch| non_finite(patch, &patch.now.widened())), ranks)
         {
-            Some(failure) => Err(failure),
-            None => Ok(Stepped {
-                work: total(patches.iter().map(|patch| patch.outcome.work)),
-                iterations,
-                size: total(patches.iter().map(|patch| patch.outcome.size)),
-            }),
+            return Err(failure);
         }
+        let (outcomes, mut stepped) = (
+            patches.iter().map(|patch| (patch.number, patch.outcome)),
+            Stepped { iterations, ..Stepped::default() },
+        );
+        if self.ledger_terms > LedgerTerms::None {
+            let terms = |Work { dissipated, source, layer }| [dissipated, source, layer];
+            let [dissipated, source, layer] =
+                ranks.totals(outcomes.clone().map(|(number, outcome)| (number, terms(outcome.work))));
+            stepped.work = Work { dissipated, source, layer };
+        }
+        if self.method.precision == Precision::Single {
+            stepped.size = ranks.total(outcomes.map(|(number, outcome)| (number, outcome.size)));
+        }
+        Ok(stepped)
     }
 
     /// Makes the earlier time level of a field at rest, whose two levels both hold the initial
@@ -212,8 +250,10 @@ impl Step<'_> {
         let outcome =
             solver.solve(&mut parts.iter_mut().collect::<Vec<_>>(), exchange, self.method, assemble);
         // A solve also fails when its right-hand side is not finite, and that is the cause to report.
-        let overflow = |part: &SolverPatch<D>| first_non_finite(part.patch, &part.system.right_side);
-        let outcome = outcome.map_err(|failure| parts.iter().find_map(overflow).unwrap_or(failure))?;
+        let overflow = |part: &SolverPatch<D>| non_finite(part.patch, &part.system.right_side);
+        let outcome = outcome.map_err(|failure| {
+            earliest(parts.iter().find_map(overflow), exchange.ranks()).unwrap_or(failure)
+        })?;
         threads::for_each(
             &mut parts.iter_mut().zip(edges).collect::<Vec<_>>(),
             |(SolverPatch { patch, system, .. }, edges)| {
@@ -241,8 +281,19 @@ fn start_pml<const D: usize>(patches: &mut [&mut Patch<D>]) {
     });
 }
 
-fn first_non_finite<const D: usize>(patch: &Patch<D>, field: &[f64]) -> Option<Failure> {
+/// A patch's number, with its level and the first cell where a field is not finite.
+type Overflow = (usize, [f64; 4]);
+
+fn non_finite<const D: usize>(patch: &Patch<D>, field: &[f64]) -> Option<Overflow> {
     let cell =
         patch.block.cells.indices().find(|&cell| !is_bounded(field[patch.metric.frame.offset(cell)]))?;
-    Some(Failure::NonFinite { level: patch.block.level, cell: soundwake_grid::vector::resized(cell) })
+    let [x, y, z] = resized(cell);
+    Some((patch.number, [patch.block.level as i64, x, y, z].map(|number| number as f64)))
+}
+
+/// The failure of the first patch that has one, on any rank.
+fn earliest(own: Option<Overflow>, ranks: &Ranks) -> Option<Failure> {
+    let all = ranks.any(own.is_some()).then(|| ranks.in_order(own))?;
+    let &(_, [level, cell @ ..]) = all.first()?;
+    Some(Failure::NonFinite { level: level as usize, cell: cell.map(|index| index as i64) })
 }

@@ -1,6 +1,6 @@
 //! A step that is taken and then taken back, to see what it would give.
 
-use soundwake_grid::{AnyField, Edges, Field, threads};
+use soundwake_grid::{AnyField, Field, threads};
 
 use crate::ledger::LedgerTerms;
 use crate::linear::solver::Solver;
@@ -50,11 +50,13 @@ pub fn forcing_for<const D: usize>(
     solver: &Solver<D>,
 ) {
     let mut pairs: Vec<_> = changes.iter_mut().zip(patches).collect();
-    let edges = threads::map(&mut pairs, |(change, patch)| {
-        let mut edges = Edges::new(&patch.block.cells);
-        edges.publish(&patch.frame(), change);
-        edges
-    });
+    let mut edges = ghosts.exchange.silence();
+    ghosts.exchange.publish(
+        &mut pairs,
+        |(_, patch)| patch.number,
+        &mut edges,
+        |(change, patch), edges| edges.publish(&patch.frame(), change),
+    );
     threads::for_each(&mut pairs, |(change, patch)| {
         let (frame, system) = (patch.frame(), &solver.systems[patch.number]);
         if let Some(system) = system {

@@ -1,7 +1,7 @@
 //! What the commands that take a scene share.
 
 use clap::Args;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::cli::console::say;
 use crate::error::Error;
@@ -19,7 +19,15 @@ pub struct SceneArguments {
 impl SceneArguments {
     /// Loads the scene, and shows its warnings.
     pub fn load(&self) -> Result<Scene, Error> {
-        let scene = Scene::load_with(&self.scene, &self.assignments)?;
+        self.load_by(|path, assignments| Ok(Scene::load_with(path, assignments)?))
+    }
+
+    /// The same in another way.
+    pub fn load_by(
+        &self,
+        load: impl FnOnce(&Path, &[String]) -> Result<Scene, Error>,
+    ) -> Result<Scene, Error> {
+        let scene = load(&self.scene, &self.assignments)?;
         scene.warnings().iter().for_each(|warning| say(format_args!("warning: {warning}")));
         Ok(scene)
     }

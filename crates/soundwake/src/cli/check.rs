@@ -2,22 +2,28 @@
 
 use soundwake_scene::{Accuracy, Document, in_dimension};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use clap::Args;
 use indicatif::{DecimalBytes, HumanCount, HumanDuration};
+use soundwake_grid::{Capacity, Layout};
 use soundwake_model::{Model, Tagger};
 use soundwake_pictures::{Mark, is_our_png, layout_png};
 use soundwake_plugin::short;
 
 use crate::cli::arguments::SceneArguments;
 use crate::cli::console::{print, say};
+use crate::cli::ranks;
 use crate::error::Error;
 use crate::scene::Scene;
 use crate::simulation::Simulation;
 
 /// A cell near a moving wall takes about this many times as long as others.
 const MOVING_WALL: f64 = 20.0;
+
+/// With `--ranks`, the most bytes that a rank is believed to have, and all together.
+const LARGEST_MACHINE: f64 = 4e12;
+const LARGEST_RUN: f64 = 2e13;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -26,10 +32,23 @@ pub struct Arguments {
     /// Draw the bodies, their paths, the sources, the probes and the PML
     #[arg(long, value_name = "FILE.png")]
     plot: Option<PathBuf>,
+    /// Describe a run on this many MPI ranks: the memory of each, and how well they share the work
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1 << 20))]
+    ranks: Option<u32>,
 }
 
 pub fn check(arguments: &Arguments) -> Result<(), Error> {
-    let mut scene = arguments.scene.load()?;
+    let mut scene = arguments.scene.load_by(|path, assignments| {
+        let (start, mut document) = (Instant::now(), Document::open(path)?);
+        if let Some(ranks) = arguments.ranks {
+            // The machines that will run it are not this one.
+            document.capacity = Capacity {
+                ranks: ranks as usize,
+                bytes_per_rank: Some(LARGEST_MACHINE.min(LARGEST_RUN / f64::from(ranks))),
+            };
+        }
+        Ok(Scene::check(start, document, assignments)?)
+    })?;
     in_dimension!(&mut scene.checked, |checked| describe(checked, &scene.document, arguments))
 }
 
@@ -38,7 +57,9 @@ fn describe<const D: usize>(
     document: &Document,
     arguments: &Arguments,
 ) -> Result<(), Error> {
-    let cells = cell_range(checked, document)?;
+    let wave_level = checked.refinement.wave_level(&checked.setup.geometry);
+    let layouts = layouts(checked, document, if arguments.ranks.is_some() { 4 } else { 1 })?;
+    let cells = cell_range(&layouts[0].0, wave_level);
     let geometry = &checked.setup.geometry;
     let (method, finest) = (&checked.setup.method, geometry.widest_spacing(geometry.finest()));
     let span = |show: &dyn Fn(f64) -> String| {
@@ -110,7 +131,9 @@ fn describe<const D: usize>(
 
     lines.push(("memory", format!("about {}", span(&|cells| bytes(checked.memory(cells))))));
     lines.push(("disk", format!("about {}", span(&|cells| bytes(checked.disk(cells))))));
-    if let Some(cost) = seconds_per_update(checked) {
+    if let Some(ranks) = arguments.ranks {
+        lines.extend(ranks::describe(checked, &layouts, cells, ranks as usize));
+    } else if let Some(cost) = seconds_per_update(checked) {
         let moving = checked.bodies.iter().filter(|body| body.track.moves());
         let walls = MOVING_WALL * moving.map(|body| body.band_cells(geometry)).sum::<f64>();
         let time = |cells: f64| match cost * (cells + walls) * checked.steps as f64 {
@@ -126,27 +149,36 @@ fn describe<const D: usize>(
     arguments.plot.as_ref().map_or(Ok(()), |path| plot(checked, path))
 }
 
-/// The leaf cells of the first layout, and the most that any layout can have.
-fn cell_range<const D: usize>(
+/// The layouts that the bodies and sources ask for at some times spread over the run, each with the seconds that it took.
+fn layouts<const D: usize>(
     checked: &mut soundwake_scene::Scene<D>,
     document: &Document,
-) -> Result<[f64; 2], Error> {
-    let (geometry, wave_level) =
-        (&checked.setup.geometry, checked.refinement.wave_level(&checked.setup.geometry));
+    count: u32,
+) -> Result<Vec<(Layout<D>, f64)>, Error> {
+    let mut tagger = Tagger::new(std::mem::take(&mut checked.refinement));
     let model = Model {
         setup: &checked.setup,
         bodies: checked.bodies.iter().collect(),
         source_terms: checked.source_terms.iter().collect(),
     };
-    let features = checked.initial.iter().filter_map(|profile| profile.feature()).collect();
-    let first = Tagger::new(std::mem::take(&mut checked.refinement)).plan(&model, 0.0, features, None);
-    let first = first.map_err(|size| document.diagnose(size.into_invalid().at("grid")))?;
+    let plan = |number: u32| {
+        let initial = checked.initial.iter().filter(|_| number == 0);
+        let (start, features) = (Instant::now(), initial.filter_map(|profile| profile.feature()).collect());
+        let layout = tagger.plan(&model, checked.end * f64::from(number) / f64::from(count), features, None);
+        Ok((
+            layout.map_err(|size| document.diagnose(size.into_invalid().at("grid")))?,
+            start.elapsed().as_secs_f64(),
+        ))
+    };
+    (0..count).map(plan).collect()
+}
+
+/// The leaf cells of the first layout, and the most that any layout can have.
+fn cell_range<const D: usize>(first: &Layout<D>, wave_level: usize) -> [f64; 2] {
     let finer: usize =
         first.blocks().iter().filter(|block| block.level > wave_level).map(|block| block.cells.count()).sum();
-    Ok([
-        first.cell_count() as f64,
-        geometry.domain(wave_level).size().iter().map(|&n| n as f64).product::<f64>() + finer as f64,
-    ])
+    let waves: f64 = first.geometry().domain(wave_level).size().iter().map(|&n| n as f64).product();
+    [first.cell_count() as f64, waves + finer as f64]
 }
 
 /// Times a small scene with the same scheme on this machine.

@@ -1,12 +1,26 @@
 //! Messages on stderr, and results on stdout.
 
 use std::io::Write;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::error::Error;
 
+static IS_MUTED: AtomicBool = AtomicBool::new(false);
+
+/// Only the first rank prints.
+pub fn speak_as(rank: usize) {
+    IS_MUTED.store(rank > 0, Ordering::Relaxed);
+}
+
+pub fn is_muted() -> bool {
+    IS_MUTED.load(Ordering::Relaxed)
+}
+
 /// Writes a message to stderr. If nobody is listening, the run goes on.
 pub fn say(message: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr(), "{message}");
+    if !is_muted() {
+        let _ = writeln!(std::io::stderr(), "{message}");
+    }
 }
 
 /// Writes a result to stdout. A reader that stops early, such as `head`, is no error.

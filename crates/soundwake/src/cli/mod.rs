@@ -8,16 +8,19 @@ mod interrupt;
 mod new;
 mod plugins;
 mod progress;
+mod ranks;
 mod run;
 mod sweep;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use soundwake_plugin::engine::registrations;
 
-use crate::cli::console::{print, say};
+use crate::cli::console::{is_muted, print, say, speak_as};
+use crate::cluster::Launch;
 use crate::error::Error;
 
 /// Simulates sound scattered by moving objects, in two or three dimensions.
@@ -65,16 +68,23 @@ pub fn main() -> ExitCode {
 
 /// As [`main`], for these arguments, of which the first names the program. It returns the exit status.
 pub fn command(arguments: impl IntoIterator<Item: Into<OsString> + Clone>) -> u8 {
+    let launch = Launch::of_this_process().filter(Launch::is_one_of_several);
+    speak_as(launch.map_or(0, |launch| launch.rank));
     let action = match Command::try_parse_from(arguments) {
         Ok(Command { action }) => action,
         Err(usage) => {
-            let _ = usage.print();
-            return usage.exit_code() as u8;
+            let _ = (!is_muted()).then(|| usage.print());
+            return leave(usage.exit_code() as u8);
         }
     };
     let registry = registrations().map_err(|clash| Error::refused(clash.cause, &clash.cure));
     let outcome = registry.and_then(|_| match action {
         Action::Run(arguments) => run::run(&arguments),
+        Action::Converge(_) | Action::Sweep(_) if launch.is_some() => Err(Error::refused(
+            "only `run` works on several ranks",
+            "start this command without a launcher, or give each of its runs a job of its own",
+        )),
+        _ if is_muted() => Ok(()),
         Action::Check(arguments) => check::check(&arguments),
         Action::Converge(arguments) => converge::converge(&arguments),
         Action::Sweep(arguments) => sweep::sweep(&arguments),
@@ -91,7 +101,15 @@ pub fn command(arguments: impl IntoIterator<Item: Into<OsString> + Clone>) -> u8
         Ok(()) => 0,
         Err(error) => {
             say(format_args!("error: {error}"));
-            error.exit_status()
+            leave(error.exit_status())
         }
     }
+}
+
+/// A launcher may kill all ranks once one has failed, so the others give the first a moment to say why.
+fn leave(status: u8) -> u8 {
+    if status != 0 && is_muted() {
+        std::thread::sleep(Duration::from_secs(1));
+    }
+    status
 }

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use crate::cli::arguments::SceneArguments;
-use crate::cli::console::say;
+use crate::cli::console::{is_muted, say, speak_as};
 use crate::cli::progress::Progress;
 use crate::cli::{check, interrupt};
+use crate::cluster::Cluster;
 use crate::error::Error;
 use crate::scene::Scene;
 use crate::simulation::{Simulation, thread_pool};
@@ -34,7 +35,7 @@ pub struct Arguments {
 
 #[derive(Args)]
 pub struct Threads {
-    /// Threads to use; the results do not depend on it [default: all cores]
+    /// Threads to use; the results do not depend on it [default: all cores, shared among a machine's ranks]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
 }
@@ -53,8 +54,14 @@ impl Threads {
 /// A simulation that shows its progress, and stops cleanly on Ctrl-C or SIGTERM.
 pub fn watched(scene: Scene, quiet: bool) -> Simulation<'static> {
     interrupt::is_asked();
-    let mut progress = (!quiet).then(|| {
-        Progress::new(in_dimension!(&scene.checked, |checked| check::headline(checked)), scene.steps())
+    let mut progress = (!quiet && !is_muted()).then(|| {
+        let headline = in_dimension!(&scene.checked, |checked| check::headline(checked));
+        let ranks = if scene.ranks.is_alone() {
+            String::new()
+        } else {
+            format!(", on {} ranks", scene.ranks.count())
+        };
+        Progress::new(headline + &ranks, scene.steps())
     });
     Simulation::new(scene).on_step(move |clock| {
         progress.iter_mut().for_each(|progress| progress.show(clock));
@@ -63,7 +70,17 @@ pub fn watched(scene: Scene, quiet: bool) -> Simulation<'static> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
-    arguments.threads.pool()?.install(|| run_scene(arguments, arguments.scene.load()?))
+    let cluster = Cluster::join()?;
+    if cluster.ranks() > 1 {
+        speak_as(cluster.rank());
+    }
+    let threads = arguments.threads.threads.map(usize::from).or(cluster.threads());
+    cluster.on_all(thread_pool(threads.unwrap_or(0))).and_then(|pool| {
+        pool.install(|| {
+            let scene = arguments.scene.load_by(|path, assignments| cluster.load(path, assignments))?;
+            run_scene(arguments, Scene { threads: None, ..scene })
+        })
+    })
 }
 
 fn run_scene(arguments: &Arguments, scene: Scene) -> Result<(), Error> {

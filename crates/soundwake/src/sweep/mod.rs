@@ -189,8 +189,10 @@ fn open(root: &Path) -> Result<Folder, Error> {
 /// Runs large jobs one by one on all threads, and then small ones side by side, the costliest first.
 fn share_out(mut jobs: Vec<(usize, Job)>, threads: usize, run: impl Fn((usize, Job), usize) + Sync) {
     jobs.sort_by(|a, b| b.1.cost.total_cmp(&a.1.cost));
-    let is_small =
-        |job: &Job| job.cells < SMALL && Memory::check_total(job.cells, job.memory * threads as f64).is_ok();
+    let is_small = |job: &Job| {
+        job.cells < SMALL
+            && Memory::check_total(job.cells, job.memory * threads as f64, Default::default()).is_ok()
+    };
     let (small, large): (Vec<_>, Vec<_>) = jobs.into_iter().partition(|(_, job)| is_small(job));
     large.into_iter().for_each(|job| run(job, threads));
     let (workers, waiting) = (threads.min(small.len()), Mutex::new(small.into_iter()));

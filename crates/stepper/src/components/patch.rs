@@ -4,7 +4,8 @@ use soundwake_model::Setup;
 use soundwake_plugin::generic::{Block, Geometry, Index, Point};
 use soundwake_scheme as scheme;
 
-/// A rectangle of leaf cells. The patches cover the domain once, and a regrid replaces some of them.
+/// A rectangle of leaf cells. The patches cover the domain once, and a regrid replaces some of them. On
+/// several ranks each has only its own, and they may move to another.
 #[derive(Component)]
 pub struct Patch<const D: usize> {
     pub(crate) cells: scheme::Patch<D>,
@@ -50,7 +51,7 @@ pub(crate) fn spawn<const D: usize>(
     setup: &Setup<D>,
 ) {
     for cells in patches {
-        let is_near = setup.has_moving_wall(&cells);
+        let is_near = setup.has_moving_wall(&cells.block);
         commands.spawn(Patch { cells, forcing: None }).insert_if(NearMovingWall, || is_near);
     }
 }

@@ -45,9 +45,11 @@ pub fn embed_all<const D: usize>(
 pub fn bodies_have_moved<const D: usize>(
     time: Res<Time>,
     steered: Query<(), With<Steering<D>>>,
-    near: Query<(), With<NearMovingWall>>,
+    bodies: Query<&Body<D>>,
 ) -> bool {
-    time.started && !near.is_empty() && (time.clock.step > 0 || !steered.is_empty())
+    time.started
+        && bodies.iter().any(|body| body.track().moves())
+        && (time.clock.step > 0 || !steered.is_empty())
 }
 
 pub fn move_bodies<const D: usize>(

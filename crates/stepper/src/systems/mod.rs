@@ -4,5 +4,6 @@ pub mod diagnostics;
 pub mod embedding;
 pub mod output;
 pub mod pml;
+pub mod ranks;
 pub mod regrid;
 pub mod solve;

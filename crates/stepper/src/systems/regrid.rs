@@ -45,7 +45,7 @@ pub fn tag_cells<const D: usize>(
         .0
         .plan(&model, time, Vec::new(), Some(pressures))
         .map_err(|size| Fault::TooLarge { time, size })?;
-    plan.layout = (layout != mesh.0.layout).then_some(layout);
+    plan.layout = (layout.blocks() != mesh.0.layout.blocks()).then_some(layout);
     Ok(())
 }
 

@@ -32,27 +32,29 @@ pub fn add_user_forcing<const D: usize>(model: ModelQuery<D>, patches: Query<&mu
     }
 }
 
-/// Asks before the step, since its kernels can take the energy on their way.
+/// Asks the outputs before the step, since its kernels can take the energy on their way. The first rank has all outputs,
+/// and tells the others.
 pub fn poll_outputs<const D: usize>(
-    time: Res<Time>,
-    outputs: Query<&Output<D>>,
-    mut ledger: ResMut<EnergyLedger>,
+    settings: Res<Settings<D>>,
+    (mut time, mut ledger): (ResMut<Time>, ResMut<EnergyLedger>),
+    (outputs, user_systems): (Query<&Output<D>>, Option<Res<HasUserSystems>>),
 ) {
-    ledger.is_wanted =
-        ledger.is_kept && outputs.iter().any(|output| output.0.wants_ledger(&time.next_clock()));
+    let (ranks, next) = (&settings.0.ranks, time.next_clock());
+    // A pressure takes two levels of the potential, so the one before the newest takes a third.
+    let may_keep = settings.0.steps_potential() && time.started;
+    let asked = || outputs.iter().filter(|_| ranks.is_first());
+    let wants_ledger = ledger.is_kept && asked().any(|output| output.0.wants_ledger(&next));
+    let keeps =
+        may_keep && (user_systems.is_some() || asked().any(|output| output.0.reads_within_step(&next)));
+    let wishes = if ledger.is_kept || may_keep {
+        ranks.or(u64::from(wants_ledger) | u64::from(keeps) << 1)
+    } else {
+        0
+    };
+    (ledger.is_wanted, time.has_earlier_level) = (wishes & 1 != 0, wishes & 2 != 0);
 }
 
-/// A pressure takes two levels of the potential, so the one before the newest takes a third.
-pub fn keep_last_pressure<const D: usize>(
-    settings: Res<Settings<D>>,
-    mut time: ResMut<Time>,
-    (outputs, user_systems): (Query<&Output<D>>, Option<Res<HasUserSystems>>),
-    patches: Query<&mut Patch<D>>,
-) {
-    let is_read = || {
-        user_systems.is_some() || outputs.iter().any(|output| output.0.reads_within_step(&time.next_clock()))
-    };
-    time.has_earlier_level = settings.0.steps_potential() && time.started && is_read();
+pub fn keep_last_pressure<const D: usize>(time: Res<Time>, patches: Query<&mut Patch<D>>) {
     if time.has_earlier_level {
         keep_earlier_level(&mut in_order_mut(patches));
     }

@@ -1,8 +1,8 @@
 //! The circle, sphere or box on which a far field is sampled.
 
-use rayon::prelude::*;
 use soundwake_plugin::generic::vector::{dot, moved, norm, resized, towards};
 use std::f64::consts::TAU;
+use std::io;
 
 use soundwake_plugin::generic::prelude::*;
 use soundwake_plugin::generic::{SceneObject, Snapshot, short};
@@ -68,14 +68,19 @@ impl<const D: usize> Contour<D> {
         }
     }
 
-    /// The newest scattered field on it.
-    pub fn sample(&self, snapshot: &dyn Snapshot<D>) -> Vec<f64> {
-        match self {
-            Self::Round { points, .. } => {
-                points.par_iter().with_min_len(512).map(|&point| snapshot.scattered_at(point)).collect()
-            }
-            Self::Box(sides) => sides.sample(snapshot),
-        }
+    /// The newest scattered field on it, which only the first rank gets.
+    pub fn sample(&self, snapshot: &dyn Snapshot<D>) -> io::Result<Vec<f64>> {
+        let points = match self {
+            Self::Round { points, .. } => points,
+            Self::Box(sides) => return sides.sample(snapshot),
+        };
+        // Threads gain nothing from short arcs, but ranks then read mostly their own cells.
+        let arcs: Vec<_> = points.chunks(if snapshot.ranks().is_alone() { 512 } else { 32 }).collect();
+        let places: Vec<Point<D>> = arcs.iter().map(|arc| arc[arc.len() / 2]).collect();
+        let read = |snapshot: &dyn Snapshot<D>, arc: usize| {
+            arcs[arc].iter().map(|&point| snapshot.scattered_at(point)).collect()
+        };
+        Ok(snapshot.read_shared(&places, &read)?.concat())
     }
 
     /// The distance from a point within to its nearest part.

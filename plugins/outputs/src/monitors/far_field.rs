@@ -8,12 +8,14 @@ use std::io;
 use num_complex::Complex64;
 use serde_json::Value;
 use soundwake_plugin::generic::prelude::*;
-use soundwake_plugin::generic::{Clock, Folder, PlaneWave, SceneObject, Snapshot, short};
+use soundwake_plugin::generic::{Clock, Folder, OnRanks, PlaneWave, SceneObject, Snapshot, short};
 
 use super::contour::{Contour, enclose};
 use super::expansion::{cylindrical, spherical};
 use super::hann::Hann;
-use super::{Sampling, Sums, truncation};
+use super::sampling::Sampling;
+use super::sums::Sums;
+use super::truncation;
 
 /// The pattern F, where p tends to F e^{ikr}/√r, in `far_field.csv`. It is an amplitude for steady sound, and
 /// a Fourier transform for a pulse, which must die away before the run ends. Under one plane wave it is relative
@@ -142,6 +144,10 @@ impl<const D: usize> Output<D> for Writer<D> {
         true
     }
 
+    fn on_ranks(&self) -> OnRanks {
+        OnRanks::All
+    }
+
     fn files(&self) -> Vec<String> {
         vec![FILE.into()]
     }
@@ -153,7 +159,10 @@ impl<const D: usize> Output<D> for Writer<D> {
     fn record(&mut self, snapshot: &dyn Snapshot<D>, _: &Folder) -> io::Result<()> {
         let clock = snapshot.clock();
         if let Some(interval) = self.sampling.interval(&clock) {
-            let mut samples = self.contour.sample(snapshot);
+            let mut samples = self.contour.sample(snapshot)?;
+            if !snapshot.ranks().is_first() {
+                return Ok(());
+            }
             samples.push(snapshot.incident_at(self.centre));
             if let Some(hann) = &mut self.hann {
                 hann.add(&self.sampling.frequencies, &samples, clock.time(), [self.sums.duration, interval]);
@@ -198,7 +207,10 @@ impl<const D: usize> Output<D> for Writer<D> {
         )
     }
 
-    fn restore(&mut self, mut saved: Value, _: &Folder) -> io::Result<()> {
+    fn restore(&mut self, mut saved: Value, folder: &Folder) -> io::Result<()> {
+        if !folder.ranks().is_first() {
+            return Ok(());
+        }
         // The first checkpoints hold the plain sums alone.
         let [plain, hann] = if saved.is_object() {
             ["plain", "hann"].map(|key| saved[key].take())

@@ -9,7 +9,7 @@ use num_complex::Complex64;
 use serde_json::Value;
 use soundwake_plugin::generic::Invalid;
 
-use super::Sums;
+use super::sums::Sums;
 
 /// The factors of s², s³ and so on in a fit of sin²(πs) on 0 to 1, good to 1e-4.
 const WINDOW: [f64; 7] = [9.924, -1.062, -24.364, -31.922, 113.634, -88.28, 22.07];

@@ -2,9 +2,9 @@
 
 use std::array::from_fn;
 use std::f64::consts::PI;
+use std::io;
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 use soundwake_plugin::generic::{Bounds, Context, Geometry, IndexBox, Point, Quantity, Snapshot, other_axes};
 
 /// The box lies on the coarsest level that has this many cells in the shortest wavelength.
@@ -12,6 +12,9 @@ const CELLS_PER_WAVELENGTH: f64 = 16.0;
 
 /// The weights of the first cells from an edge, which make the midpoint rule fourth order.
 const END_WEIGHTS: [f64; 3] = [26.0 / 24.0, 21.0 / 24.0, 25.0 / 24.0];
+
+/// The rows of faces that are read as one.
+const STRIP: i64 = 16;
 
 /// A box of whole cells.
 pub struct KirchhoffBox<const D: usize> {
@@ -48,20 +51,33 @@ impl<const D: usize> KirchhoffBox<D> {
         self.sides().map(|(.., faces)| 2 * faces.count()).sum()
     }
 
-    /// The scattered pressure and its outward derivative, on each face in turn.
-    pub fn sample(&self, snapshot: &dyn Snapshot<D>) -> Vec<f64> {
-        let of_side = |(axis, sign, faces): (usize, f64, IndexBox<D>)| {
+    /// The scattered pressure and its outward derivative, on each face in turn. Only the first rank gets them.
+    pub fn sample(&self, snapshot: &dyn Snapshot<D>) -> io::Result<Vec<f64>> {
+        let in_strips = |(axis, sign, faces): (usize, f64, IndexBox<D>)| {
+            let last = other_axes::<D>(axis).last().unwrap_or(axis);
+            let strip =
+                move |low: i64| (axis, sign, faces.with_range(last, low..faces.high[last].min(low + STRIP)));
+            faces.range(last).step_by(STRIP as usize).map(strip)
+        };
+        let strips: Vec<_> = self.sides().flat_map(in_strips).collect();
+        let of_strip = |snapshot: &dyn Snapshot<D>, number: usize| {
+            let (axis, sign, faces) = strips[number];
             let slab = faces.with_range(axis, faces.grow(2).low[axis]..faces.grow(1).high[axis]);
             let values = snapshot.values(Quantity::Scattered, self.level, slab, snapshot.clock().time());
             let (step, spacing) =
                 (slab.size()[..axis].iter().product::<usize>(), self.geometry.spacing(self.level)[axis]);
-            faces.indices().flat_map(move |face| {
-                let [a, b, c, d] =
-                    [0, 1, 2, 3].map(|layer| values[slab.offset(face) + layer * step - 2 * step]);
-                [(9.0 * (b + c) - (a + d)) / 16.0, sign * (27.0 * (c - b) - (d - a)) / (24.0 * spacing)]
-            })
+            faces
+                .indices()
+                .flat_map(move |face| {
+                    let [a, b, c, d] =
+                        [0, 1, 2, 3].map(|layer| values[slab.offset(face) + layer * step - 2 * step]);
+                    [(9.0 * (b + c) - (a + d)) / 16.0, sign * (27.0 * (c - b) - (d - a)) / (24.0 * spacing)]
+                })
+                .collect()
         };
-        self.sides().collect::<Vec<_>>().into_par_iter().flat_map_iter(of_side).collect()
+        let places: Vec<_> =
+            strips.iter().map(|(.., faces)| self.geometry.bounds(self.level, faces).centre()).collect();
+        Ok(snapshot.read_shared(&places, &of_strip)?.concat())
     }
 
     /// F in a direction, from the transform of the samples, with phases that refer to `centre`.

@@ -2,9 +2,10 @@ use std::io;
 
 use serde_json::Value;
 use soundwake_plugin::generic::prelude::*;
-use soundwake_plugin::generic::{Clock, Folder, Snapshot};
+use soundwake_plugin::generic::{Clock, Folder, OnRanks, SharedArray, Snapshot};
 
-use super::{MapGrid, Sums, map_keys, start};
+use super::maps::{Map, Maps, map_keys};
+use super::sampling::start;
 
 map_keys! {
     /// Maps of the peak pressure, the RMS pressure and the level 20 log10(RMS / reference), in the folder `levels`.
@@ -22,12 +23,15 @@ const SILENCE_DB: f64 = -300.0;
 struct Writer<const D: usize> {
     from: f64,
     reference: f64,
-    map_grid: MapGrid<D>,
     /// The peaks, and then ∫ p² dt.
-    sums: Sums,
+    maps: Maps<D>,
 }
 
 impl<const D: usize> Output<D> for Writer<D> {
+    fn on_ranks(&self) -> OnRanks {
+        OnRanks::All
+    }
+
     fn files(&self) -> Vec<String> {
         vec![FOLDER.into()]
     }
@@ -39,9 +43,10 @@ impl<const D: usize> Output<D> for Writer<D> {
     fn record(&mut self, snapshot: &dyn Snapshot<D>, _: &Folder) -> io::Result<()> {
         let clock = snapshot.clock();
         if clock.time() >= self.from {
-            self.sums.duration += clock.time_step;
-            let (peaks, squares) = self.sums.values().split_at_mut(self.map_grid.window.cells.count());
-            for ((peak, square), value) in peaks.iter_mut().zip(squares).zip(self.map_grid.sample(snapshot)) {
+            let sample = self.maps.sample(snapshot);
+            self.maps.sums.duration += clock.time_step;
+            let (peaks, squares) = self.maps.sums.values().split_at_mut(sample.len());
+            for ((peak, square), value) in peaks.iter_mut().zip(squares).zip(sample) {
                 (*peak, *square) = (peak.max(value.abs()), *square + value * value * clock.time_step);
             }
         }
@@ -49,35 +54,35 @@ impl<const D: usize> Output<D> for Writer<D> {
     }
 
     fn close(&mut self, folder: &Folder) -> io::Result<()> {
-        let Some((peaks, squares)) = self.sums.values.split_at_checked(self.map_grid.window.cells.count())
-        else {
-            return Ok(());
-        };
-        let rms: Vec<f64> = squares.iter().map(|square| (square / self.sums.duration).sqrt()).collect();
-        let levels = rms.iter().map(|rms| (20.0 * (rms / self.reference).log10()).max(SILENCE_DB)).collect();
-        let about = serde_json::json!({"reference": self.reference, "from": self.from, "duration": self.sums.duration});
-        self.map_grid.write(
-            FOLDER,
-            vec![("peak".into(), peaks.into()), ("rms".into(), rms), ("level_db".into(), levels)],
-            &about,
-            folder,
-        )
+        let (duration, peaks, squares) = (self.maps.sums.duration, self.maps.layer(0), self.maps.layer(1));
+        let rms = |at: usize| (squares[at] / duration).sqrt();
+        let maps: [Map; 3] = [
+            ("peak".into(), Box::new(|at| peaks[at])),
+            ("rms".into(), Box::new(rms)),
+            ("level_db".into(), Box::new(|at| (20.0 * (rms(at) / self.reference).log10()).max(SILENCE_DB))),
+        ];
+        let about = serde_json::json!({"reference": self.reference, "from": self.from, "duration": duration});
+        self.maps.write(FOLDER, &maps, &about, folder)
     }
 
     fn disk_estimate(&self, _: f64) -> f64 {
-        40.0 * self.sums.length as f64
+        40.0 * self.maps.length()
     }
 
     fn memory_estimate(&self, _: f64) -> f64 {
-        self.sums.memory() + 8.0 * self.sums.length as f64
+        self.maps.memory()
     }
 
-    fn save(&mut self, _: &Folder) -> io::Result<Value> {
-        self.sums.save()
+    fn save(&mut self, folder: &Folder) -> io::Result<Value> {
+        self.maps.save(folder)
     }
 
-    fn restore(&mut self, saved: Value, _: &Folder) -> io::Result<()> {
-        self.sums.restore(saved)
+    fn arrays(&mut self, _: &Folder) -> Vec<SharedArray<'_>> {
+        self.maps.arrays()
+    }
+
+    fn restore(&mut self, saved: Value, folder: &Folder) -> io::Result<()> {
+        self.maps.restore(saved, folder)
     }
 }
 
@@ -86,16 +91,9 @@ impl<const D: usize> Plugin<D> for Levels {
     const NAME: &'static str = "levels";
 
     fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Output<D>>, Invalid> {
-        let (reference, map_grid) = (
-            self.reference.get_or_insert(Positive(1e-6)).0,
-            MapGrid::new(&mut self.level, self.slice, self.pressure, context)?,
-        );
-        Ok(Box::new(Writer {
-            from: start(self.from, context)?,
-            reference,
-            sums: Sums::new(2.0 * map_grid.window.cells.count() as f64)?,
-            map_grid,
-        }))
+        let reference = self.reference.get_or_insert(Positive(1e-6)).0;
+        let maps = Maps::new(2, (&mut self.level, self.slice), self.pressure, context)?;
+        Ok(Box::new(Writer { from: start(self.from, context)?, reference, maps }))
     }
 }
 

@@ -2,9 +2,11 @@ use std::io;
 
 use serde_json::Value;
 use soundwake_plugin::generic::prelude::*;
-use soundwake_plugin::generic::{Clock, Folder, Snapshot, short};
+use soundwake_plugin::generic::{Clock, Folder, OnRanks, SharedArray, Snapshot, short};
 
-use super::{MapGrid, Sampling, Sums, map_keys, truncation};
+use super::maps::{Map, Maps, map_keys};
+use super::sampling::Sampling;
+use super::truncation;
 
 map_keys! {
     /// Maps of amplitude and phase, in the folder `spectrum`. A steady amplitude · cos(2π f t − phase) gives
@@ -19,13 +21,16 @@ const FOLDER: &str = "spectrum";
 
 struct Writer<const D: usize> {
     sampling: Sampling,
-    map_grid: MapGrid<D>,
-    sums: Sums,
+    maps: Maps<D>,
     /// Whether the sound is a pulse, and nothing has warned yet that it is cut short.
     must_die_away: bool,
 }
 
 impl<const D: usize> Output<D> for Writer<D> {
+    fn on_ranks(&self) -> OnRanks {
+        OnRanks::All
+    }
+
     fn files(&self) -> Vec<String> {
         vec![FOLDER.into()]
     }
@@ -37,52 +42,49 @@ impl<const D: usize> Output<D> for Writer<D> {
     fn record(&mut self, snapshot: &dyn Snapshot<D>, _: &Folder) -> io::Result<()> {
         let clock = snapshot.clock();
         if let Some(interval) = self.sampling.interval(&clock) {
-            self.sums.transform(
-                &self.sampling.frequencies,
-                &self.map_grid.sample(snapshot),
-                clock.time(),
-                interval,
-            );
+            let sample = self.maps.sample(snapshot);
+            self.maps.sums.transform(&self.sampling.frequencies, &sample, clock.time(), interval);
         }
         Ok(())
     }
 
     fn close(&mut self, folder: &Folder) -> io::Result<()> {
-        let (count, duration, mut maps) =
-            (self.map_grid.window.cells.count(), self.sums.duration, Vec::new());
-        for (number, parts) in self.sums.values.chunks(2 * count).enumerate() {
-            let pairs = || parts[..count].iter().zip(&parts[count..]);
+        self.maps.share_loudness(folder.ranks())?;
+        let (duration, mut maps): (_, Vec<Map>) = (self.maps.sums.duration, Vec::new());
+        for number in 0..self.sampling.frequencies.len() {
+            let [real, imaginary] = [0, 1].map(|part| self.maps.layer(2 * number + part));
             maps.push((
                 format!("amplitude_{number}"),
-                pairs().map(|(real, imaginary)| 2.0 * real.hypot(*imaginary) / duration).collect(),
+                Box::new(move |at| 2.0 * real[at].hypot(imaginary[at]) / duration),
             ));
-            maps.push((
-                format!("phase_{number}"),
-                pairs().map(|(real, imaginary)| imaginary.atan2(*real)).collect(),
-            ));
+            maps.push((format!("phase_{number}"), Box::new(move |at| imaginary[at].atan2(real[at]))));
         }
         let about = serde_json::json!({"frequencies": self.sampling.frequencies, "from": self.sampling.from, "duration": duration, "phase": "radians"});
-        if maps.is_empty() { Ok(()) } else { self.map_grid.write(FOLDER, maps, &about, folder) }
+        self.maps.write(FOLDER, &maps, &about, folder)
     }
 
     fn disk_estimate(&self, _: f64) -> f64 {
-        30.0 * self.sums.length as f64
+        30.0 * self.maps.length()
     }
 
     fn warnings(&self) -> Vec<Invalid> {
-        self.sums.loudness.warning().filter(|_| self.must_die_away).into_iter().collect()
+        self.maps.sums.loudness.warning().filter(|_| self.must_die_away).into_iter().collect()
     }
 
     fn memory_estimate(&self, _: f64) -> f64 {
-        self.sums.memory()
+        self.maps.memory()
     }
 
-    fn save(&mut self, _: &Folder) -> io::Result<Value> {
-        self.sums.save()
+    fn save(&mut self, folder: &Folder) -> io::Result<Value> {
+        self.maps.save(folder)
     }
 
-    fn restore(&mut self, saved: Value, _: &Folder) -> io::Result<()> {
-        self.sums.restore(saved)
+    fn arrays(&mut self, _: &Folder) -> Vec<SharedArray<'_>> {
+        self.maps.arrays()
+    }
+
+    fn restore(&mut self, saved: Value, folder: &Folder) -> io::Result<()> {
+        self.maps.restore(saved, folder)
     }
 }
 
@@ -91,11 +93,9 @@ impl<const D: usize> Plugin<D> for Spectrum {
     const NAME: &'static str = "spectrum";
 
     fn build(&mut self, context: &Context<D>) -> Result<Box<dyn Output<D>>, Invalid> {
-        let (sampling, map_grid) = (
-            Sampling::new(&self.frequencies, self.from, context)?,
-            MapGrid::new(&mut self.level, self.slice, self.pressure, context)?,
-        );
-        let sums = Sums::new(2.0 * self.frequencies.len() as f64 * map_grid.window.cells.count() as f64)?;
+        let sampling = Sampling::new(&self.frequencies, self.from, context)?;
+        let maps =
+            Maps::new(2 * self.frequencies.len(), (&mut self.level, self.slice), self.pressure, context)?;
         let (is_steady, periods) =
             (truncation::is_steady(context), (context.end - sampling.from) * sampling.lowest());
         if is_steady && periods < 0.99 {
@@ -114,7 +114,7 @@ impl<const D: usize> Plugin<D> for Spectrum {
                 context.domain.clearance(context.domain.centre()),
                 context,
             );
-        Ok(Box::new(Writer { must_die_away, sampling, map_grid, sums }))
+        Ok(Box::new(Writer { must_die_away, sampling, maps }))
     }
 }
 

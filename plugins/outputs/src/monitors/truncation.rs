@@ -1,7 +1,7 @@
 //! Warns of a Fourier transform that misses a part of the sound.
 
 use serde::{Deserialize, Serialize};
-use soundwake_plugin::generic::{Context, Invalid, Point, Signal, short};
+use soundwake_plugin::generic::{Context, Invalid, Point, Ranks, Signal, short};
 
 /// Sound counts as over below this share of its peak.
 const FAINT: f64 = 0.03;
@@ -21,6 +21,14 @@ impl Loudness {
     pub fn note(&mut self, samples: &[f64], periods: f64) {
         let now = samples.iter().fold(0.0, |largest, value| value.abs().max(largest));
         (self.peak, self.recent) = (self.peak.max(now), now.max(self.recent * (-8.0 * periods).exp()));
+    }
+
+    /// Takes the largest of all ranks.
+    pub fn share(&mut self, ranks: &Ranks) -> std::io::Result<()> {
+        for other in ranks.share(vec![self.peak, self.recent])? {
+            (self.peak, self.recent) = (self.peak.max(other[0]), self.recent.max(other[1]));
+        }
+        Ok(())
     }
 
     /// A warning, if the pulse was still there at the end.

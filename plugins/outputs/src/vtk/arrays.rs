@@ -1,5 +1,7 @@
 //! What a frame shows, as arrays on cells.
 
+use std::io;
+
 use crate::window::Window;
 use bytemuck::Pod;
 use rayon::prelude::*;
@@ -36,9 +38,11 @@ impl<const D: usize> View<'_, D> {
         if self.with_layer { geometry.domain(level) } else { geometry.physical(level) }
     }
 
-    /// The level and the cells of each patch in the frame.
-    pub fn patches(&self) -> Vec<(usize, IndexBox<D>)> {
-        let blocks = self.snapshot.blocks().iter().map(|block| (block.level, block.cells));
+    /// The level and the cells of each patch in the frame, on the ranks that `is_wanted` picks.
+    pub fn patches(&self, is_wanted: impl Fn(usize) -> bool) -> Vec<(usize, IndexBox<D>)> {
+        let blocks =
+            self.snapshot.blocks().iter().zip(self.snapshot.owners()).filter(|(_, rank)| is_wanted(**rank));
+        let blocks = blocks.map(|(block, _)| (block.level, block.cells));
         blocks.filter(|(level, cells)| cells.overlaps(&self.region(*level))).collect()
     }
 
@@ -50,11 +54,28 @@ impl<const D: usize> View<'_, D> {
             _ => {
                 let single = (self.precision == Precision::Single)
                     .then(|| self.pack(quantity, boxes, |value| value as f32));
-                let fits = |array: &Packed| array.range.iter().flatten().all(|end| end.is_finite());
+                let fits = |array: &Packed| {
+                    boxes.is_empty() || array.range.iter().flatten().all(|end| end.is_finite())
+                };
                 single.filter(fits).unwrap_or_else(|| self.pack(quantity, boxes, |value| value))
             }
         };
         self.quantities.par_iter().map(|&quantity| (quantity.name().into(), array(quantity))).collect()
+    }
+
+    /// The same for this rank's piece of a frame. An array has the same type in all pieces.
+    pub fn piece_arrays(&self, boxes: &[(usize, IndexBox<D>)]) -> io::Result<Vec<(String, Packed)>> {
+        let mut arrays = self.cell_arrays(boxes);
+        let is_double = |array: &Packed| matches!(array.stand_in, IOBuffer::F64(_));
+        self.snapshot.synchronise()?;
+        let all =
+            self.snapshot.ranks().share(arrays.iter().map(|(_, array)| is_double(array).into()).collect())?;
+        for (number, (_, array)) in arrays.iter_mut().enumerate() {
+            if !is_double(array) && all.iter().any(|rank| rank[number] != 0.0) {
+                *array = self.pack(self.quantities[number], boxes, |value| value);
+            }
+        }
+        self.snapshot.synchronise().map(|()| arrays)
     }
 
     fn pack<T>(
@@ -72,10 +93,12 @@ impl<const D: usize> View<'_, D> {
         let mut all: Vec<T> =
             bytemuck::zeroed_vec(boxes.iter().map(|(_, cells)| components * cells.count()).sum());
         let mut rest = &mut all[..];
-        let shares: Vec<_> =
-            boxes.iter().filter_map(|(_, cells)| rest.split_off_mut(..components * cells.count())).collect();
-        let fill = |(share, &(level, cells)): (&mut [T], &(usize, IndexBox<D>))| {
-            let values = Window::new(level, cells, self.slice).values(self.snapshot, quantity, self.time);
+        let share = |&(level, cells): &(usize, IndexBox<D>)| {
+            Some((rest.split_off_mut(..components * cells.count())?, level, cells, [0.0; 2]))
+        };
+        let mut shares: Vec<_> = boxes.iter().filter_map(share).collect();
+        let fill = |snapshot: &dyn Snapshot<D>, share: &mut [T], level: usize, cells: IndexBox<D>| {
+            let values = Window::new(level, cells, self.slice).values(snapshot, quantity, self.time);
             if components == 1 {
                 share.iter_mut().zip(&values).for_each(|(out, &value)| *out = convert(value));
                 return range(&values);
@@ -91,7 +114,10 @@ impl<const D: usize> View<'_, D> {
                     .collect::<Vec<_>>(),
             )
         };
-        let ends: Vec<[f64; 2]> = shares.into_par_iter().zip(boxes).map(fill).collect();
+        self.snapshot.read_each(&mut shares, |snapshot, (share, level, cells, ends)| {
+            *ends = fill(snapshot, share, *level, *cells)
+        });
+        let ends: Vec<[f64; 2]> = shares.into_iter().map(|(.., ends)| ends).collect();
         Packed::new(&all)
             .with_components(components)
             .with_range(range(ends.as_flattened()).map(|end| convert(end).into()))

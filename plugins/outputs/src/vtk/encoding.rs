@@ -15,6 +15,8 @@ use rayon::prelude::*;
 use vtkio::model::{Attribute, Attributes, ByteOrder, DataSet, IOBuffer, Version, Vtk};
 use vtkio::xml::Compressor;
 
+use crate::window::Pieces;
+
 /// The bytes that are compressed as one. ParaView uses the same.
 const BLOCK: usize = 1 << 15;
 
@@ -24,7 +26,7 @@ pub struct Packed {
     pub stand_in: IOBuffer,
     /// The least and the greatest value, if they are to be noted.
     pub range: Option<[f64; 2]>,
-    components: usize,
+    pub components: usize,
     bytes: usize,
     blocks: Vec<Vec<u8>>,
 }
@@ -130,6 +132,26 @@ impl File {
             self.ending = rest[rest.find("</DataArray>").ok_or_else(unknown_form)?..].into();
         }
         Ok(self)
+    }
+
+    /// Writes it with arrays of so many doubles, which `fill` gives piece by piece. They stay uncompressed, since the
+    /// sizes of compressed blocks would have to come first.
+    pub fn write_streamed(
+        &self,
+        length: usize,
+        out: &mut dyn Write,
+        fill: impl Fn(usize, Pieces) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let mut out = BufWriter::with_capacity(4 * BLOCK, out);
+        for (number, (text, _)) in self.pieces.iter().enumerate() {
+            out.write_all(text.replace(" compressor=\"vtkLZ4DataCompressor\"", "").as_bytes())?;
+            let mut text = EncoderWriter::new(&mut out, &BASE64_STANDARD);
+            text.write_all(&(8 * length as u64).to_ne_bytes())?;
+            fill(number, &mut |values| text.write_all(bytemuck::cast_slice(values)))?;
+            text.finish()?;
+        }
+        out.write_all(self.ending.as_bytes())?;
+        out.flush()
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -6,16 +6,17 @@ use std::io;
 use super::arrays::View;
 use super::encoding::File;
 use super::image;
+use super::pieces::last_name;
 
-/// Adds images for the folder `stem` to `images`, and returns the file that lists them.
+/// Adds this rank's share of the images for the folder `stem` to `images`, and returns the file that lists them.
 pub fn file<const D: usize>(
     view: &View<D>,
     stem: &str,
     images: &mut Vec<(String, File)>,
 ) -> io::Result<File> {
-    let geometry = view.snapshot.geometry();
+    let (geometry, ranks) = (view.snapshot.geometry(), view.snapshot.ranks());
     let (origin, axes) = (image::triple(resized(geometry.bounds(0, &view.region(0)).low)), &"XYZ"[..D]);
-    let frame = stem.rsplit('/').next().unwrap_or(stem);
+    let frame = last_name(stem);
     let mut text = format!(
         "<?xml version=\"1.0\"?>\n<VTKFile type=\"vtkOverlappingAMR\" version=\"1.1\">\n  <vtkOverlappingAMR origin=\"{origin}\" grid_description=\"{axes}\">\n"
     );
@@ -28,9 +29,11 @@ pub fn file<const D: usize>(
             break;
         }
         text += &format!("    <Block level=\"{level}\" spacing=\"{spacing}\">\n");
-        for (index, cells) in boxes.into_iter().enumerate() {
+        for (index, &cells) in boxes.iter().enumerate() {
             let name = format!("{level}_{index}.vti");
-            images.push((format!("{stem}/{name}"), image::file(view, level, cells)?));
+            if index * ranks.count() / boxes.len() == ranks.rank() {
+                images.push((format!("{stem}/{name}"), image::file(view, level, cells)?));
+            }
             let ends = |axis: usize| {
                 format!("{} {}", cells.low[axis] - region.low[axis], cells.high[axis] - region.low[axis] - 1)
             };

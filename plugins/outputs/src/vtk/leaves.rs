@@ -58,11 +58,26 @@ impl<const D: usize> Points<'_, D> {
     }
 }
 
-pub fn file<const D: usize>(view: &View<D>) -> io::Result<File> {
-    let patches = view.patches();
+/// The file of some patches, with their arrays.
+pub fn file<const D: usize>(
+    view: &View<D>,
+    patches: &[(usize, IndexBox<D>)],
+    arrays: Vec<(String, Packed)>,
+) -> io::Result<File> {
     let mut points =
         Points { geometry: view.snapshot.geometry(), coordinates: Vec::new(), on_rims: HashMap::new() };
     let numbers: Vec<Vec<u64>> = patches.iter().map(|(level, cells)| points.number(*level, cells)).collect();
+    if D == 2 {
+        // Finer cells of other ranks have corners on these patches' edges too.
+        for (fine_level, fine) in view.patches(|rank| rank != view.snapshot.ranks().rank()) {
+            for (_, coarse) in patches.iter().filter(|(level, _)| level + 1 == fine_level) {
+                let shared = corners(&coarse.refine(points.geometry.ratio())).intersect(&corners(&fine));
+                for node in shared.indices() {
+                    points.number(fine_level, &IndexBox::new(node, node));
+                }
+            }
+        }
+    }
     let (mut connectivity, mut offsets, mut types) = (Vec::new(), Vec::new(), Vec::new());
     for (&(level, cells), numbers) in patches.iter().zip(&numbers) {
         for cell in cells.indices() {
@@ -82,7 +97,6 @@ pub fn file<const D: usize>(view: &View<D>) -> io::Result<File> {
             } as u8);
         }
     }
-    let arrays = view.cell_arrays(&patches);
     let mesh = [
         Packed::new(&points.coordinates),
         Packed::new(&connectivity),

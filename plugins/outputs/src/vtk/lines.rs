@@ -30,7 +30,7 @@ pub fn patches<const D: usize>(view: &View<D>) -> io::Result<File> {
                 .take(if D == 2 { 1 } else { 4 });
             sides.map(move |side| (level, side.map(|corner| corners[corner]).to_vec()))
         };
-    file("level", false, view.patches().into_iter().flat_map(outlines))
+    file("level", false, view.patches(|_| true).into_iter().flat_map(outlines))
 }
 
 fn file<const D: usize>(

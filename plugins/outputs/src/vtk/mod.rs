@@ -6,6 +6,7 @@ mod hierarchy;
 mod image;
 mod leaves;
 mod lines;
+mod pieces;
 mod queue;
 mod series;
 
@@ -13,10 +14,12 @@ use std::io;
 
 use serde_json::Value;
 use soundwake_plugin::generic::prelude::*;
-use soundwake_plugin::generic::{Cadence, Clock, Folder, Geometry, Quantity, Slice, Snapshot};
+use soundwake_plugin::generic::{Cadence, Clock, Folder, Geometry, OnRanks, Quantity, Slice, Snapshot};
 
+pub use self::arrays::range;
 use self::arrays::{Precision, View};
-pub use self::image::maps;
+use self::encoding::File;
+pub use self::image::write_maps;
 use self::queue::Writing;
 use self::series::{Index, Series};
 
@@ -92,6 +95,10 @@ impl<const D: usize> Writer<D> {
 }
 
 impl<const D: usize> Output<D> for Writer<D> {
+    fn on_ranks(&self) -> OnRanks {
+        OnRanks::All
+    }
+
     fn files(&self) -> Vec<String> {
         self.series.iter().flat_map(|(_, series)| series.names()).collect()
     }
@@ -109,7 +116,7 @@ impl<const D: usize> Output<D> for Writer<D> {
     }
 
     fn record(&mut self, snapshot: &dyn Snapshot<D>, folder: &Folder) -> io::Result<()> {
-        let clock = snapshot.clock();
+        let (clock, ranks) = (snapshot.clock(), snapshot.ranks());
         while let Some(time) = self.cadence.take(clock.time(), &clock) {
             self.settle(true, folder)?;
             let view = View {
@@ -124,15 +131,19 @@ impl<const D: usize> Output<D> for Writer<D> {
             for (content, series) in &self.series {
                 let stem = series.next_stem();
                 let (ending, file) = match *content {
-                    Content::Leaves => ("vtu", leaves::file(&view)?),
-                    Content::Uniform(level) => ("vti", image::file(&view, level, view.region(level))?),
+                    Content::Leaves => pieces::of_leaves(&view, &stem, &mut files)?,
+                    Content::Uniform(level) => pieces::of_level(&view, level, &stem, &mut files)?,
+                    Content::Bodies | Content::Patches if !ranks.is_first() => {
+                        ("vtp", File::of_text(String::new()))
+                    }
                     Content::Bodies => ("vtp", lines::bodies(&view)?),
                     Content::Patches => ("vtp", lines::patches(&view)?),
                     Content::Native => ("vthb", hierarchy::file(&view, &stem, &mut files)?),
                 };
                 names.push(format!("{stem}.{ending}"));
-                files.push((format!("{stem}.{ending}"), file));
+                files.extend(ranks.is_first().then(|| (format!("{stem}.{ending}"), file)));
             }
+            snapshot.synchronise()?;
             self.pending = Some((time, names, Writing::start(files, folder)));
         }
         self.settle(false, folder)

@@ -7,7 +7,7 @@ use std::io;
 
 use serde_json::Value;
 use soundwake_plugin::generic::prelude::*;
-use soundwake_plugin::generic::{AXES, Clock, Folder, Slice, Snapshot, Track};
+use soundwake_plugin::generic::{AXES, Clock, Folder, OnRanks, Slice, Snapshot, Track};
 
 use self::player::Marks;
 use crate::keys::picture_keys;
@@ -38,6 +38,10 @@ struct Writer<const D: usize> {
 }
 
 impl<const D: usize> Output<D> for Writer<D> {
+    fn on_ranks(&self) -> OnRanks {
+        OnRanks::First
+    }
+
     fn files(&self) -> Vec<String> {
         [FILE.into()].into_iter().chain(self.views.iter().map(|view| view.spool.clone())).collect()
     }

@@ -1,0 +1,46 @@
+//! Users' outputs and systems, on several ranks. `program.rs` has them.
+
+use soundwake_tests::{Columns, peak};
+
+use crate::desk::{Desk, Outcome, SMALL};
+use crate::{assert_same, on_ranks, outcome};
+
+fn desk(knows_ranks: bool) -> Desk {
+    let steered =
+        SMALL.replace("{type: linear, velocity: [-2.0, 0.0]}", "steered").replace("sound_soft", "rigid");
+    Desk::new(format!(
+        "{steered}  - {{type: tally, knows_ranks: {knows_ranks}}}\n  - {{type: forces, every: 0.01}}\n"
+    ))
+}
+
+fn program(desk: &Desk, ranks: usize, task: &str) -> Outcome {
+    let mut command =
+        on_ranks(desk, ranks, env!("CARGO_BIN_EXE_soundwake-with-systems"), &[&ranks.to_string(), task]);
+    outcome(command.output().unwrap())
+}
+
+#[test]
+fn systems_and_outputs_read_any_place_from_any_rank() {
+    let desk = desk(true);
+    for ranks in [1, 3] {
+        program(&desk, ranks, "listen").expect(0, &[]);
+    }
+    assert_same(&desk, ["1", "3"], &"");
+    assert!(peak(&Columns::read(&desk.path("3/energy.csv")).get("motion_work")) > 0.0);
+    assert!(peak(&Columns::read(&desk.path("3/tally.csv")).get("sum")) > 0.0);
+}
+
+#[test]
+fn an_output_that_does_not_know_of_ranks_is_refused_by_name() {
+    let desk = desk(false);
+    program(&desk, 1, "listen").expect(0, &[]);
+    program(&desk, 2, "listen").expect(2, &["the output `tally` cannot run on several ranks"]);
+    assert!(!desk.path("2").exists());
+}
+
+#[test]
+fn systems_that_disagree_or_panic_end_all_ranks() {
+    let desk = desk(true);
+    program(&desk, 2, "disagree").expect(1, &["differently on different ranks"]);
+    program(&desk, 3, "panic").expect(101, &["one rank gives up"]);
+}
