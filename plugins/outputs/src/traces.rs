@@ -47,7 +47,9 @@ impl Traces {
             let value = |column: usize| {
                 self.window.iter().zip(&weights).map(|(sample, weight)| weight * sample.1[column]).sum()
             };
-            self.file.push(time, (0..self.window[0].1.len()).map(value), folder)?;
+            // Only the first rank has values, but after a resume the others' older samples are its.
+            let columns = self.window.back().map_or(0, |sample| sample.1.len());
+            self.file.push(time, (0..columns).map(value), folder)?;
         }
         Ok(())
     }
