@@ -9,6 +9,7 @@ mod formulations;
 mod fuzz;
 mod imports;
 mod inputs;
+mod launchers;
 mod library;
 mod manual;
 mod meshes;

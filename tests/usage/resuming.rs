@@ -68,15 +68,21 @@ fn a_changed_scene_or_a_damaged_checkpoint_is_refused() {
     assert!(before == results(&desk.path("out/scene")));
 }
 
-#[test]
-fn a_version_1_checkpoint_still_resumes() {
-    let fixture = in_repository("tests/fixtures/checkpoint_v1");
+/// Resumes a stored run in `old`, and runs the same from the start in `new`.
+fn resume_fixture(name: &str) -> Desk {
+    let fixture = in_repository("tests/fixtures").join(name);
     let desk = Desk::new(std::fs::read(fixture.join("input.yaml")).unwrap());
     for name in [".soundwake", "checkpoint.bin", "probes.csv", "energy.csv"] {
         desk.put(&format!("old/{name}"), std::fs::read(fixture.join(name)).unwrap());
     }
     desk.run(&["--out", "old", "--resume", "--set", "time.end=3"]).expect(0, &[]);
     desk.run(&["--out", "new", "--set", "time.end=3"]).expect(0, &[]);
+    desk
+}
+
+#[test]
+fn a_version_1_checkpoint_still_resumes() {
+    let desk = resume_fixture("checkpoint_v1");
     for name in ["probes.csv", "energy.csv"] {
         let [old, new] = ["old", "new"].map(|folder| Columns::read(&desk.path(folder).join(name)).values());
         assert!(error(&old, &new) < 1e-9, "{name}");
@@ -84,15 +90,21 @@ fn a_version_1_checkpoint_still_resumes() {
 }
 
 #[test]
-fn a_checkpoint_keeps_the_wall_and_the_layer_that_it_began_with() {
-    let fixture = in_repository("tests/fixtures/checkpoint_diffuse_rigid");
-    let desk = Desk::new(std::fs::read(fixture.join("input.yaml")).unwrap());
-    for name in [".soundwake", "checkpoint.bin", "probes.csv", "energy.csv"] {
-        desk.put(&format!("old/{name}"), std::fs::read(fixture.join(name)).unwrap());
+fn a_checkpoint_with_the_sums_of_maps_in_its_header_still_resumes() {
+    let desk = resume_fixture("checkpoint_maps_as_text");
+    for name in ["levels/rms.npy", "levels/peak.npy"] {
+        let [old, new] = ["old", "new"].map(|folder| {
+            let map: ndarray::Array2<f64> = ndarray_npy::read_npy(desk.path(folder).join(name)).unwrap();
+            map.into_iter().collect::<Vec<_>>()
+        });
+        assert!(error(&old, &new) < 1e-9, "{name}");
     }
-    desk.run(&["--out", "old", "--resume", "--set", "time.end=3"]).expect(0, &[]);
-    desk.run(&["--out", "new", "--set", "time.end=3"]).expect(0, &[]);
-    let unbroken = Columns::read(&fixture.join("unbroken.csv")).values();
+}
+
+#[test]
+fn a_checkpoint_keeps_the_wall_and_the_layer_that_it_began_with() {
+    let desk = resume_fixture("checkpoint_diffuse_rigid");
+    let unbroken = Columns::read(&in_repository("tests/fixtures/checkpoint_diffuse_rigid/unbroken.csv")).values();
     let [old, new] = ["old", "new"]
         .map(|folder| error(&Columns::read(&desk.path(folder).join("probes.csv")).values(), &unbroken));
     assert!(old < 1e-9 && new > 1e-3, "{old} {new}");

@@ -53,6 +53,33 @@ proptest! {
     })]
 
     #[test]
+    fn a_curve_is_cut_into_stretches_that_are_even_to_within_one_cost(
+        costs in prop::collection::vec(0.1..10.0f64, 0..80),
+        ranks in 1..12usize,
+    ) {
+        let (owners, mut loads) = (cut_curve(&costs, &vec![0.0; ranks]), vec![0.0; ranks]);
+        prop_assert!(owners.len() == costs.len() && owners.is_sorted());
+        owners.iter().zip(&costs).for_each(|(&rank, cost)| loads[rank] += cost);
+        let bound = costs.iter().sum::<f64>() / ranks as f64 + costs.iter().copied().fold(0.0, f64::max);
+        prop_assert!(loads.iter().all(|&load| load <= 1.001 * bound));
+    }
+
+    #[test]
+    fn split_blocks_cover_the_same_cells_and_the_curve_meets_each_once(Case { layout, .. } in cases()) {
+        let split = layout.clone().split(|block| block.cells.count() > 200);
+        prop_assert_eq!(split.cell_count(), layout.cell_count());
+        for (number, block) in split.blocks().iter().enumerate() {
+            prop_assert!(block.cells.count() <= 200);
+            prop_assert_eq!(split.overlapping(block.level, block.cells).collect::<Vec<_>>(), [number]);
+            let whole: Vec<_> = layout.overlapping(block.level, block.cells).map(|n| layout.blocks()[n]).collect();
+            prop_assert!(whole.len() == 1 && whole[0].mark == block.mark);
+        }
+        let mut order = z_order(&split);
+        order.sort_unstable();
+        prop_assert!(order.into_iter().eq(0..split.blocks().len()));
+    }
+
+    #[test]
     fn a_team_does_each_item_once(count in 0..70usize, threads in 1..6usize) {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let mut items: Vec<(usize, u32)> = (0..count).map(|number| (number, 0)).collect();

@@ -174,7 +174,8 @@ fn build<const D: usize>(document: &Document) -> Result<Scene<D>, Invalid> {
     formulation::warn_of_noise(&scene, &context);
     placement::warn_of_probes(&scene, &context);
     let cells = scene.setup.geometry.domain(0).count() as f64;
-    Memory::check_total(cells, scene.memory(cells), document.capacity)
+    let copies = (document.capacity.ranks - 1) as f64 * scene.memory_of_walls();
+    Memory::check_total(cells, scene.memory(cells) + copies, document.capacity)
         .map_err(|size| size.into_invalid().at("outputs"))?;
     if D > 2 && scene.disk(cells) > MUCH_DISK {
         let cause = format!("the results will take about {} GB", short(scene.disk(cells) / 1e9));

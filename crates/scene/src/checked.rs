@@ -82,9 +82,13 @@ impl<const D: usize> Scene<D> {
     /// The same on a rank that has a share of the cells. The first rank may hold an output alone.
     pub fn memory_per_rank(&self, cells: f64, share: f64) -> f64 {
         let on_first = self.outputs.iter().filter(|output| output.on_ranks() != OnRanks::All);
-        let tables = self.setup.cut.memory();
         let whole = Memory::PER_RANK + on_first.map(|output| output.memory_estimate(cells)).sum::<f64>();
-        whole + tables + share * (self.memory(cells) - whole)
+        whole + self.memory_of_walls() + share * (self.memory(cells) - whole)
+    }
+
+    /// The bytes that describe the walls, of which every rank has a copy.
+    pub fn memory_of_walls(&self) -> f64 {
+        self.setup.cut.memory() + self.bodies.iter().map(Body::memory_on_every_rank).sum::<f64>()
     }
 
     /// About how many bytes a run of so many leaf cells writes.

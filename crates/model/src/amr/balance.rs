@@ -72,19 +72,23 @@ impl<const D: usize> Setup<D> {
             (0..D).filter(|&axis| !physical.with_range(axis, cells.range(axis)).overlaps(&physical)).count();
         let is_band = block.mark.is_some() || self.geometry.is_axisymmetric();
         let factor = match (self.is_in_pml(block), is_band) {
-            (true, _) if self.layer_varies => 12.0,
-            (true, _) => 1.0 + 1.2 * damped as f64,
-            (false, true) => 3.5 + if self.method.fourth_order { 2.5 } else { 0.0 },
-            (false, false) => 1.0 + if self.method.fourth_order { 1.5 } else { 0.0 },
+            (true, _) if self.layer_varies => 8.0,
+            (true, _) if D == 2 => 1.4 + 0.8 * damped as f64,
+            (true, _) => 1.0 + 1.4 * damped as f64,
+            (false, true) if self.method.fourth_order => 8.5,
+            (false, true) => 3.2,
+            (false, false) if self.method.fourth_order => 0.5 + D as f64,
+            (false, false) => 1.0,
         };
         let is_implicit = self.method.scheme == Scheme::Implicit;
         // Ghost cells and the ends of rows make small blocks dearer.
-        let size = cells.grow(1).count() as f64 + 8.0 * cells.layer(0, 0).count() as f64;
+        let rows = cells.layer(0, 0).count() as f64;
+        let size = cells.grow(1).count() as f64 + 8.0 * rows;
         let moving = if self.has_moving_wall(block) { size } else { 0.0 };
         Load {
-            walls: 10.0 * moving,
+            walls: if D == 2 { 25.0 } else { 11.0 } * moving,
             wakes: if block.mark == Some(WAKE) && !is_implicit { 20.0 * moving } else { 0.0 },
-            step: size * if is_implicit { 12.0 + 3.0 * factor } else { factor },
+            step: 15.0 * rows + size * if is_implicit { 12.0 + 3.0 * factor } else { factor },
         }
     }
 

@@ -5,6 +5,7 @@ use soundwake_grid::vector::{moved, norm, resized};
 use soundwake_grid::{Bounds, Index, IndexBox, Point, vectorised};
 use soundwake_plugin::generic::{Pose, Shape};
 use std::array::from_fn;
+use std::collections::VecDeque;
 
 use crate::body::phase::ROUNDER;
 
@@ -67,15 +68,31 @@ impl<const D: usize> DistanceTable<D> {
         let samples = width.clamp(2.0 * spacing, 9.0 * spacing) / sample;
         let kernel = low_pass(ROUNDING * samples, if D == 2 { -SHARPENING * samples * samples } else { 0.0 });
         let mut table = Self::sampled(shape, sample, reach + 4.0 * spacing, f64::INFINITY);
-        let of_page = |(page, index): (&Option<Box<[f64]>>, Index<D>)| {
-            let at = |within: Index<D>| {
-                table.sample(shape, from_fn(|axis| index[axis] * SIDE as i64 + within[axis]))
-            };
-            page.is_some().then(|| filtered_page(at, &kernel))
-        };
         let indices: Vec<Index<D>> = table.grid.indices().collect();
-        table.pages = table.pages.par_iter().zip(indices).map(of_page).collect();
+        // A layer of pages is replaced once the filter has left it, so that the table is never held twice.
+        let (layer, lag) = (indices.len() / table.grid.size()[D - 1], (kernel.len() / 2).div_ceil(SIDE));
+        let (mut waiting, mut replaced) = (VecDeque::new(), 0);
+        for (number, indices) in indices.chunks(layer).enumerate() {
+            let of_page = |&index: &Index<D>| {
+                let at = |within: Index<D>| {
+                    table.sample(shape, from_fn(|axis| index[axis] * SIDE as i64 + within[axis]))
+                };
+                table.pages[table.grid.offset(index)].is_some().then(|| filtered_page(at, &kernel))
+            };
+            waiting.par_extend(indices.par_iter().map(of_page));
+            let needed = if (number + 1) * layer < table.pages.len() { (number + 1).min(lag) } else { 0 };
+            for page in waiting.drain(..waiting.len() - needed * layer) {
+                table.pages[replaced] = page;
+                replaced += 1;
+            }
+        }
         Self { is_rounded: true, ..table }
+    }
+
+    /// The memory that it takes.
+    pub fn bytes(&self) -> usize {
+        let samples: usize = self.pages.iter().flatten().map(|page| page.len()).sum();
+        size_of::<f64>() * (samples + self.corners.len()) + size_of_val(&self.pages[..])
     }
 
     /// One sample, counted from the table's corner. The shape gives those that no page holds.

@@ -39,6 +39,8 @@ pub struct Body<const D: usize> {
     pub(crate) finds_thin_parts: bool,
     /// How far to each side of the wall the coefficients vary.
     pub(crate) reach: f64,
+    /// The memory of its table of distances, if it has one.
+    pub(crate) table_bytes: usize,
 }
 
 impl<const D: usize> Body<D> {

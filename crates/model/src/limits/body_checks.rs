@@ -56,6 +56,7 @@ impl<const D: usize> Body<D> {
             onset: 0.0,
             exact: untraced(&shape),
             finds_thin_parts: false,
+            table_bytes: 0,
             reach: (REACH * width).max(if cuts_cells { CUT_REACH * context.spacing } else { 0.0 }),
             track,
             boundary,
@@ -75,10 +76,15 @@ impl<const D: usize> Body<D> {
             body.continue_across_sides(context);
         }
         let is_rounded = body.radiates && body.needs_potential();
-        if is_rounded && (!body.shape.is_cheap() || has_creases(&body, context)) {
-            body.shape = Arc::new(DistanceTable::rounded(&*body.shape, context.spacing, body.reach(), width));
-        } else if !(body.shape.is_cheap() || (D > 2 && cuts_cells)) {
-            body.shape = Arc::new(DistanceTable::new(&*body.shape, context.spacing, body.reach()));
+        let table = if is_rounded && (!body.shape.is_cheap() || has_creases(&body, context)) {
+            Some(DistanceTable::rounded(&*body.shape, context.spacing, body.reach(), width))
+        } else if body.shape.is_cheap() || (D > 2 && cuts_cells) {
+            None
+        } else {
+            Some(DistanceTable::new(&*body.shape, context.spacing, body.reach()))
+        };
+        if let Some(table) = table {
+            (body.table_bytes, body.shape) = (table.bytes(), Arc::new(table));
         }
         body.warn_of_blur(context);
         Ok(body)
@@ -240,6 +246,12 @@ impl<const D: usize> Body<D> {
     /// About how many bytes the coefficients near its wall take.
     pub fn memory(&self, geometry: &Geometry<D>) -> f64 {
         BYTES_PER_CELL * self.band_cells(geometry)
+    }
+
+    /// The bytes of its outline and its distances, which every rank has.
+    pub fn memory_on_every_rank(&self) -> f64 {
+        let of_facet = |points: &Vec<Point<D>>| size_of_val(points) + size_of_val(&points[..]);
+        (self.table_bytes + self.outline.iter().map(of_facet).sum::<usize>()) as f64
     }
 
     /// About how many cells have coefficients because of its wall.

@@ -141,7 +141,10 @@ impl TooLarge {
                 short(self.free / 1e9),
                 if self.ranks > 1 { format!(" on these {} ranks", self.ranks) } else { String::new() }
             ),
-            "raise `grid.spacing`, use fewer `grid.refinement.levels`, shrink the domain, ask less of the outputs, or run on more machines",
+            format!(
+                "raise `grid.spacing`, use fewer `grid.refinement.levels`, shrink the domain, ask less of the outputs, or run on more machines{}",
+                if self.ranks > 1 { ", with fewer ranks and more threads on each" } else { "" }
+            ),
         )
     }
 }

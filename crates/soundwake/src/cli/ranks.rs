@@ -14,6 +14,10 @@ const UPDATE: f64 = 2e-9;
 const LATENCY: f64 = 2e-6;
 const BANDWIDTH: f64 = 1e9;
 
+/// The bytes that each rank needs for MPI, and for each block of the layout, wherever its cells are.
+const MPI: f64 = 1.5e7;
+const PER_BLOCK: f64 = 1e3;
+
 /// What the model takes a solve to need.
 const ITERATIONS: f64 = 8.0;
 
@@ -105,9 +109,8 @@ pub fn describe<const D: usize>(
     let all: Vec<Shares> = layouts.iter().map(|layout| Shares::of(scene, layout, ranks)).collect();
     let most = |of: fn(&Shares) -> f64| all.iter().map(of).fold(0.0, f64::max);
     let bytes = |bytes: f64| DecimalBytes(bytes as u64).to_string();
-    let mut memory = cells
-        .map(|cells| bytes(scene.memory_per_rank(cells, most(|own| own.memory) / ranks as f64)))
-        .to_vec();
+    let (share, overhead) = (most(|own| own.memory) / ranks as f64, MPI + PER_BLOCK * most(|own| own.blocks as f64));
+    let mut memory = cells.map(|cells| bytes(scene.memory_per_rank(cells, share) + overhead)).to_vec();
     memory.dedup();
     let efficiency = |own: &Shares| own.ideal / own.seconds();
     let Some(worst) = all.iter().min_by(|a, b| efficiency(a).total_cmp(&efficiency(b))) else {
@@ -125,7 +128,7 @@ pub fn describe<const D: usize>(
                 HumanCount(most(|own| own.blocks as f64) as u64)
             ),
         ),
-        ("per rank", format!("about {} of memory", memory.join(" to "))),
+        ("per rank", format!("about {} of memory, of which {} is the walls' tables", memory.join(" to "), bytes(scene.memory_of_walls()))),
         ("balance", format!("the slowest rank has {:.3} times the mean work", most(|own| own.work))),
         (
             "exchange",
