@@ -10,7 +10,9 @@ fn figure(printed: &str, label: &str, start: &str) -> f64 {
 
 #[test]
 fn check_shares_out_a_moving_refined_body_without_making_its_cells() {
-    let desk = Desk::new(std::fs::read(soundwake_tests::in_repository("benches/scenes/billion_cells.yaml")).unwrap());
+    let desk = Desk::new(
+        std::fs::read(soundwake_tests::in_repository("benches/scenes/billion_cells.yaml")).unwrap(),
+    );
     let plan = |ranks: &str| {
         let outcome = desk.call(&["check", "scene.yaml", "--set", "grid.spacing=0.18", "--ranks", ranks]);
         outcome.expect(0, &[]).printed.clone()
@@ -48,7 +50,10 @@ fn a_build_without_mpi_refuses_to_run_as_one_of_several() {
     ];
     for [rank, count] in launchers {
         let (status, messages) = call("run", &[(rank, "0"), (count, "3")]);
-        assert!(status == 2 && messages.contains("3 processes") && messages.contains("--features mpi"), "{messages}");
+        assert!(
+            status == 2 && messages.contains("3 processes") && messages.contains("--features mpi"),
+            "{messages}"
+        );
     }
     assert_eq!(call("run", &[("PMI_RANK", "1"), ("PMI_SIZE", "3")]), (2, String::new()));
     assert!(call("converge", &[("PMI_RANK", "0"), ("PMI_SIZE", "3")]).1.contains("only `run`"));

@@ -104,7 +104,8 @@ fn a_checkpoint_with_the_sums_of_maps_in_its_header_still_resumes() {
 #[test]
 fn a_checkpoint_keeps_the_wall_and_the_layer_that_it_began_with() {
     let desk = resume_fixture("checkpoint_diffuse_rigid");
-    let unbroken = Columns::read(&in_repository("tests/fixtures/checkpoint_diffuse_rigid/unbroken.csv")).values();
+    let unbroken =
+        Columns::read(&in_repository("tests/fixtures/checkpoint_diffuse_rigid/unbroken.csv")).values();
     let [old, new] = ["old", "new"]
         .map(|folder| error(&Columns::read(&desk.path(folder).join("probes.csv")).values(), &unbroken));
     assert!(old < 1e-9 && new > 1e-3, "{old} {new}");

@@ -14,7 +14,8 @@ mod view;
 
 use soundwake_plugin::Snapshot;
 
-pub use amr::balance::{Balance, Load};
+pub use amr::balance::Balance;
+pub use amr::load::Load;
 pub use amr::mesh::Mesh;
 pub use amr::restore::ReadAt;
 pub use amr::tagging::{Peaks, Pressures, Refinement, Tagger};

@@ -15,7 +15,7 @@ use crate::resources::{CurrentMesh, Settings};
 use crate::stepper::Stepper;
 
 /// About so many cells go to the first rank at once.
-const BATCH: usize = 1 << 19;
+const BATCH: usize = 1 << 17;
 
 type Write<'a> = &'a mut dyn FnMut(&[f64]) -> io::Result<()>;
 

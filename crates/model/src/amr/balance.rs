@@ -1,121 +1,31 @@
-//! What each block costs, and which rank gets it.
+//! Which rank gets each block.
 //!
 //! Ranks wait for each other after they have moved the walls, after a solve, and after the step. So each of those
 //! stages is balanced by itself, and a wrong guess of one's cost cannot unsettle another. Patches that no sound has
 //! reached cost only memory, and are shared out last.
 
-use soundwake_grid::{Block, Layout, cut_curve, z_order};
-use soundwake_scheme::Scheme;
+use soundwake_grid::{Block, Bounds, Layout, cut_curve, z_order};
 
+use crate::amr::load::Load;
 use crate::setup::Setup;
 
-/// The mark of blocks near resting walls, deep inside bodies or in media, which keep their coefficients.
-/// A moving wall may reach any other marked block before the next layout. Checkpoints hold the marks.
-pub(crate) const RESTING: usize = 1;
-
-/// The mark of blocks behind a moving wall, where the explicit scheme needs a solve.
-const WAKE: usize = 2;
-
-/// A layout of more cells than this is cut finer, so that a thousand ranks get even shares. Results depend on the blocks,
-/// so those must not depend on the ranks.
-const LARGE: usize = 1 << 27;
-
-/// The most that a block of such a layout may cost in a step, and in the other stages.
-const LARGEST: [f64; 2] = [1.5e5, 3e4];
-
-/// Work in each stage of a step. Its unit is an explicit update of one cell of open fluid.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Load {
-    /// New coefficients beside moving walls.
-    pub walls: f64,
-    /// The solve in their wakes.
-    pub wakes: f64,
-    /// The step itself.
-    pub step: f64,
+/// Blocks that are shared out together, in this order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Group {
+    Wakes,
+    Walls,
+    /// Those round a moving wall meet the ranks of all its blocks, so no rank should have many of them.
+    Fine,
+    Rest,
+    /// A shell round the sound. Each rank has a part of each, so the work stays even as sound spreads.
+    Silent(usize),
 }
 
-impl Load {
-    /// That of all stages.
-    pub fn sum(&self) -> f64 {
-        self.walls + self.wakes + self.step
-    }
+/// The fewest blocks that a rank gets of a shell, since small parts have much surface.
+const LEAST_IN_SHELL: usize = 8;
 
-    /// The work that ranks with these loads wait for: the largest of each stage.
-    pub fn slowest(loads: &[Self]) -> f64 {
-        let most = |stage: fn(&Self) -> f64| loads.iter().map(stage).fold(0.0, f64::max);
-        most(|load| load.walls) + most(|load| load.wakes) + most(|load| load.step)
-    }
-
-    fn add(&mut self, other: &Self) {
-        *self = Self {
-            walls: self.walls + other.walls,
-            wakes: self.wakes + other.wakes,
-            step: self.step + other.step,
-        };
-    }
-}
-
-impl<const D: usize> Setup<D> {
-    pub(crate) fn is_in_pml(&self, block: &Block<D>) -> bool {
-        self.geometry.reaches_layer(block.level, &block.cells)
-    }
-
-    /// Whether a moving wall may reach a block before the next layout.
-    pub fn has_moving_wall(&self, block: &Block<D>) -> bool {
-        block.mark.is_some_and(|mark| mark != RESTING) && !self.is_in_pml(block)
-    }
-
-    /// What a block costs once sound has reached it. The factors are rounded from timings of single patches.
-    pub fn load(&self, block: &Block<D>) -> Load {
-        let (physical, cells) = (self.geometry.physical(block.level), block.cells);
-        let damped =
-            (0..D).filter(|&axis| !physical.with_range(axis, cells.range(axis)).overlaps(&physical)).count();
-        let is_band = block.mark.is_some() || self.geometry.is_axisymmetric();
-        let factor = match (self.is_in_pml(block), is_band) {
-            (true, _) if self.layer_varies => 8.0,
-            (true, _) if D == 2 => 1.4 + 0.8 * damped as f64,
-            (true, _) => 1.0 + 1.4 * damped as f64,
-            (false, true) if self.method.fourth_order => 8.5,
-            (false, true) => 3.2,
-            (false, false) if self.method.fourth_order => 0.5 + D as f64,
-            (false, false) => 1.0,
-        };
-        let is_implicit = self.method.scheme == Scheme::Implicit;
-        // Ghost cells and the ends of rows make small blocks dearer.
-        let rows = cells.layer(0, 0).count() as f64;
-        let size = cells.grow(1).count() as f64 + 8.0 * rows;
-        let moving = if self.has_moving_wall(block) { size } else { 0.0 };
-        Load {
-            walls: if D == 2 { 25.0 } else { 11.0 } * moving,
-            wakes: if block.mark == Some(WAKE) && !is_implicit { 20.0 * moving } else { 0.0 },
-            step: 15.0 * rows + size * if is_implicit { 12.0 + 3.0 * factor } else { factor },
-        }
-    }
-
-    /// About how many bytes a block's fields and coefficients take.
-    pub fn bytes_of(&self, block: &Block<D>) -> f64 {
-        let is_band = block.mark.is_some() || self.geometry.is_axisymmetric();
-        let fields = match self.is_in_pml(block) {
-            true if self.layer_varies => 12 + 4 * D,
-            true => 2 + D,
-            false => 2 + if is_band { 6 + 2 * D } else { 0 } + if self.method.fourth_order { D } else { 0 },
-        };
-        let solver = if self.method.scheme == Scheme::Implicit || block.mark == Some(WAKE) { 6 } else { 0 };
-        (8 * (fields + solver) * block.cells.grow(1).count()) as f64
-    }
-
-    /// Cuts the dear blocks of a large layout.
-    pub(crate) fn limit_blocks(&self, layout: Layout<D>) -> Layout<D> {
-        if layout.cell_count() <= LARGE {
-            return layout;
-        }
-        let scale = if self.method.scheme == Scheme::Implicit { 15.0 } else { 1.0 };
-        layout.split(|block| {
-            let load = self.load(block);
-            load.step > scale * LARGEST[0] || load.walls.max(load.wakes) > LARGEST[1]
-        })
-    }
-}
+/// The share by which a group's ranks may be slower than the best, and stay.
+const TOLERANCE: f64 = 0.02;
 
 /// The blocks of a layout, with their costs.
 pub struct Balance<'a, const D: usize> {
@@ -134,33 +44,39 @@ impl<'a, const D: usize> Balance<'a, D> {
 
     /// The same with no sound in the blocks of these numbers.
     pub(crate) fn with_silent(mut self, numbers: impl Iterator<Item = usize>) -> Self {
-        numbers.for_each(|number| self.is_silent[number] = self.costs[number].walls == 0.0);
+        numbers.for_each(|number| self.is_silent[number] = true);
         self
     }
 
     /// The rank that each block should have.
-    #[inline(never)]
     pub fn partition(&self) -> Vec<usize> {
-        // Fine blocks round a wall meet the ranks of all its blocks, so no rank should have many of them.
-        let has_walls = self.costs.iter().any(|load| load.walls > 0.0);
-        let class = |number: usize| match self.costs[number] {
-            Load { wakes, .. } if wakes > 0.0 => 0,
-            Load { walls, .. } if walls > 0.0 => 1,
-            _ if self.is_silent[number] => 4,
-            _ if has_walls && self.layout.blocks()[number].level > 0 => 2,
-            _ => 3,
-        };
-        let step: fn(&Load) -> f64 = |load| load.step;
-        let stages = [|load: &Load| load.wakes, |load: &Load| load.walls, step, step, step];
-        let (curve, mut owners) = (z_order(self.layout), vec![0; self.costs.len()]);
+        self.partition_from(None)
+    }
+
+    /// The same, but a group of blocks keeps its `old` ranks if those are almost as good.
+    #[inline(never)]
+    pub(crate) fn partition_from(&self, old: Option<&[usize]>) -> Vec<usize> {
+        let (groups, mut owners) = (self.groups(), vec![0; self.costs.len()]);
+        let mut curve = z_order(self.layout);
+        curve.sort_by_key(|&number| groups[number]);
         let mut loads = vec![Load::default(); self.ranks];
-        for (wanted, stage) in stages.into_iter().enumerate() {
-            let numbers: Vec<usize> =
-                curve.iter().copied().filter(|&number| class(number) == wanted).collect();
+        for numbers in curve.chunk_by(|&a, &b| groups[a] == groups[b]) {
+            let stage = |load: &Load| match groups[numbers[0]] {
+                Group::Wakes => load.wakes,
+                Group::Walls => load.walls,
+                _ => load.step,
+            };
             let costs: Vec<f64> = numbers.iter().map(|&number| stage(&self.costs[number])).collect();
-            for (number, rank) in
-                numbers.into_iter().zip(cut_curve(&costs, &loads.iter().map(stage).collect::<Vec<_>>()))
-            {
+            let so_far: Vec<f64> = loads.iter().map(stage).collect();
+            let slowest = |ranks: &[usize]| {
+                let mut loads = so_far.clone();
+                ranks.iter().zip(&costs).for_each(|(&rank, cost)| loads[rank] += cost);
+                loads.into_iter().fold(0.0, f64::max)
+            };
+            let new = cut_curve(&costs, &so_far);
+            let kept = old.map(|old| numbers.iter().map(|&number| old[number]).collect::<Vec<_>>());
+            let kept = kept.filter(|kept| slowest(kept) <= (1.0 + TOLERANCE) * slowest(&new));
+            for (&number, rank) in numbers.iter().zip(kept.unwrap_or(new)) {
                 owners[number] = rank;
                 loads[rank].add(&self.costs[number]);
             }
@@ -168,10 +84,53 @@ impl<'a, const D: usize> Balance<'a, D> {
         owners
     }
 
+    fn groups(&self) -> Vec<Group> {
+        let has_walls = self.costs.iter().any(|load| load.walls > 0.0);
+        let group = |(load, block): (&Load, &Block<D>)| match *load {
+            Load { wakes, .. } if wakes > 0.0 => Group::Wakes,
+            Load { walls, .. } if walls > 0.0 => Group::Walls,
+            _ if has_walls && block.level > 0 => Group::Fine,
+            _ => Group::Rest,
+        };
+        let mut groups: Vec<Group> = self.costs.iter().zip(self.layout.blocks()).map(group).collect();
+        let silent = self.silent_by_distance();
+        let (mut shell, mut start, mut before) = (0, 0, groups.len() - silent.len());
+        while start < silent.len() {
+            let count = (before / 3).max(LEAST_IN_SHELL * self.ranks);
+            silent[start..].iter().take(count).for_each(|&number| groups[number] = Group::Silent(shell));
+            (shell, start, before) = (shell + 1, start + count, before + count);
+        }
+        groups
+    }
+
+    /// The blocks that cost nothing yet, in about the order in which sound will reach them.
+    fn silent_by_distance(&self) -> Vec<usize> {
+        let (geometry, blocks) = (self.layout.geometry(), self.layout.blocks());
+        let bounds = |number: usize| geometry.bounds(blocks[number].level, &blocks[number].cells);
+        let sounding: Vec<usize> = (0..blocks.len()).filter(|&number| !self.is_silent[number]).collect();
+        let samples: Vec<_> =
+            sounding.iter().step_by(sounding.len() / 64 + 1).map(|&number| bounds(number)).collect();
+        let distance = |&number: &usize| {
+            let own = bounds(number);
+            let from = |other: &Bounds<D>| {
+                let gap = |a: usize| (own.low[a] - other.high[a]).max(other.low[a] - own.high[a]).max(0.0);
+                (0..D).map(|axis| gap(axis).powi(2)).sum::<f64>()
+            };
+            samples.iter().map(from).fold(f64::INFINITY, f64::min).abs().to_bits()
+        };
+        let mut silent: Vec<usize> = (0..blocks.len()).filter(|&number| self.is_idle(number)).collect();
+        silent.sort_by_cached_key(distance);
+        silent
+    }
+
+    fn is_idle(&self, number: usize) -> bool {
+        self.is_silent[number] && self.costs[number].walls == 0.0
+    }
+
     /// Each rank's load, from the blocks that `owner` gives one.
     pub fn loads(&self, owner: impl Fn(usize) -> Option<usize>) -> Vec<Load> {
         let mut loads = vec![Load::default(); self.ranks];
-        for (number, cost) in self.costs.iter().enumerate().filter(|(number, _)| !self.is_silent[*number]) {
+        for (number, cost) in self.costs.iter().enumerate().filter(|(number, _)| !self.is_idle(*number)) {
             owner(number).into_iter().for_each(|rank| loads[rank].add(cost));
         }
         loads

@@ -3,7 +3,8 @@
 use soundwake_grid::{Layout, threads};
 use soundwake_scheme::Patch;
 
-use crate::amr::balance::{Balance, Load};
+use crate::amr::balance::Balance;
+use crate::amr::load::Load;
 use crate::amr::mesh::Mesh;
 use crate::setup::{Model, Setup};
 
@@ -15,7 +16,7 @@ const JOINING: f64 = 2.0;
 const GAINS: [f64; 2] = [0.02, 0.1];
 
 /// A rank sends or takes about so many cells at a time.
-const BATCH: usize = 1 << 20;
+const BATCH: usize = 1 << 17;
 
 /// The numbers of all ranks' patches that no sound has reached.
 fn silent<const D: usize>(
@@ -71,7 +72,7 @@ impl<const D: usize> Model<'_, D> {
         let (ranks, old) = (&self.setup.ranks, mesh.layout.owners());
         let balance =
             Balance::new(&mesh.layout, self.setup, ranks.count()).with_silent(silent(&mesh.layout, &patches));
-        let new = balance.partition();
+        let new = balance.partition_from(Some(old));
         let slowest = |owner: &dyn Fn(usize) -> Option<usize>| Load::slowest(&balance.loads(owner));
         let (now, then) = (slowest(&|number| Some(old[number])), slowest(&|number| Some(new[number])));
         let moved = slowest(&|number| Some(new[number]).filter(|&rank| rank != old[number]));

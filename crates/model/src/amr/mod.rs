@@ -2,6 +2,7 @@
 
 pub mod balance;
 pub mod defect;
+pub mod load;
 pub mod mesh;
 pub mod migration;
 pub mod readings;

@@ -109,7 +109,8 @@ pub fn describe<const D: usize>(
     let all: Vec<Shares> = layouts.iter().map(|layout| Shares::of(scene, layout, ranks)).collect();
     let most = |of: fn(&Shares) -> f64| all.iter().map(of).fold(0.0, f64::max);
     let bytes = |bytes: f64| DecimalBytes(bytes as u64).to_string();
-    let (share, overhead) = (most(|own| own.memory) / ranks as f64, MPI + PER_BLOCK * most(|own| own.blocks as f64));
+    let (share, overhead) =
+        (most(|own| own.memory) / ranks as f64, MPI + PER_BLOCK * most(|own| own.blocks as f64));
     let mut memory = cells.map(|cells| bytes(scene.memory_per_rank(cells, share) + overhead)).to_vec();
     memory.dedup();
     let efficiency = |own: &Shares| own.ideal / own.seconds();
@@ -128,7 +129,14 @@ pub fn describe<const D: usize>(
                 HumanCount(most(|own| own.blocks as f64) as u64)
             ),
         ),
-        ("per rank", format!("about {} of memory, of which {} is the walls' tables", memory.join(" to "), bytes(scene.memory_of_walls()))),
+        (
+            "per rank",
+            format!(
+                "about {} of memory, of which {} is the walls' tables",
+                memory.join(" to "),
+                bytes(scene.memory_of_walls())
+            ),
+        ),
         ("balance", format!("the slowest rank has {:.3} times the mean work", most(|own| own.work))),
         (
             "exchange",
