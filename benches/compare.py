@@ -27,6 +27,7 @@ MOVING_SPHERE = REFERENCE / "3d/approaching_soft.yaml"
 FREE_FIELD = REFERENCE / "3d/free_field.yaml"
 NO_CHECKPOINT = "checkpoint.enabled=false"
 EVERYWHERE = "initial=[{type: formula, pressure: sin(x) * sin(y)}]"
+LAUNCHER = "mpirun.mpich", "-launcher", "fork", "-hosts", "127.0.0.1", "-iface", "lo"
 MILLION_CELLS = "grid.spacing=0.014"
 TWO_LEVELS = "grid.spacing=0.1", "grid.refinement.levels=2"
 
@@ -49,10 +50,11 @@ class Result:
         return self.updates / self.seconds / 1e6
 
 
-def ours(scene: Path, *assignments: str, threads: int = 2, exact: str = "") -> Callable[[], Result]:
+def ours(scene: Path, *assignments: str, threads: int = 2, exact: str = "", ranks: int = 1) -> Callable[[], Result]:
     def run() -> Result:
         with tempfile.TemporaryDirectory() as out:
             command = [str(ROOT / "target/release/soundwake"), "run", str(scene), "--out", out, "--quiet"]
+            command = [*LAUNCHER, "-n", str(ranks), *command] if ranks > 1 else command
             command += ["--threads", str(threads), *(part for text in assignments for part in ("--set", text))]
             _, status, usage = os.wait4(subprocess.Popen(command, stderr=subprocess.DEVNULL).pid, 0)
             if status:
@@ -264,21 +266,37 @@ def space(rounds: int) -> Iterator[Row]:
     yield label, f"{large.peak_bytes / large.cells:.0f} bytes"
 
 
+def ranks(rounds: int) -> Iterator[Row]:
+    """It needs MPICH and `--features mpi`. The launcher's peak memory is that of its largest rank."""
+    cases: dict[str, tuple[Path, list[str]]] = {
+        "30 million cells, all with sound": (ROOT / "benches/scenes/thirty_million_cells.yaml", []),
+        "`3d/sphere_soft` at 31 million cells, as its sound spreads": (SPHERE, ["grid.spacing=0.022", "time.end=0.2"]),
+        "`rigid/approaching_3d`, 7 million cells": (REFERENCE / "rigid/approaching_3d.yaml", []),
+        "`circle_soft`, 1 million cells": (CIRCLE, [MILLION_CELLS]),
+        "`scenes/moving_star.yaml`, 0.3 million cells and a report": (ROOT / "scenes/moving_star.yaml", []),
+    }
+    for label, (scene, assignments) in cases.items():
+        alone, shared = alternate(rounds, ours(scene, *assignments), ours(scene, *assignments, threads=1, ranks=2))
+        speed = f"{alone.seconds / shared.seconds:.2f}× the speed ({shared.seconds:.1f} s against {alone.seconds:.1f} s)"
+        memory = f"{shared.peak_bytes / alone.peak_bytes:.2f}× the memory ({shared.peak_bytes / 1e6:.0f} MB)"
+        yield f"2 ranks: {label}", f"{speed}, {memory}"
+
+
 ROWS = [accuracy, throughput, motion, potential, implicit, refinement, thin_interface, threads, outputs, memory, scaling]
 ROWS += [accuracy_3d, throughput_3d, motion_3d, threads_3d, scaling_3d, space]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    names = [row.__name__ for row in ROWS]
-    parser.add_argument("rows", nargs="*", metavar="ROW", help=f"any of {', '.join(names)} (default: all)")
+    names = [row.__name__ for row in (*ROWS, ranks)]
+    parser.add_argument("rows", nargs="*", metavar="ROW", help=f"any of {', '.join(names)} (default: all but ranks)")
     parser.add_argument("--rounds", type=int, default=3, help="runs of each program per row (default: 3)")
     arguments = parser.parse_args()
     if unknown := set(arguments.rows) - set(names):
         parser.error(f"there is no row {unknown.pop()}; choose from {', '.join(names)}")
     print("| on 2 threads | measured |\n|---|---|")
-    for row in ROWS:
-        if row.__name__ in (arguments.rows or names):
+    for row in (*ROWS, ranks):
+        if row.__name__ in (arguments.rows or names[:-1]):
             for cells in row(arguments.rounds):
                 print(f"| {' | '.join(cells)} |", flush=True)
 

@@ -48,7 +48,7 @@ fn summary(desk: &Desk, out: &str) -> serde_json::Value {
     serde_json::from_str(&desk.text(&format!("{out}/summary.json"))).unwrap()
 }
 
-/// The results that are the same files on any number of ranks. `check_vtk.py` compares the frames.
+/// The results that are the same files on any number of ranks. `check_vtk_pieces.py` compares the frames.
 fn common_results(desk: &Desk, out: &str) -> BTreeMap<PathBuf, Vec<u8>> {
     let mut all = results(&desk.path(out));
     all.retain(|name, _| {
