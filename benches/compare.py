@@ -276,6 +276,7 @@ def ranks(rounds: int) -> Iterator[Row]:
         "`scenes/moving_star.yaml`, 0.3 million cells and a report": (ROOT / "scenes/moving_star.yaml", []),
     }
     for label, (scene, assignments) in cases.items():
+        assignments.append("checkpoint.every=1e9")  # Only the last one, however long the run takes.
         alone, shared = alternate(rounds, ours(scene, *assignments), ours(scene, *assignments, threads=1, ranks=2))
         speed = f"{alone.seconds / shared.seconds:.2f}× the speed ({shared.seconds:.1f} s against {alone.seconds:.1f} s)"
         memory = f"{shared.peak_bytes / alone.peak_bytes:.2f}× the memory ({shared.peak_bytes / 1e6:.0f} MB)"

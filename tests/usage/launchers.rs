@@ -14,7 +14,8 @@ fn check_shares_out_a_moving_refined_body_without_making_its_cells() {
         std::fs::read(soundwake_tests::in_repository("benches/scenes/billion_cells.yaml")).unwrap(),
     );
     let plan = |ranks: &str| {
-        let outcome = desk.call(&["check", "scene.yaml", "--set", "grid.spacing=0.18", "--ranks", ranks]);
+        let smaller = ["--set", "grid.spacing=0.18", "--set", "obstacles.0.shape.semi_axes=[10, 3, 3]"];
+        let outcome = desk.call(&[&["check", "scene.yaml", "--ranks", ranks], &smaller[..]].concat());
         outcome.expect(0, &[]).printed.clone()
     };
     let (few, many) = (plan("32"), plan("128"));
@@ -22,8 +23,11 @@ fn check_shares_out_a_moving_refined_body_without_making_its_cells() {
         assert!((1.0..1.15).contains(&figure(printed, "balance", "has ")), "{printed}");
         assert!(printed.contains("not measured") && printed.contains("MB of memory"), "{printed}");
     }
-    let saving = figure(&few, "per rank", "about ") / figure(&many, "per rank", "about ");
-    assert!((2.5..4.0).contains(&saving), "{few}{many}");
+    // Every rank has the body's table of distances, and only the rest is shared.
+    let tables = figure(&few, "per rank", "of which ");
+    assert!(tables > 50.0 && tables == figure(&many, "per rank", "of which "), "{few}{many}");
+    let [of_few, of_many] = [&few, &many].map(|printed| figure(printed, "per rank", "about ") - tables);
+    assert!((2.5..4.0).contains(&(of_few / of_many)), "{few}{many}");
     assert!(!desk.path("out").exists());
 }
 
