@@ -59,39 +59,47 @@ impl Level {
     fn update_residual(&mut self) {
         self.neighbours.extend(&mut self.solution);
         self.residual.resize(self.solution.len(), 0.0);
-        for node in 0..self.smoother.len() {
-            self.residual[node] =
-                self.right_side[node] - JACOBI_WEIGHT * self.solution[node] / self.smoother[node];
+        // Through the vectors themselves, each store would reload their addresses.
+        let (solution, residual) = (&self.solution[..], &mut self.residual[..]);
+        let own = self.right_side.iter().zip(solution).zip(&self.smoother);
+        for (residual, ((right_side, value), smoother)) in residual.iter_mut().zip(own) {
+            *residual = right_side - JACOBI_WEIGHT * value / smoother;
         }
         for &(from, to, conductance) in &self.edges {
-            self.residual[from as usize] += conductance * self.solution[to as usize];
-            self.residual[to as usize] += conductance * self.solution[from as usize];
+            residual[from as usize] += conductance * solution[to as usize];
+            residual[to as usize] += conductance * solution[from as usize];
         }
     }
 }
 
 fn v_cycle(levels: &mut [Level]) {
     let Some((level, coarser)) = levels.split_first_mut() else { return };
-    for node in 0..level.smoother.len() {
-        level.solution[node] = level.smoother[node] * level.right_side[node];
+    for (value, (smoother, right_side)) in
+        level.solution.iter_mut().zip(level.smoother.iter().zip(&level.right_side))
+    {
+        *value = smoother * right_side;
     }
     if !coarser.is_empty() {
         level.update_residual();
         let Transfer { parents, children, sums } = &level.transfer;
         children.0.extend(&mut level.residual);
-        coarser[0].right_side.fill(0.0);
+        let (right_side, residual) = (&mut coarser[0].right_side[..], &level.residual[..]);
+        right_side.fill(0.0);
         for (&parent, &child) in sums.iter().zip(&children.1) {
-            coarser[0].right_side[parent as usize] += level.residual[child as usize];
+            right_side[parent as usize] += residual[child as usize];
         }
         v_cycle(coarser);
         parents.0.extend(&mut coarser[0].solution);
+        let correction = &coarser[0].solution[..];
         for (&parent, value) in parents.1.iter().zip(&mut level.solution) {
-            *value += coarser[0].solution[parent as usize];
+            *value += correction[parent as usize];
         }
     }
     level.update_residual();
-    for node in 0..level.smoother.len() {
-        level.solution[node] += level.smoother[node] * level.residual[node];
+    for (value, (smoother, residual)) in
+        level.solution.iter_mut().zip(level.smoother.iter().zip(&level.residual))
+    {
+        *value += smoother * residual;
     }
 }
 
