@@ -15,6 +15,9 @@ const IN_BODY: i16 = i16::MIN;
 /// This share of the pixels may lie beyond a frame's scale, so that a loud source does not pale the rest.
 const CLIPPED: f64 = 0.005;
 
+/// Rows of pixels that are read together. Few stay in the cache, and few are read again for want of another rank's cells.
+const BAND_ROWS: usize = 32;
+
 /// What a picture shows.
 #[derive(Clone, Copy)]
 pub struct Style {
@@ -73,7 +76,7 @@ impl Frame {
             let counts = axes.map(|axis| region(level).size()[axis]);
             let [across, up] = [0, 1].map(|axis| stencils(counts[axis], size[axis]));
             // Of a large grid only the rows that the pixels lie between are read.
-            let group = if counts[1] > 2 * size[1] { 1 } else { up.len() };
+            let group = if counts[1] > 2 * size[1] { 1 } else { BAND_ROWS };
             let mut bands: Vec<_> = up.chunks(group).map(|up| (up, Vec::new())).collect();
             snapshot.read_each(&mut bands, |snapshot, (up, pixels)| {
                 let (first, rows) =
@@ -86,7 +89,7 @@ impl Frame {
                 let strides = if axes[0] > axes[1] { [rows, 1] } else { [1, counts[0]] };
                 *pixels = resample(&values, strides, [&across, up]);
             });
-            bands.into_iter().flat_map(|(_, pixels)| pixels).collect::<Vec<f64>>()
+            bands.into_iter().map(|(_, pixels)| pixels).collect::<Vec<_>>().concat()
         });
         let mut sizes: Vec<f64> = pressure
             .iter()
