@@ -297,7 +297,7 @@ def main() -> None:
         parser.error(f"there is no row {unknown.pop()}; choose from {', '.join(names)}")
     print("| on 2 threads | measured |\n|---|---|")
     for row in (*ROWS, ranks):
-        if row.__name__ in (arguments.rows or names[:-1]):
+        if row.__name__ in arguments.rows or (not arguments.rows and row in ROWS):
             for cells in row(arguments.rounds):
                 print(f"| {' | '.join(cells)} |", flush=True)
 

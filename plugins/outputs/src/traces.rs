@@ -47,7 +47,7 @@ impl Traces {
             let value = |column: usize| {
                 self.window.iter().zip(&weights).map(|(sample, weight)| weight * sample.1[column]).sum()
             };
-            // Only the first rank has values, but after a resume the others' older samples are its.
+            // Other ranks' samples are empty, except the first rank's that they restored on resuming. So the newest counts.
             let columns = self.window.back().map_or(0, |sample| sample.1.len());
             self.file.push(time, (0..columns).map(value), folder)?;
         }

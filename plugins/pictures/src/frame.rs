@@ -15,7 +15,8 @@ const IN_BODY: i16 = i16::MIN;
 /// This share of the pixels may lie beyond a frame's scale, so that a loud source does not pale the rest.
 const CLIPPED: f64 = 0.005;
 
-/// Rows of pixels that are read together. Few stay in the cache, and few are read again for want of another rank's cells.
+/// Rows of pixels that are read together. A narrow band fits the cache, and on several ranks only the bands that lack
+/// another rank's cells are read twice.
 const BAND_ROWS: usize = 32;
 
 /// What a picture shows.
